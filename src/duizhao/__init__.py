@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from duizhao.api import Site
-    from duizhao.conversion import convert
     from duizhao.draft import Choices
     from duizhao.errors import DuizhaoError
+    from duizhao.model.progress import Progress
     from duizhao.pipeline.workers import Workers
-    from duizhao.progress import Progress
     from duizhao.readers import ReadOptions
+    from duizhao.site.conversion import convert
     from duizhao.web import create_app
 
 __version__ = "0.1.0"
@@ -24,11 +24,11 @@ __all__ = ["Choices", "DuizhaoError", "Progress", "ReadOptions", "Site", "Worker
 _MODULES = {
     "Choices": "draft",
     "DuizhaoError": "errors",
-    "Progress": "progress",
+    "Progress": "model.progress",
     "ReadOptions": "readers",
     "Site": "api",
     "Workers": "pipeline.workers",
-    "convert": "conversion",
+    "convert": "site.conversion",
     "create_app": "web",
 }
 

@@ -5,26 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from duizhao import examples
-from duizhao.conversion import PathLike, paths
 from duizhao.draft import Choices, Draft, draft
 from duizhao.errors import DuizhaoError
-from duizhao.examples import ExampleResult
 from duizhao.formats.stream import FORMATS
-from duizhao.iris import DEFAULT_BASE
+from duizhao.graph.engine import Answer, Question, Rows
+from duizhao.graph.pool import Pool
+from duizhao.model.progress import Progress
 from duizhao.pipeline.workers import Workers
-from duizhao.progress import Progress
 from duizhao.project.files import project_names
+from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
-from duizhao.site import explain, export, operations, push, report
+from duizhao.site import examples, explain, export, operations, push, report
 from duizhao.site.catalogue import viewing
 from duizhao.site.changes import LoadResult
+from duizhao.site.conversion import PathLike, paths
+from duizhao.site.examples import ExampleResult
 from duizhao.site.explain import Explanation
 from duizhao.site.report import ProjectReport
 from duizhao.site.settings import Settings, checked_base
 from duizhao.site.writer import locked
-from duizhao.sparql.engine import Answer, Question, Rows
-from duizhao.sparql.pool import Pool
 
 
 class Site:

@@ -2,8 +2,8 @@
 
 from pyoxigraph import RdfFormat, Store
 
+from duizhao.graph.snapshots import Reader
 from duizhao.site.catalogue import viewing
-from duizhao.site.snapshots import Reader
 
 
 def stored_quads(site):

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from duizhao.model import Finding
-from duizhao.progress import Progress
+from duizhao.model.progress import Progress
 
 _SHOWN = 20  # of one kind of warning; violations are all shown
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")

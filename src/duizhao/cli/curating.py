@@ -8,7 +8,6 @@ from pathlib import Path
 
 import click
 
-from duizhao import examples
 from duizhao.api import Site
 from duizhao.cli import options as opt
 from duizhao.cli.console import describe, say, table, write
@@ -16,10 +15,11 @@ from duizhao.draft import Choices, Draft
 from duizhao.errors import DuizhaoError
 from duizhao.model import ELEMENTS
 from duizhao.readers import ReadOptions
+from duizhao.site import examples
 from duizhao.site import report as reporting
 from duizhao.site.catalogue import viewing
 from duizhao.site.export import to_file
-from duizhao.text import shorten
+from duizhao.values.text import shorten
 
 
 def _pairs(flag: str, given: list[str]) -> list[tuple[str, str]]:

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import click
 
-from duizhao import conversion
 from duizhao.api import Site
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, say, summary
 from duizhao.formats.stream import FORMATS
-from duizhao.iris import DEFAULT_BASE
 from duizhao.pipeline.workers import Workers
+from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
+from duizhao.site import conversion
 from duizhao.site.changes import LoadResult
 
 _FILES = click.argument("files", nargs=-1, required=True, type=opt.PATH, metavar="FILE...")

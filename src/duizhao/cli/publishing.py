@@ -13,17 +13,17 @@ from duizhao.api import Site
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, say, table, write
 from duizhao.errors import DuizhaoError, nearest
-from duizhao.examples import example_files
 from duizhao.formats.stream import FORMATS
-from duizhao.progress import Progress
+from duizhao.graph.engine import GRAPHS, TABLES, Answer
+from duizhao.model.progress import Progress
 from duizhao.project.files import project_names
+from duizhao.project.questions import saved_queries
+from duizhao.project.tomlfile import read_text
+from duizhao.rdf.sparql import QueryError
 from duizhao.site import export as exporting
 from duizhao.site.catalogue import viewing
+from duizhao.site.examples import example_files
 from duizhao.site.settings import Settings
-from duizhao.sparql.engine import GRAPHS, TABLES, Answer
-from duizhao.sparql.questions import saved_queries
-from duizhao.sparql.syntax import QueryError
-from duizhao.tomlfile import read_text
 
 _PORT = click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
 

@@ -7,16 +7,16 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from duizhao import examples
 from duizhao.draft.files import DraftFiles
 from duizhao.draft.profile import Profile
 from duizhao.draft.proposal import Choices, Proposal
 from duizhao.errors import DuizhaoError, storage_errors
+from duizhao.ledger import connection as ledger
 from duizhao.model import ELEMENTS, Finding
 from duizhao.project import Project
 from duizhao.project.files import check_name, project_names
 from duizhao.readers import ReadOptions, Source
-from duizhao.site import ledger
+from duizhao.site import examples
 from duizhao.site.writer import locked
 
 __all__ = ["Choices", "Draft", "draft"]

@@ -7,12 +7,12 @@ import re
 
 from duizhao.draft.profile import ColumnProfile
 from duizhao.draft.proposal import Proposal
-from duizhao.iris import PREFIXES
 from duizhao.model import ELEMENTS
-from duizhao.ntriples import literal
 from duizhao.project.headers import halves
-from duizhao.text import HAN
-from duizhao.tomlfile import quoted
+from duizhao.project.tomlfile import quoted
+from duizhao.rdf.iris import PREFIXES
+from duizhao.rdf.ntriples import literal
+from duizhao.values.text import HAN
 
 
 def _terms(columns: list[ColumnProfile]) -> dict[ColumnProfile, str]:

@@ -10,7 +10,7 @@ from duizhao.errors import DuizhaoError, nearest
 from duizhao.model import unpack_layout
 from duizhao.project.headers import halves, normal
 from duizhao.readers import Source, read
-from duizhao.text import clean
+from duizhao.values.text import clean
 
 #: What database exports write for "no value".
 NULLS = ("NULL", "\\N", "#N/A")

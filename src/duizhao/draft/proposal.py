@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from duizhao.dates import ERAS, read_date, read_duration
 from duizhao.draft.profile import ColumnProfile, Profile
 from duizhao.errors import DuizhaoError, nearest
 from duizhao.model import ELEMENTS
 from duizhao.project.headers import halves, normal
-from duizhao.text import clean
+from duizhao.values.dates import ERAS, read_date, read_duration
+from duizhao.values.text import clean
 
 _SEPARATORS = ("\n", " / ", "、", "；", ";", "|", "／")
 _LISTS = ("creator", "subject", "contributor", "language", "coverage")

@@ -10,7 +10,7 @@ from duizhao.errors import DuizhaoError
 from duizhao.formats.dc_xml import attribute, escape
 from duizhao.model import DublinCore
 from duizhao.project import Project
-from duizhao.text import clean
+from duizhao.values.text import clean
 
 ENCODINGS = {"big5": "Big5", "utf-8": "UTF-8"}
 _ROOTS = {"subject_path": "內容主題", "institution_path": "典藏機構與計畫"}

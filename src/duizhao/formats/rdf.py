@@ -9,7 +9,7 @@ from typing import Any
 from pyoxigraph import RdfFormat, parse, serialize
 
 from duizhao.model import to_json
-from duizhao.ntriples import TYPE, text_of
+from duizhao.rdf.ntriples import TYPE, text_of
 
 Node = dict[str, Any]
 

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from duizhao import names
 from duizhao.formats import dc_xml, rdf
-from duizhao.iris import names_graph, project_iri
 from duizhao.model import to_json
-from duizhao.names import Name
+from duizhao.rdf import names
+from duizhao.rdf.iris import names_graph, project_iri
+from duizhao.rdf.names import Name
 
 FORMATS = ("dc-xml", "turtle", "jsonld", "ntriples", "nquads")
 

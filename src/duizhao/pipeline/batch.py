@@ -8,14 +8,14 @@ from functools import lru_cache
 from typing import Literal
 
 from duizhao.model import DublinCore, Fate, Finding, Record
-from duizhao.ntriples import join
 from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.crosswalk import Crosswalk, Mapped, predicates
 from duizhao.pipeline.findings import finding
 from duizhao.pipeline.lift import Lifter
 from duizhao.pipeline.validate import Validator
 from duizhao.project import Project
-from duizhao.text import shorten
+from duizhao.rdf.ntriples import join
+from duizhao.values.text import shorten
 
 #: How much of a record's graph is wanted: none beyond Dublin Core, its fields too, or its links as well.
 Depth = Literal["dc", "fields", "links"]

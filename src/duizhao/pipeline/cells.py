@@ -5,7 +5,7 @@ from __future__ import annotations
 from duizhao.model import Record
 from duizhao.project import Project
 from duizhao.project.definition import Field
-from duizhao.text import clean, clean_all
+from duizhao.values.text import clean, clean_all
 
 
 class Cells:

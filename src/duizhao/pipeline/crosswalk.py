@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from pyoxigraph import QueryTriples, RdfFormat, Store
 
-from duizhao.iris import DC
 from duizhao.model import ELEMENTS
-from duizhao.ntriples import END, join, literal, statements, text_of
 from duizhao.pipeline.lift import Lifted, Predicates
 from duizhao.project import Project
 from duizhao.project.rule import Rule
-from duizhao.text import FORBIDDEN
+from duizhao.rdf.iris import DC
+from duizhao.rdf.ntriples import END, join, literal, statements, text_of
+from duizhao.values.text import FORBIDDEN
 
 _DC = f"<{DC}".encode()
 _ELEMENTS = {f"<{DC}{element}>".encode(): element for element in ELEMENTS}

@@ -1,11 +1,11 @@
 """Turning SHACL results into findings that name the cell to mend."""
 
-from duizhao.iris import DC, SH
 from duizhao.model import Finding
 from duizhao.pipeline.lift import Lifted
 from duizhao.pipeline.validate import Result
 from duizhao.project import Project
-from duizhao.text import shorten
+from duizhao.rdf.iris import DC, SH
+from duizhao.values.text import shorten
 
 
 def finding(project: Project, lifted: Lifted, result: Result) -> Finding:

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from duizhao.model import Finding, Place, Record, Row, pack_cells
+from duizhao.model.progress import Progress
 from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.columns import check_columns
-from duizhao.progress import Progress
 from duizhao.project import Project
 from duizhao.readers import ReadOptions, Source, read
 

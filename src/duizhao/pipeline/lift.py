@@ -9,14 +9,14 @@ import re
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
-from duizhao.dates import read_date, read_duration
-from duizhao.iris import project_iri, record_iri, web_link
 from duizhao.model import Finding, Record
-from duizhao.ntriples import TYPE, integer, literal, literals
 from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
 from duizhao.project.definition import Field, Group
-from duizhao.text import shorten
+from duizhao.rdf.iris import project_iri, record_iri, web_link
+from duizhao.rdf.ntriples import TYPE, integer, literal, literals
+from duizhao.values.dates import read_date, read_duration
+from duizhao.values.text import shorten
 
 #: Subject, predicate and object in N-Triples syntax.
 Triple = tuple[bytes, bytes, bytes]

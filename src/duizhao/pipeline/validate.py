@@ -13,11 +13,11 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from duizhao.errors import DuizhaoError
-from duizhao.iris import SH
 from duizhao.model import Severity
-from duizhao.ntriples import join
 from duizhao.pipeline.crosswalk import Crosswalk, Mapped, select
 from duizhao.project import Project
+from duizhao.rdf.iris import SH
+from duizhao.rdf.ntriples import join
 
 _REMEMBERED = 10_000
 _CLEAN: Hashable = frozenset()

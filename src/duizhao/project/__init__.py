@@ -8,16 +8,16 @@ from functools import lru_cache
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError, nearest
-from duizhao.iris import DC, DEFAULT_BASE, PREFIXES
 from duizhao.model import ELEMENTS, to_json
 from duizhao.project.definition import Definition, Field
 from duizhao.project.files import SHARED_RULES, File, gather
 from duizhao.project.headers import Headers
 from duizhao.project.rule import Rule
 from duizhao.project.shapes import Shapes
+from duizhao.project.tomlfile import Table
 from duizhao.project.vocabulary import Vocabulary
-from duizhao.text import natural
-from duizhao.tomlfile import Table
+from duizhao.rdf.iris import DC, DEFAULT_BASE, PREFIXES
+from duizhao.values.text import natural
 
 
 class Project:

@@ -6,12 +6,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
-from duizhao.dates import ERAS
 from duizhao.errors import nearest
-from duizhao.iris import PREFIXES, namespace
+from duizhao.project.tomlfile import Table
+from duizhao.rdf.iris import PREFIXES, namespace
 from duizhao.readers import ReadOptions
-from duizhao.text import loose
-from duizhao.tomlfile import Table
+from duizhao.values.dates import ERAS
+from duizhao.values.text import loose
 
 _TERM = re.compile(r"[^\W\d][\w-]*")
 

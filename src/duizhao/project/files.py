@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from duizhao.errors import DuizhaoError, nearest
-from duizhao.tomlfile import read_text
+from duizhao.project.tomlfile import read_text
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 #: A wheel carries the folders inside the package; a checkout has them at its top.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from duizhao.model import Column, unpack_layout
 from duizhao.project.definition import Field
-from duizhao.text import HAN, loose
+from duizhao.values.text import HAN, loose
 
 _PUNCTUATION = re.compile(r"[-_/\\.:()\[\]@*‐–—]+")
 _LATIN = r"[A-Za-z][A-Za-z0-9 &/.,'_-]*"

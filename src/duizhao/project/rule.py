@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from duizhao.errors import DuizhaoError
-from duizhao.iris import DC
 from duizhao.project.files import File
-from duizhao.sparql import syntax
-from duizhao.sparql.syntax import QueryError, Token
+from duizhao.rdf import sparql
+from duizhao.rdf.iris import DC
+from duizhao.rdf.sparql import QueryError, Token
 
 _TERMS = ("iri", "variable", "string", "name")
 
@@ -21,14 +21,14 @@ class Rule:
     def __init__(self, file: File, base: str) -> None:
         self.file, self.text = file, file.text
         self.name = file.name.split("/", 2)[2] if "/_" not in file.name else file.name.split("/", 1)[1]
-        self.summary, self.summary_zh = syntax.opening_comment(self.text)
+        self.summary, self.summary_zh = sparql.opening_comment(self.text)
         try:
-            syntax.check(self.text, base, {})
+            sparql.check(self.text, base, {})
         except QueryError as error:
             raise DuizhaoError(
                 f"{file.path}, line {error.line or 1}, column {error.column or 1}: {error.reason}"
             ) from None
-        found = list(syntax.tokens(self.text, base))
+        found = list(sparql.tokens(self.text, base))
         if [token.text for token in found[:2]] != ["CONSTRUCT", "{"]:
             raise self.error(found[0].offset, "a rule must be a query of the form CONSTRUCT { … } WHERE { … }.")
         end = next(i for i, token in enumerate(found) if token.text == "}")
@@ -44,7 +44,7 @@ class Rule:
         self.writes_any = _is_open(found[1 : end + 1])
 
     def error(self, offset: int, problem: str) -> RuleError:
-        return RuleError(f"{self.file.path}, line {syntax.position(self.text, offset)[0]}: {problem}")
+        return RuleError(f"{self.file.path}, line {sparql.position(self.text, offset)[0]}: {problem}")
 
 
 def _outermost(where: list[Token]) -> set[str]:

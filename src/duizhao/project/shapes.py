@@ -2,11 +2,11 @@
 
 import re
 
-from duizhao.iris import DC, RDF, RDFS, SH
 from duizhao.model import ELEMENTS
-from duizhao.ntriples import split, text_of
 from duizhao.project.files import File
 from duizhao.project.vocabulary import Vocabulary
+from duizhao.rdf.iris import DC, RDF, RDFS, SH
+from duizhao.rdf.ntriples import split, text_of
 
 #: SHACL terms that look only at the properties that a shape names, and on which the differential
 #: test shows that the native engine agrees with pySHACL.

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from duizhao import ntriples
 from duizhao.project.files import File
+from duizhao.rdf import ntriples
 
 
 class Vocabulary:

@@ -7,7 +7,7 @@ from functools import cache
 from typing import TextIO
 
 from duizhao.readers.source import MAX_LINE, Source
-from duizhao.text import HAN
+from duizhao.values.text import HAN
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

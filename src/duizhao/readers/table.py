@@ -8,7 +8,7 @@ from typing import NamedTuple
 from duizhao.errors import DuizhaoError
 from duizhao.model import Column, Place, Row, pack_layout
 from duizhao.readers.source import MAX_COLUMNS, Source, check_cells
-from duizhao.text import clean
+from duizhao.values.text import clean
 
 HEAD = 60  # the rows in which a header is looked for
 Grid = list[list[str]]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from duizhao.errors import DuizhaoError
 from duizhao.model import Column, Place, Row, pack_layout
 from duizhao.readers.source import MAX_DEPTH, MAX_VALUES, Source, check_cells
-from duizhao.text import clean
+from duizhao.values.text import clean
 
 Steps = tuple[str, ...]
 

@@ -12,7 +12,7 @@ from duizhao.readers import tree
 from duizhao.readers.encoding import open_text
 from duizhao.readers.source import MAX_DEPTH, Source
 from duizhao.readers.tree import Node, Steps
-from duizhao.text import FORBIDDEN, FORBIDDEN_MARK
+from duizhao.values.text import FORBIDDEN, FORBIDDEN_MARK
 
 _DECLARATION = re.compile(r"(\s*)<\?xml\s[^>]*\?>")
 _FORBIDDEN_REFERENCE = re.compile(r"&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcef]|1[0-9a-f]));", re.I)

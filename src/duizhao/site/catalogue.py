@@ -11,13 +11,13 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from duizhao import names
 from duizhao.errors import DuizhaoError, nearest, storage_errors
-from duizhao.iris import PREFIXES, namespace
+from duizhao.ledger import connection as ledger
 from duizhao.model import DublinCore
-from duizhao.names import Name
 from duizhao.project import Project
-from duizhao.site import ledger
+from duizhao.rdf import names
+from duizhao.rdf.iris import PREFIXES, namespace
+from duizhao.rdf.names import Name
 from duizhao.site.graph import unpack
 from duizhao.site.settings import Settings
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from duizhao.model import ELEMENTS, DublinCore, Finding
-from duizhao.ntriples import split, text_of
 from duizhao.project import Project
+from duizhao.rdf.ntriples import split, text_of
 
 COUNTS = ("added", "changed", "unchanged", "deleted", "withheld", "rejected")
 

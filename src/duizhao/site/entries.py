@@ -7,14 +7,14 @@ import re
 import zlib
 from typing import NamedTuple
 
-from duizhao import names
-from duizhao.iris import DCTERMS
 from duizhao.model import ELEMENTS, Fate, Finding, Record, to_json
-from duizhao.names import Name
-from duizhao.ntriples import text_of
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.project import Project
-from duizhao.site.folding import BREAK, indexed, name_token
+from duizhao.rdf import names
+from duizhao.rdf.iris import DCTERMS
+from duizhao.rdf.names import Name
+from duizhao.rdf.ntriples import text_of
+from duizhao.values.folding import BREAK, indexed, name_token
 
 _BITS = {element: 1 << bit for bit, element in enumerate(ELEMENTS)}
 _NAMING = ("creator", "subject", "contributor")

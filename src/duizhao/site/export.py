@@ -12,11 +12,11 @@ from pathlib import Path
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.formats import dacatalog
 from duizhao.formats.stream import Piece, Stream
-from duizhao.iris import page_url
-from duizhao.ntriples import split
+from duizhao.model.progress import Progress
 from duizhao.pipeline.intake import batched
-from duizhao.progress import Progress
 from duizhao.project import Project
+from duizhao.rdf.iris import page_url
+from duizhao.rdf.ntriples import split
 from duizhao.site.catalogue import Catalogue
 from duizhao.site.graph import unpack
 

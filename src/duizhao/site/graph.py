@@ -8,12 +8,13 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from duizhao import names
-from duizhao.iris import names_graph, project_iri
-from duizhao.names import Name
+from duizhao.graph import snapshots
+from duizhao.ledger import connection as ledger
+from duizhao.model.progress import Progress
 from duizhao.pipeline.intake import batched
-from duizhao.progress import Progress
-from duizhao.site import ledger, snapshots
+from duizhao.rdf import names
+from duizhao.rdf.iris import names_graph, project_iri
+from duizhao.rdf.names import Name
 
 #: Records that fill more than one chunk of a bulk load.
 _MANY = 10_000

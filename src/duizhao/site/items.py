@@ -6,12 +6,12 @@ import sqlite3
 from collections import Counter
 from typing import Any, Literal
 
-from duizhao import names
+from duizhao.ledger import connection as ledger
+from duizhao.ledger.search import FACET_BITS
 from duizhao.model import ELEMENTS
-from duizhao.site import ledger
+from duizhao.rdf import names
 from duizhao.site.entries import Publication
 from duizhao.site.graph import unpack
-from duizhao.site.search import FACET_BITS
 
 
 class Items:

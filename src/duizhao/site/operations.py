@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError, storage_errors
+from duizhao.ledger import connection as ledger
+from duizhao.model.progress import Progress
 from duizhao.pipeline.intake import Intake
 from duizhao.pipeline.workers import Workers
-from duizhao.progress import Progress
 from duizhao.project import Project
 from duizhao.project.files import project_names
 from duizhao.readers import ReadOptions
-from duizhao.site import ledger
 from duizhao.site.changes import LoadResult
 from duizhao.site.settings import Settings
 from duizhao.site.update import Update

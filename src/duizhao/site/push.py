@@ -9,8 +9,8 @@ import tempfile
 from urllib.parse import urlencode, urlsplit
 
 from duizhao.errors import DuizhaoError
-from duizhao.iris import names_graph, project_iri
-from duizhao.progress import Progress
+from duizhao.model.progress import Progress
+from duizhao.rdf.iris import names_graph, project_iri
 from duizhao.site.catalogue import Catalogue
 
 _VARIABLES = "DUIZHAO_PUSH_USER and DUIZHAO_PUSH_PASSWORD, or DUIZHAO_PUSH_TOKEN"

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from duizhao.formats import excel, rdf
-from duizhao.iris import SH, XSD, namespace, record_iri
 from duizhao.model import ELEMENTS, Finding, Place, unpack_findings
-from duizhao.ntriples import TYPE, literal
+from duizhao.rdf.iris import SH, XSD, namespace, record_iri
+from duizhao.rdf.ntriples import TYPE, literal
 from duizhao.site.catalogue import Catalogue
 
 

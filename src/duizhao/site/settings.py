@@ -9,9 +9,9 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from duizhao.errors import DuizhaoError
-from duizhao.iris import DEFAULT_BASE, web_link
-from duizhao.text import clean
-from duizhao.tomlfile import Table, quoted, read_text
+from duizhao.project.tomlfile import Table, quoted, read_text
+from duizhao.rdf.iris import DEFAULT_BASE, web_link
+from duizhao.values.text import clean
 
 _DOMAIN = re.compile(r"[a-zA-Z][a-zA-Z0-9-]*(\.[a-zA-Z][a-zA-Z0-9-]*)+")
 

@@ -11,16 +11,18 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from duizhao import names, ntriples
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.iris import DEFAULT_BASE
+from duizhao.graph import snapshots
+from duizhao.ledger import connection as ledger
 from duizhao.model import to_json
-from duizhao.progress import Progress
+from duizhao.model.progress import Progress
 from duizhao.project import Project
-from duizhao.site import graph, ledger, snapshots
+from duizhao.project.tomlfile import read_text
+from duizhao.rdf import names, ntriples
+from duizhao.rdf.iris import DEFAULT_BASE
+from duizhao.site import graph
 from duizhao.site.items import Items
 from duizhao.site.settings import Settings, template
-from duizhao.tomlfile import read_text
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from pathlib import Path
 from flask import Flask
 from werkzeug.routing import PathConverter
 
-from duizhao.conversion import PathLike
-from duizhao.site import ledger
+from duizhao.ledger import connection as ledger
+from duizhao.site.conversion import PathLike
 from duizhao.site.settings import Settings
 from duizhao.web import discovery, errors, names, oai, pages, records, rendering, searching, sparql, vocabularies
 from duizhao.web.context import Runtime, release

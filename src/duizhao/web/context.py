@@ -10,10 +10,10 @@ from urllib.parse import unquote, urlsplit
 
 from flask import current_app, g
 
-from duizhao.site import ledger
+from duizhao.graph.pool import Pool
+from duizhao.ledger import connection as ledger
 from duizhao.site.catalogue import Catalogue, State
 from duizhao.site.settings import Settings
-from duizhao.sparql.pool import Pool
 
 #: Dumps being sent at once. Each holds a server thread for as long as its client takes.
 DUMPS = 2

@@ -9,8 +9,8 @@ from flask import Blueprint, Response, abort
 
 from duizhao.formats import dc_xml
 from duizhao.formats.rdf import nquads
-from duizhao.iris import DC, DCTERMS, XSD, names_graph, page_url, project_iri
-from duizhao.ntriples import integer, literal
+from duizhao.rdf.iris import DC, DCTERMS, XSD, names_graph, page_url, project_iri
+from duizhao.rdf.ntriples import integer, literal
 from duizhao.site.catalogue import Catalogue, timestamp
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.errors import plain

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from flask import Blueprint, Response, abort, request
 
-from duizhao import names
-from duizhao.iris import RDFS, web_link
-from duizhao.names import KINDS, Name
-from duizhao.ntriples import split
-from duizhao.site.search import Search, search
+from duizhao.ledger.search import Search, search
+from duizhao.rdf import names
+from duizhao.rdf.iris import RDFS, web_link
+from duizhao.rdf.names import KINDS, Name
+from duizhao.rdf.ntriples import split
 from duizhao.web.context import catalogue
 from duizhao.web.rendering import page
 from duizhao.web.responses import RDF_AND_HTML, choose, see_other, send_rdf

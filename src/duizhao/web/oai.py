@@ -9,15 +9,15 @@ from urllib.parse import unquote
 
 from flask import Blueprint, Response, render_template, request
 
-from duizhao import names
 from duizhao.formats import dc_xml, rdf
 from duizhao.formats.dc_xml import XSI, attribute, escape
-from duizhao.iris import key_of, page_url, record_iri, segment
+from duizhao.ledger.connection import commit_gate
+from duizhao.rdf import names
+from duizhao.rdf.iris import key_of, page_url, record_iri, segment
 from duizhao.site.catalogue import Catalogue, Item, timestamp
 from duizhao.site.export import links_of
-from duizhao.site.ledger import commit_gate
 from duizhao.site.settings import Settings
-from duizhao.text import FORBIDDEN
+from duizhao.values.text import FORBIDDEN
 from duizhao.web import oai_request
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.oai_request import OaiError

@@ -4,7 +4,7 @@ import json
 
 from flask import Blueprint, Response, abort
 
-from duizhao.site.search import Search, search
+from duizhao.ledger.search import Search, search
 from duizhao.web import discovery
 from duizhao.web.context import catalogue
 from duizhao.web.quality import timeline

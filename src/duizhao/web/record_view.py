@@ -7,16 +7,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from duizhao import names
-from duizhao.iris import RDF, SCHEMA, record_iri, web_link
 from duizhao.model import ELEMENTS
-from duizhao.names import Name
-from duizhao.ntriples import split, text_of
 from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.project.rule import Rule
+from duizhao.rdf import names
+from duizhao.rdf.iris import RDF, SCHEMA, record_iri, web_link
+from duizhao.rdf.names import Name
+from duizhao.rdf.ntriples import split, text_of
 from duizhao.site.catalogue import Item
-from duizhao.text import natural
+from duizhao.values.text import natural
 
 #: What a link to a name means, where no role says more.
 _RELATIONS = {

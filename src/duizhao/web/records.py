@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from flask import Blueprint, Response, abort
 
-from duizhao import names
 from duizhao.formats import dc_xml, rdf
-from duizhao.iris import key_of, page_url, record_iri
 from duizhao.project import Project
+from duizhao.rdf import names
+from duizhao.rdf.iris import key_of, page_url, record_iri
 from duizhao.site.catalogue import Catalogue, Item, timestamp
 from duizhao.site.graph import unpack
 from duizhao.web.context import catalogue

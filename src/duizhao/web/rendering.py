@@ -11,12 +11,12 @@ from urllib.parse import urlencode
 from flask import Response, render_template, request
 from jinja2 import Environment, StrictUndefined
 
-from duizhao.iris import PREFIXES, page_url
-from duizhao.names import Name
 from duizhao.project import Project
+from duizhao.project.questions import SavedQuery
 from duizhao.project.rule import Rule
+from duizhao.rdf.iris import PREFIXES, page_url
+from duizhao.rdf.names import Name
 from duizhao.site.catalogue import State
-from duizhao.sparql.questions import SavedQuery
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.responses import local, send
 

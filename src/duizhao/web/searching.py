@@ -9,10 +9,10 @@ from typing import NamedTuple
 from flask import Blueprint, Response, request
 from markupsafe import Markup, escape
 
-from duizhao.iris import page_url
+from duizhao.ledger.search import FACETS, Search, search
 from duizhao.model import to_json
-from duizhao.site.folding import phrases, spans
-from duizhao.site.search import FACETS, Search, search
+from duizhao.rdf.iris import page_url
+from duizhao.values.folding import phrases, spans
 from duizhao.web.context import catalogue
 from duizhao.web.negotiation import negotiate
 from duizhao.web.record_view import RecordView

@@ -10,7 +10,7 @@ from waitress.channel import HTTPChannel
 from waitress.server import BaseWSGIServer, create_server
 
 from duizhao.errors import DuizhaoError
-from duizhao.sparql.pool import threads_for
+from duizhao.graph.pool import threads_for
 from duizhao.web.context import DUMPS
 
 

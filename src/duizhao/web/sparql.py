@@ -7,11 +7,11 @@ from urllib.parse import parse_qs, unquote
 from flask import Blueprint, Response, request
 from werkzeug.datastructures import MultiDict
 
-from duizhao.iris import names_graph, project_iri, web_link
-from duizhao.ntriples import from_turtle
-from duizhao.sparql.engine import GRAPHS, TABLES, Answer, Question, Rows
-from duizhao.sparql.questions import saved_queries
-from duizhao.sparql.syntax import QueryError
+from duizhao.graph.engine import GRAPHS, TABLES, Answer, Question, Rows
+from duizhao.project.questions import saved_queries
+from duizhao.rdf.iris import names_graph, project_iri, web_link
+from duizhao.rdf.ntriples import from_turtle
+from duizhao.rdf.sparql import QueryError
 from duizhao.web.context import catalogue, release, runtime
 from duizhao.web.errors import plain
 from duizhao.web.negotiation import negotiate

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 from flask import Blueprint, Response, abort
 
-from duizhao.iris import RDFS, namespace
 from duizhao.project import Project
 from duizhao.project.files import File, project_names
 from duizhao.project.vocabulary import Vocabulary
+from duizhao.rdf.iris import RDFS, namespace
 from duizhao.web.context import catalogue
 from duizhao.web.rendering import page
 from duizhao.web.responses import RDF_AND_HTML, choose, send_rdf

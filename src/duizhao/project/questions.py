@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from duizhao.project.files import find
-from duizhao.sparql.syntax import opening_comment
-from duizhao.tomlfile import read_text
+from duizhao.project.tomlfile import read_text
+from duizhao.rdf.sparql import opening_comment
 
 
 class SavedQuery(NamedTuple):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pyoxigraph import Literal, NamedNode, RdfFormat, Triple, parse, serialize
 
 from duizhao.formats.rdf import JsonLd
-from duizhao.iris import RDF, XSD
+from duizhao.rdf.iris import RDF, XSD
 
 SPACE = "http://example.org/ns#"
 PREFIXES = {"ex": SPACE, "site": "http://example.org/", "xsd": XSD}

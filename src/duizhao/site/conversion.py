@@ -13,10 +13,10 @@ from typing import BinaryIO
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.formats.stream import FORMATS, Piece, Stream
 from duizhao.model import Fate, Finding, Record
+from duizhao.model.progress import Progress
 from duizhao.pipeline.batch import Depth, process
 from duizhao.pipeline.intake import Intake
 from duizhao.pipeline.workers import Runner, Workers
-from duizhao.progress import Progress
 from duizhao.project import Project
 from duizhao.readers import ReadOptions
 from duizhao.site.settings import Settings

@@ -13,7 +13,7 @@ from support.samples import BASE, CLAM, costume
 from support.servers import fetch, served
 from support.views import stored_quads
 
-from duizhao.site import snapshots
+from duizhao.graph import snapshots
 
 MF = Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#")
 HT = Namespace("http://www.w3.org/2011/http#")

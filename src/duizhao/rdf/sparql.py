@@ -13,7 +13,7 @@ from urllib.parse import urljoin
 from pyoxigraph import Store
 
 from duizhao.errors import DuizhaoError
-from duizhao.iris import RDF
+from duizhao.rdf.iris import RDF
 
 _NAME = r"[\w\-·\u0300-\u036f\u2070-\u218f\u3001-\ud7ff]"
 _TOKEN = re.compile(

@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 from pyoxigraph import NamedNode, RdfFormat, Store
 
 from duizhao.errors import DuizhaoError
-from duizhao.site import ledger
+from duizhao.ledger import connection as ledger
 
 #: Bytes of N-Triples for one bulk load. Larger chunks are a little faster and take more memory.
 _CHUNK = 72_000_000

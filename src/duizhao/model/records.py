@@ -1,14 +1,13 @@
-"""The values that pass between the stages: records, findings and fates."""
+"""Rows as they are read, and records as the pipeline takes them."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from duizhao.text import FORBIDDEN_MARK
+from duizhao.values.text import FORBIDDEN_MARK
 
 ELEMENTS = (
     "title", "creator", "subject", "description", "publisher", "contributor", "date", "type",
@@ -16,7 +15,6 @@ ELEMENTS = (
 )  # fmt: skip
 
 Fate = Literal["published", "withheld", "rejected"]
-Severity = Literal["violation", "warning", "info"]
 #: Element name → its values, in output order.
 DublinCore = dict[str, list[str]]
 
@@ -97,51 +95,3 @@ def pack_cells(values: list[str]) -> bytes:
     if text.count("\0") != len(values):
         text = "".join(value.replace("\0", FORBIDDEN_MARK) + "\0" for value in values)
     return text.encode("utf-8", "surrogatepass")
-
-
-@dataclass(frozen=True)
-class Finding:
-    """Something wrong or doubtful. A violation rejects its record; `cause` groups like findings."""
-
-    severity: Severity
-    cause: str
-    message: str
-    place: Place = Place()  # noqa: RUF009 (immutable)
-    key: str = ""
-    element: str = ""
-    columns: tuple[str, ...] = ()
-    value: str = ""
-    #: The SHACL result's path, source shape and constraint component, where a shape made the finding.
-    path: str = ""
-    shape: str = ""
-    component: str = ""
-
-    def __str__(self) -> str:
-        columns = " or ".join(f'"{column}"' for column in self.columns)
-        where = ", ".join(filter(None, [str(self.place), columns and f"column {columns}"]))
-        return f"{where}: {self.message}" if where else self.message
-
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "severity": self.severity,
-            "cause": self.cause,
-            "file": self.place.file,
-            "sheet": self.place.sheet,
-            "row": self.place.row or None,
-            "key": self.key,
-            "element": self.element,
-            "column": ", ".join(self.columns),
-            "value": self.value,
-            "message": str(self),
-        }
-
-
-def pack_findings(findings: Iterable[Finding]) -> str:
-    """Findings without their place, which moves when rows are reordered."""
-    packed = [{k: v for k, v in vars(f).items() if v and k != "place"} for f in findings]
-    return to_json(packed) if packed else ""
-
-
-def unpack_findings(packed: str, place: Place) -> list[Finding]:
-    entries = json.loads(packed) if packed else []
-    return [Finding(**entry | {"place": place, "columns": tuple(entry.get("columns", ()))}) for entry in entries]

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from pyoxigraph import RdfFormat, parse
 
 from duizhao.errors import DuizhaoError
-from duizhao.iris import RDF, RDFS, XSD
+from duizhao.rdf.iris import RDF, RDFS, XSD
 
 TYPE = f"<{RDF}type>"
 LABEL = f"<{RDFS}label>"

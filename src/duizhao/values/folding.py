@@ -8,7 +8,7 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import Any
 
-from duizhao.text import HAN
+from duizhao.values.text import HAN
 
 _UNSPACED = f"{HAN}\u3040-\u30fa\u30fc-\u312f\u0e00-\u0e7f"  # Han, kana, bopomofo, Thai
 #: The token between two values or list items, which no phrase can cross.

@@ -9,15 +9,15 @@ from pathlib import Path
 
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.model import DublinCore
+from duizhao.model.progress import Progress
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.intake import Intake, batched
-from duizhao.progress import Progress
 from duizhao.project import Project
 from duizhao.project.files import BUNDLED, project_folder
 from duizhao.project.rule import RuleError
+from duizhao.project.tomlfile import read_text
 from duizhao.readers import ReadOptions
 from duizhao.site.changes import compare_dc
-from duizhao.tomlfile import read_text
 
 #: Key → its Dublin Core, or "withheld" or "rejected".
 Expected = dict[str, DublinCore | str]

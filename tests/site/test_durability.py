@@ -17,8 +17,8 @@ from support.servers import DUIZHAO, fetch, served
 from support.views import public
 
 from duizhao import Site
+from duizhao.graph.snapshots import Reader
 from duizhao.site import graph
-from duizhao.site.snapshots import Reader
 from duizhao.site.writer import locked
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")

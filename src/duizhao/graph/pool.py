@@ -13,8 +13,8 @@ from pathlib import Path
 
 import psutil
 
-from duizhao.sparql.engine import Answer, Question, Rows
-from duizhao.sparql.syntax import QueryError
+from duizhao.graph.engine import Answer, Question, Rows
+from duizhao.rdf.sparql import QueryError
 
 _PATIENCE = 0.5  # seconds that a query waits for a free worker
 
@@ -49,7 +49,7 @@ class Pool:
                 _stop(worker)
             return worker
         # Not multiprocessing, which would import the host program's main module again.
-        command = [sys.executable, "-P", "-m", "duizhao.sparql.worker", str(self.site)]
+        command = [sys.executable, "-P", "-m", "duizhao.graph.worker", str(self.site)]
         return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 
     def _run(self, worker: subprocess.Popen[bytes], question: Question) -> Answer | Rows:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from duizhao.dates import read_date, read_duration
+from duizhao.values.dates import read_date, read_duration
 
 WIDE = str.maketrans("0123456789/.", "０１２３４５６７８９／．")
 FORMS = ["{y}/{m}/{d}", "{y}.{m}.{d}", "{y}-{m:02}-{d:02}", "{y}{m:02}{d:02}", "{y}年{m}月{d}日", "民國{r}年{m}月{d}日",

@@ -8,9 +8,9 @@ import sys
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError
-from duizhao.site.snapshots import Reader
-from duizhao.sparql.engine import answer
-from duizhao.sparql.syntax import QueryError
+from duizhao.graph.engine import answer
+from duizhao.graph.snapshots import Reader
+from duizhao.rdf.sparql import QueryError
 
 
 def main() -> None:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from pyoxigraph import NamedNode, QueryBoolean, QueryResultsFormat, QueryTriples, RdfFormat, Store
 
 from duizhao.formats import excel, rdf
-from duizhao.sparql import syntax
-from duizhao.sparql.syntax import QueryError
+from duizhao.rdf import sparql
+from duizhao.rdf.sparql import QueryError
 
 #: Format → media type, best first. `excel` is CSV made safe for spreadsheets.
 TABLES = {
@@ -83,7 +83,7 @@ def _too_large(limit: int) -> QueryError:
 def answer(store: Store, question: Question) -> Answer | Rows:
     """The whole result, or QueryError: never a part of one."""
     text, base, prefixes = question.query, question.base, question.prefixes
-    syntax.check(text, base, prefixes)
+    sparql.check(text, base, prefixes)
     dataset: dict[str, Any] = {}
     if question.default_graphs or question.named_graphs:
         try:
@@ -91,7 +91,7 @@ def answer(store: Store, question: Question) -> Answer | Rows:
             dataset["named_graphs"] = [NamedNode(iri) for iri in dict.fromkeys(question.named_graphs)]
         except ValueError as error:
             raise QueryError(f"default-graph-uri and named-graph-uri must be absolute IRIs: {error}.") from None
-    elif not syntax.has_dataset(text, base, prefixes):  # the option would override FROM
+    elif not sparql.has_dataset(text, base, prefixes):  # the option would override FROM
         dataset["use_default_graph_as_union"] = True
     try:
         return _write(store.query(text, base_iri=base, prefixes=prefixes, **dataset), question)

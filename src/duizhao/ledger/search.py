@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-from duizhao.site.folding import is_prefix, name_token, phrases
+from duizhao.values.folding import is_prefix, name_token, phrases
 
 if TYPE_CHECKING:
     from duizhao.site.catalogue import Catalogue, Item

@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from duizhao.iris import namespace
-from duizhao.ntriples import LABEL, TYPE, literal
-from duizhao.text import FORBIDDEN
+from duizhao.rdf.iris import namespace
+from duizhao.rdf.ntriples import LABEL, TYPE, literal
+from duizhao.values.text import FORBIDDEN
 
 #: The first path segment of a node's IRI → its class in the core vocabulary.
 KINDS = {"name": "Name", "place": "PlaceName", "series": "Series", "subject": "SubjectTerm"}

@@ -1,0 +1,1 @@
+"""RDF as text: IRIs, names, N-Triples statements and SPARQL syntax."""

@@ -1,1 +1,0 @@
-"""Reading, guarding and running SPARQL queries."""
