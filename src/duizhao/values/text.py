@@ -6,10 +6,12 @@ from functools import lru_cache
 
 #: Stands in for a forbidden character on its way through the XML parser. A Unicode noncharacter.
 FORBIDDEN_MARK = "\ufdd0"
+#: Parts a cell's text from its notes; see notes.py. Another noncharacter.
+NOTE_MARK = "\ufdd1"
 _FORBIDDEN = "\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff" + FORBIDDEN_MARK
 FORBIDDEN = re.compile(f"[{_FORBIDDEN}]")
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"
-_NEEDS_CARE = re.compile(f"[{_FORBIDDEN}\r{_INVISIBLE}]")
+_NEEDS_CARE = re.compile(f"[{_FORBIDDEN}\r{_INVISIBLE}{NOTE_MARK}]")
 _EDGE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\u200e\u200f\u2060\ufeff"
 _COMPATIBILITY_IDEOGRAPHS = re.compile("([\uf900-\ufaff\U0002f800-\U0002fa1f]+)")
 _SPACING = re.compile(f"[\\s{_INVISIBLE}{_FORBIDDEN}]+")
@@ -17,11 +19,12 @@ HAN = "\u3005\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 
 
 def clean(value: str) -> str:
-    """Trim, unify line ends, drop what XML forbids, and compose to NFC.
+    """Trim, unify line ends, drop notes and what XML forbids, and compose to NFC.
 
     NFC would replace CJK compatibility ideographs, which names rely on, so those are stepped over.
     """
-    value = FORBIDDEN.sub("", value).replace("\r\n", "\n").replace("\r", "\n").strip(_EDGE)
+    value = FORBIDDEN.sub("", value.partition(NOTE_MARK)[0])
+    value = value.replace("\r\n", "\n").replace("\r", "\n").strip(_EDGE)
     if unicodedata.is_normalized("NFC", value):
         return value
     pieces = _COMPATIBILITY_IDEOGRAPHS.split(value)

@@ -1,0 +1,34 @@
+"""What a reader knows about a cell besides its text.
+
+Notes ride behind the text, in the same string, so they are stored with a row, sent to a worker and compared on
+a reload with no further work. `text.clean` gives the text alone.
+"""
+
+from typing import Literal
+
+from duizhao.values.text import NOTE_MARK
+
+Note = Literal[
+    "error",  # what the cell shows in place of a value, such as #N/A; its text is empty
+    "missing",  # the row ended before this cell; its text is empty
+    "link",  # the address that the cell links to
+    "language",  # the language tag of its text
+    "authority",  # the IRI of whom or what its text names
+    "media",  # the local pictures that its text names
+]
+
+
+def noted(cell: str, note: Note, value: str = "") -> str:
+    """The cell with one more note."""
+    return f"{cell}{NOTE_MARK}{note}={value.replace(NOTE_MARK, '')}"
+
+
+def note_of(cell: str, note: Note) -> str | None:
+    """The value of a note in an uncleaned cell, or None if it has no such note."""
+    _, found, rest = cell.partition(f"{NOTE_MARK}{note}=")
+    return rest.partition(NOTE_MARK)[0] if found else None
+
+
+def text_of(cell: str) -> str:
+    """The cell as it was typed, without its notes."""
+    return cell.partition(NOTE_MARK)[0]
