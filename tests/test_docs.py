@@ -47,7 +47,7 @@ def test_the_python_example(folder):
 
 @pytest.mark.parametrize("name", commands.commands)
 def test_every_command_and_option_is_documented(name):
-    text = "".join(DOCS[ROOT / "docs" / page] for page in ("commands.md", "files.md"))
+    text = "".join(DOCS.values())
     flags = [
         flag for option in commands.commands[name].params if isinstance(option, click.Option) for flag in option.opts
     ]

@@ -5,15 +5,28 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from duizhao.messages import Message
+
 
 class DuizhaoError(Exception):
     """Nothing was done. The message names the place and the cure."""
 
+    @property
+    def message(self) -> str:
+        """What `str(error)` says in English, as a message that can be worded in any language."""
+        said = self.args[0] if self.args else ""
+        return said if isinstance(said, Message) else str(self)
+
+
+def at(place: object, problem: str) -> Message:
+    """A problem after the place where it is: a file, a `Place` or an option."""
+    return Message("core.at", place=place, problem=problem)
+
 
 def nearest(name: str, known: Iterable[str]) -> str:
-    """A "did you mean" sentence to append to a message, or nothing."""
+    """A "did you mean" sentence to end a message with, or nothing."""
     close = get_close_matches(name, list(known), n=1, cutoff=0.5)
-    return f' Did you mean "{close[0]}"?' if close else ""
+    return Message("core.nearest", name=close[0]) if close else ""
 
 
 @contextmanager
@@ -25,7 +38,5 @@ def storage_errors(place: object) -> Iterator[None]:
         raise
     except (OSError, sqlite3.DatabaseError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise DuizhaoError(
-            f"{getattr(error, 'filename', None) or place}: {reason}. Nothing was changed. "
-            "Check the path, its permissions and the free space there and in the temporary folder."
-        ) from error
+        place = getattr(error, "filename", None) or place
+        raise DuizhaoError(Message("core.storage", place=place, reason=reason)) from error

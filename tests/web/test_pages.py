@@ -7,7 +7,7 @@ from lxml import html
 from support.samples import CLAM, ROOT, costume
 
 from duizhao import Site
-from duizhao.web.rendering import translations
+from duizhao.messages import phrases as translations
 
 FILM = "/doc/litienlu/NTNU-LTLPT-tm_vd-129-001-t.html"
 

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import gc
 import io
+import pkgutil
 import sys
 import traceback
+from importlib import import_module
 from pathlib import Path
 
 import click
 
 import duizhao
-from duizhao.cli import curating, loading, publishing
 from duizhao.cli import options as opt
 from duizhao.cli.console import say
 from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -27,8 +29,9 @@ def cli(site: Path | None) -> None:
     """
 
 
-for _module in (loading, publishing, curating):
-    for _command in vars(_module).values():
+# Every command that a module of this package defines is a command of duizhao.
+for _module in pkgutil.iter_modules(__path__, f"{__name__}."):
+    for _command in vars(import_module(_module.name)).values():
         if isinstance(_command, click.Command):
             cli.add_command(_command)
 
@@ -38,7 +41,7 @@ def run(arguments: list[str] | None = None) -> int:
     try:
         return int(cli.main(arguments, "duizhao", standalone_mode=False) or 0)
     except DuizhaoError as error:
-        say(f"error: {error}", err=True)
+        say(Message("cli.error", problem=error.message), err=True)
     except click.ClickException as error:
         error.show()
     except click.Abort:

@@ -11,6 +11,8 @@ from typing import Any
 
 import click
 
+from duizhao.cli.language import language
+from duizhao.messages import worded
 from duizhao.model import Finding
 from duizhao.model.progress import Progress
 
@@ -20,7 +22,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 def say(message: str, err: bool = False) -> None:
     """Print text, which may quote a record, without letting it drive the terminal."""
-    print(_CONTROL.sub("\ufffd", message), file=sys.stderr if err else sys.stdout, flush=True)
+    print(_CONTROL.sub("\ufffd", worded(message, language())), file=sys.stderr if err else sys.stdout, flush=True)
 
 
 def write(data: bytes) -> None:

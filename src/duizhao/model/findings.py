@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from duizhao.errors import at
+from duizhao.messages import Message, pack, unpack
 from duizhao.model.records import Place, to_json
 
 Severity = Literal["violation", "warning", "info"]
@@ -29,10 +31,16 @@ class Finding:
     shape: str = ""
     component: str = ""
 
+    def as_message(self) -> str:
+        """The message after its place and columns."""
+        where = [self.place.as_message()]
+        if self.columns:
+            where.append(Message("core.column", columns=self.columns))
+        where = [part for part in where if part]
+        return at(Message("core.clauses", parts=where), self.message) if where else self.message
+
     def __str__(self) -> str:
-        columns = " or ".join(f'"{column}"' for column in self.columns)
-        where = ", ".join(filter(None, [str(self.place), columns and f"column {columns}"]))
-        return f"{where}: {self.message}" if where else self.message
+        return str(self.as_message())
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -51,10 +59,17 @@ class Finding:
 
 def pack_findings(findings: Iterable[Finding]) -> str:
     """Findings without their place, which moves when rows are reordered."""
-    packed = [{k: v for k, v in vars(f).items() if v and k != "place"} for f in findings]
-    return to_json(packed) if packed else ""
+    entries = []
+    for finding in findings:
+        entry = {name: value for name, value in vars(finding).items() if value and name != "place"}
+        entries.append(entry | {"cause": pack(finding.cause), "message": pack(finding.message)})
+    return to_json(entries) if entries else ""
 
 
 def unpack_findings(packed: str, place: Place) -> list[Finding]:
-    entries = json.loads(packed) if packed else []
-    return [Finding(**entry | {"place": place, "columns": tuple(entry.get("columns", ()))}) for entry in entries]
+    findings = []
+    for entry in json.loads(packed or "[]"):
+        entry["cause"], entry["message"] = unpack(entry["cause"]), unpack(entry["message"])
+        entry["columns"] = tuple(entry.get("columns", ()))
+        findings.append(Finding(**entry, place=place))
+    return findings

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from duizhao.messages import Message
 from duizhao.values.text import FORBIDDEN_MARK
 
 ELEMENTS = (
@@ -27,9 +28,16 @@ class Place(NamedTuple):
     unit: str = "row"
     sheet: str = ""
 
+    def as_message(self) -> Message:
+        parts = [self.file] if self.file else []
+        if self.sheet:
+            parts.append(Message("core.sheet", sheet=self.sheet))
+        if self.row:
+            parts.append(Message(f"core.{self.unit}", number=self.row))
+        return Message("core.clauses", parts=parts)
+
     def __str__(self) -> str:
-        parts = [self.file, self.sheet and f"sheet {self.sheet}", self.row and f"{self.unit} {self.row}"]
-        return ", ".join(str(part) for part in parts if part)
+        return str(self.as_message())
 
 
 class Column(NamedTuple):

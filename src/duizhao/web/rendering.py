@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import tomllib
-from functools import cache
-from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
 from flask import Response, render_template, request
 from jinja2 import Environment, StrictUndefined
 
+from duizhao.messages import LANGUAGES, phrase
 from duizhao.project import Project
 from duizhao.project.questions import SavedQuery
 from duizhao.project.rule import Rule
@@ -20,18 +18,12 @@ from duizhao.site.catalogue import State
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.responses import local, send
 
-LANGUAGES = ("zh-Hant", "en")
 #: The union catalog's labels, in its order.
 LABELS = {
     "title": "題名", "identifier": "資料識別", "type": "資料類型", "creator": "著作者", "subject": "主題與關鍵字",
     "description": "描述", "publisher": "出版者", "contributor": "貢獻者", "date": "日期", "format": "格式",
     "source": "來源", "language": "語言", "relation": "關聯", "coverage": "範圍", "rights": "管理權",
 }  # fmt: skip
-
-
-@cache
-def translations() -> dict[str, str]:
-    return tomllib.loads(Path(__file__).with_name("zh-Hant.toml").read_text(encoding="utf-8"))
 
 
 class Words:
@@ -41,7 +33,7 @@ class Words:
         self.language, self.chinese, self._state = language, language != "en", state
 
     def __call__(self, text: str, **values: object) -> str:
-        text = translations().get(text, text) if self.chinese else text
+        text = phrase(text, self.language)
         return text.format(**{k: f"{v:,}" if isinstance(v, int) else v for k, v in values.items()}) if values else text
 
     def records(self, count: int) -> str:
