@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
+from duizhao.messages import Message
 from duizhao.model import DublinCore, Fate, Finding, Record
+from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.crosswalk import Crosswalk, Mapped, predicates
 from duizhao.pipeline.findings import finding
 from duizhao.pipeline.lift import Lifter
 from duizhao.pipeline.validate import Validator
 from duizhao.project import Project
+from duizhao.project.definition import Field
 from duizhao.rdf.ntriples import join
-from duizhao.values.text import shorten
 
 #: How much of a record's graph is wanted: none beyond Dublin Core, its fields too, or its links as well.
 Depth = Literal["dc", "fields", "links"]
@@ -29,6 +32,8 @@ class Outcome:
     cells: Cells
     fate: Fate
     findings: list[Finding]
+    #: The fields that `private_if` hides in this row.
+    hidden: list[Field]
     mapped: Mapped | None = None
 
     @property
@@ -81,34 +86,42 @@ def process(project: Project, records: list[Record], depth: Depth = "links", scr
 
 def _admit(project: Project, record: Record) -> Outcome:
     """What can be decided before any rule runs. Withholding comes first: it holds for invalid records too."""
-    cells, definition = Cells(project, record), project.definition
-    place, key = record.place, record.key
-    findings = []
-    for i in cells.stripped:
-        if i < len(cells.binding.columns):
-            message = "held control characters that XML forbids; they were removed"
-            columns = (cells.binding.columns[i].name,)
-            findings.append(Finding("warning", "forbidden character", message, place, key, columns=columns))
+    cells = Cells(project, record)
+    screening = privacy.screen(project, record, cells)
+    findings = [*_forbidden_characters(record, cells), *screening.findings]
+    problem = _problem(project, record, cells) or screening.fault
+    privacy.conceal(project, cells, screening)
 
-    problem = None
+    fate: Fate = "published"
+    if screening.withheld:
+        fate = "withheld"
+        if problem and record.key:  # it may be the reason that the test held
+            findings.append(replace(problem, severity="warning"))
+    elif problem:
+        fate = "rejected"
+        findings.append(problem)
+    return Outcome(record, cells, fate, findings, screening.hidden)
+
+
+def _problem(project: Project, record: Record, cells: Cells) -> Finding | None:
+    """Why a row cannot be a record at all."""
     if record.fault:
-        problem = Finding("violation", "unreadable row", record.fault, place, key)
-    elif record.clash or not key:
-        cause = "duplicate key" if record.clash else "no key"
-        message = record.clash or key_of(project, record.layout, cells.values)[1]
-        problem = Finding(
-            "violation", cause, message, place, key, "identifier", tuple(map(cells.column, definition.key))
-        )
+        return Finding("violation", Message("privacy.unreadable-row"), record.fault, record.place, record.key)
+    if record.clash:
+        cause, message = Message("privacy.duplicate-key"), record.clash
+    elif not record.key:
+        cause = Message("privacy.no-key")
+        _, message = key_of(project, record.layout, record.values)
+    else:
+        return None
 
-    for rule in definition.withhold if key or not record.fault else []:
-        field = definition.fields[rule.field]
-        if rule.holds(cells.of(field)):
-            value = "\n".join(cells.of(field))
-            message = f'{key or "the record"} is withheld ("{shorten(value)}"): {rule.reason}'
-            findings.append(Finding("info", rule.reason, message, place, key, "", (cells.column(field),), value))
-            if problem and key:  # it may be the reason the rule fired
-                findings.append(replace(problem, severity="warning"))
-            return Outcome(record, cells, "withheld", findings)
-    if problem:
-        return Outcome(record, cells, "rejected", [*findings, problem])
-    return Outcome(record, cells, "published", findings)
+    columns = tuple(map(cells.column, project.definition.key))
+    return Finding("violation", cause, message, record.place, record.key, "identifier", columns)
+
+
+def _forbidden_characters(record: Record, cells: Cells) -> Iterator[Finding]:
+    for position in cells.stripped:
+        if position < len(cells.binding.columns):
+            cause, message = Message("privacy.forbidden-cause"), Message("privacy.forbidden")
+            columns = (cells.binding.columns[position].name,)
+            yield Finding("warning", cause, message, record.place, record.key, columns=columns)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from duizhao.model import Record
 from duizhao.project import Project
 from duizhao.project.definition import Field
-from duizhao.values.text import clean, clean_all
+from duizhao.values.text import clean, clean_all, visible
 
 
 class Cells:
@@ -55,7 +55,9 @@ def key_of(project: Project, layout: str, values: list[str]) -> tuple[str, str]:
     definition, positions = project.definition, project.headers.bind(layout).positions
     parts: list[str] = []
     for field in definition.key:
-        found = {text for i in positions.get(field, ()) if (text := clean(values[i])) and text not in field.absent}
+        found = {
+            text for i in positions.get(field, ()) if (text := visible(clean(values[i]))) and text not in field.absent
+        }
         if len(found) > 1:
             return "", f"holds {len(found)} different keys. Keep one"
         parts += found

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from duizhao.errors import DuizhaoError, nearest
 from duizhao.model import Column, Finding, Place, Row
+from duizhao.pipeline.privacy import needed_fields
 from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.readers import Source
@@ -46,9 +47,11 @@ def check_columns(project: Project, source: Source, rows: Iterator[Row]) -> Iter
 def _require(project: Project, source: Source, present: set[Field], unknown: list[str]) -> None:
     definition = project.definition
     needs = [([field], "the key") for field in definition.key if field not in present]
-    for rule in definition.withhold:
-        if definition.fields[rule.field] not in present:
-            needs.append(([definition.fields[rule.field]], "the rule that withholds records"))
+    withholding = {rule.field for rule in definition.withhold}
+    for field in needed_fields(project, present):
+        if field not in present:
+            purpose = "the rule that withholds records" if field.name in withholding else "a field's private_if"
+            needs.append(([field], purpose))
     for element in project.shapes.required:
         lacking = [project.lacks(rule, present) for rule in project.rules_for(element)]
         if lacking and all(lacking):

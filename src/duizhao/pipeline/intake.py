@@ -38,6 +38,8 @@ class Intake:
         #: Findings about whole files, and one for each row that only repeats another.
         self.findings: list[Finding] = []
         self.repeats = 0
+        #: Key → the spelling, with invisible characters, under which a site has already published it.
+        self.spellings: dict[str, str] = {}
         self.count = 0
         self._db = sqlite3.connect("")  # SQLite deletes this file itself, even after a crash
         self._db.executescript("""
@@ -77,7 +79,7 @@ class Intake:
     def add(self, rows: Iterable[Row], unless_present: bool = False) -> None:
         entries = [
             (
-                key_of(self.project, layout, values)[0],
+                self._key(layout, values),
                 row,
                 self._number(file, unit, sheet, layout),
                 pack_cells(values),
@@ -91,6 +93,10 @@ class Intake:
         else:
             self.count += len(entries)
         self._db.executemany("INSERT INTO rows VALUES (NULL, ?, ?, ?, ?, ?)", entries)
+
+    def _key(self, layout: str, values: list[str]) -> str:
+        key, _ = key_of(self.project, layout, values)
+        return self.spellings.get(key, key)
 
     def _from_files(self, key: object) -> bool:
         return bool(

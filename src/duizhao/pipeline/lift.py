@@ -1,6 +1,6 @@
 """Lifting: a record's public fields as RDF in its project's vocabulary.
 
-Private fields stop here. Rules and shapes never see them, so no rule can leak them.
+privacy.py has already emptied the cells that must not be public.
 """
 
 from __future__ import annotations
@@ -73,7 +73,7 @@ class Lifter:
                 continue
             each = self._each[field]
             parted = each and (field.split or field.prose or field.absent)
-            if parted or field.link or field.duration or field.private_if or field in self._credited or positions[1:]:
+            if parted or field.link or field.duration or field in self._credited or positions[1:]:
                 steps.append((field, -1, b""))
             else:
                 steps += [(field, positions[0], predicate) for predicate in (self._predicate[field], *each)]
@@ -98,12 +98,8 @@ class Lifter:
             self._dates(lifted)
         return lifted
 
-    def _hidden(self, field: Field, cells: Cells) -> bool:
-        rule = field.private_if
-        return rule is not None and rule.holds(cells.of(self.project.definition.fields[rule.field]))
-
     def _field(self, lifted: Lifted, subject: bytes, field: Field, positions: list[int]) -> None:
-        if not positions or (field.private_if and self._hidden(field, lifted.cells)):
+        if not positions:
             return
         add = lifted.triples.append
         texts = [lifted.cells.values[i] for i in positions]
@@ -179,7 +175,7 @@ class Lifter:
 
     def _dates(self, lifted: Lifted) -> None:
         cells = lifted.cells
-        typed = [(field, text) for field in self._dated if not self._hidden(field, cells) for text in cells.of(field)]
+        typed = [(field, text) for field in self._dated for text in cells.of(field)]
         for predicate, value in self._date_values(*typed):
             lifted.triples.append((lifted.subject, predicate, value))
 

@@ -3,33 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 from duizhao.errors import nearest
+from duizhao.project.conditions import Condition
 from duizhao.project.tomlfile import Table
 from duizhao.rdf.iris import PREFIXES, namespace
 from duizhao.readers import ReadOptions
 from duizhao.values.dates import ERAS
-from duizhao.values.text import loose
 
 _TERM = re.compile(r"[^\W\d][\w-]*")
-
-
-@dataclass(frozen=True)
-class Condition:
-    """A test on one field that sees through spacing, width and case."""
-
-    field: str
-    test: str
-    words: frozenset[str]
-    reason: str
-
-    def holds(self, values: Sequence[str]) -> bool:
-        seen = [loose(value) for value in values] or [""]
-        if self.test == "contains":
-            return any(word in value for value in seen for word in self.words)
-        return any((value in self.words) == (self.test == "is") for value in seen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,14 +111,9 @@ class Definition:
         return spaces[prefix] + local
 
     def _condition(self, table: Table) -> Condition:
-        tests = ("is", "contains", "unless")
-        table.allow(["field", "reason", *tests])
-        given = [test for test in tests if test in table.data]
-        if len(given) != 1 or not table.texts(given[0]):
-            table.fail("", "give exactly one of is, contains and unless, with the values to look for.")
-        words = frozenset(map(loose, table.texts(given[0])))
-        name = self._field_name(table, "field", table.text("field"))
-        return Condition(name, given[0], words, table.get("reason", "the project withholds such records"))
+        condition = Condition.read(table)
+        self._field_name(table, "field", condition.field)
+        return condition
 
     def _group(self, name: str, table: Table) -> Group:
         table.allow(["credit", "merge"])

@@ -4,6 +4,7 @@ Notes ride behind the text, in the same string, so they are stored with a row, s
 a reload with no further work. `text.clean` gives the text alone.
 """
 
+import re
 from typing import Literal
 
 from duizhao.values.text import NOTE_MARK
@@ -16,6 +17,12 @@ Note = Literal[
     "authority",  # the IRI of whom or what its text names
     "media",  # the local pictures that its text names
 ]
+#: Excel's and LibreOffice's errors, and the hashes of a column that is too narrow.
+_ERROR = re.compile(
+    r"#(N/A|DIV/0!|NAME\?|GETTING_DATA|(NULL|NUM|REF|VALUE|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|ERROR)!)"
+    r"|(Err|錯誤|错误): ?[57]\d\d|#{3,}",
+    re.IGNORECASE,
+)
 
 
 def noted(cell: str, note: Note, value: str = "") -> str:
@@ -32,3 +39,9 @@ def note_of(cell: str, note: Note) -> str | None:
 def text_of(cell: str) -> str:
     """The cell as it was typed, without its notes."""
     return cell.partition(NOTE_MARK)[0]
+
+
+def error_in(cell: str) -> str | None:
+    """The spreadsheet error that an uncleaned cell shows, whether a reader noted it or it was saved as text."""
+    text = text_of(cell).strip()
+    return text if _ERROR.fullmatch(text) else note_of(cell, "error")

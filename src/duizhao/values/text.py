@@ -15,6 +15,11 @@ _NEEDS_CARE = re.compile(f"[{_FORBIDDEN}\r{_INVISIBLE}{NOTE_MARK}]")
 _EDGE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\u200e\u200f\u2060\ufeff"
 _COMPATIBILITY_IDEOGRAPHS = re.compile("([\uf900-\ufaff\U0002f800-\U0002fa1f]+)")
 _SPACING = re.compile(f"[\\s{_INVISIBLE}{_FORBIDDEN}]+")
+#: Unicode's default-ignorable characters, but for the variation selectors that choose a Han glyph, and C1 controls.
+_UNSEEN = re.compile(
+    "[\x7f-\x9f\u00ad\u034f\u061c\u115f\u1160\u17b4\u17b5\u180b-\u180f\u200b-\u200f\u202a-\u202e\u2060-\u206f"
+    "\u3164\ufe00-\ufe0f\ufeff\uffa0\U000e0000-\U000e00ff]"
+)
 HAN = "\u3005\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 
 
@@ -42,7 +47,12 @@ def clean_all(values: list[str]) -> tuple[list[str], list[int]]:
 @lru_cache(maxsize=1024)
 def loose(value: str) -> str:
     """The text without differences of spacing, width or case."""
-    return _SPACING.sub("", unicodedata.normalize("NFKC", value).casefold())
+    return _SPACING.sub("", unicodedata.normalize("NFKC", visible(value)).casefold())
+
+
+def visible(text: str) -> str:
+    """The text without the characters that cannot be seen, so that what looks like one key is one key."""
+    return text if text.isascii() else _UNSEEN.sub("", text).strip()
 
 
 def shorten(value: str, length: int = 60) -> str:

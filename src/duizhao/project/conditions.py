@@ -1,0 +1,52 @@
+"""The tests that `[[withhold]]` and `private_if` put to a field. pipeline/privacy.py applies them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from duizhao.messages import Message, bilingual
+from duizhao.project.tomlfile import Table
+from duizhao.values.text import loose
+
+_TESTS = ("is", "contains", "unless")
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A test on one field that sees through spacing, width and case."""
+
+    field: str
+    test: str
+    words: frozenset[str]
+    reason: str
+    #: Whether a record that it withholds gets a warning, and not just a note.
+    warn: bool = False
+
+    @classmethod
+    def read(cls, table: Table) -> Condition:
+        table.allow(["field", "reason", "reason_zh", "warn", *_TESTS])
+        given = [test for test in _TESTS if test in table.data]
+        if len(given) != 1 or not table.texts(given[0]):
+            table.fail("", Message("privacy.one-test"))
+
+        reason = bilingual(table.get("reason", ""), table.get("reason_zh", "")) or Message("privacy.default-reason")
+        words = frozenset(map(loose, table.texts(given[0])))
+        return cls(table.text("field"), given[0], words, reason, table.get("warn", False))
+
+    def holds(self, cells: Sequence[str], split: re.Pattern[str] | None = None) -> bool:
+        """Whether any of a field's filled cells, or any part of one, says to hide. No cell is an empty cell."""
+        return any(self._holds_for(cell, split) for cell in cells or [""])
+
+    def _holds_for(self, cell: str, split: re.Pattern[str] | None) -> bool:
+        whole = loose(cell)
+        if self.test == "contains":
+            return any(word in whole for word in self.words)
+        if whole in self.words:
+            return self.test == "is"
+
+        parts = set(map(loose, split.split(cell))) - {""} if split else set()
+        if self.test == "is":
+            return bool(parts & self.words)
+        return not parts or not parts <= self.words
