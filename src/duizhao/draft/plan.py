@@ -1,0 +1,119 @@
+"""The plan: a plain description of a project, which `new` and the desk both edit.
+
+proposal.py makes one from a sample, readback.py from a project's files, and saving.py writes one out.
+"""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from duizhao.messages import pack, unpack
+
+
+@dataclass
+class ColumnPlan:
+    """One source column. What follows from its elements, such as reading a date, is added when it is written."""
+
+    #: Its name in project.toml and the vocabulary. The rest of the plan refers to it by this.
+    term: str
+    #: Its header, with levels joined by `/`.
+    name: str
+    #: The Dublin Core elements that it feeds while it is public.
+    elements: list[str] = field(default_factory=list)
+    #: What stands before each of its values, such as `拍攝日期：`.
+    label: str = ""
+    separators: list[str] = field(default_factory=list)
+    public: bool = True
+    #: A value as typed → what is published in its place.
+    replacements: dict[str, str] = field(default_factory=dict)
+    #: Its other settings in project.toml. None turns off one that its elements would bring.
+    options: dict[str, Any] = field(default_factory=dict)
+    #: Why the proposal made it private, and why the proposal doubts its element. Neither is saved.
+    why_private: str = ""
+    doubt: str = ""
+
+
+@dataclass
+class Withholding:
+    """A `[[withhold]]`: records are kept from the public when a column passes this test."""
+
+    term: str
+    #: `is`, `contains` or `unless`.
+    test: str
+    values: list[str]
+    #: The table's other settings, such as `reason` and `reason_zh`.
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class WrittenRule:
+    """A rule that a person wrote or edited, or that came with a crosswalk. Saving never changes its text."""
+
+    file: str
+    text: str
+    #: The elements that it makes, and the terms of the columns that it reads.
+    elements: list[str] = field(default_factory=list)
+    terms: list[str] = field(default_factory=list)
+    #: A rule that is switched off is kept as `NAME.rq.off`.
+    active: bool = True
+
+
+@dataclass
+class Plan:
+    name: str
+    title: str = ""
+    columns: list[ColumnPlan] = field(default_factory=list)
+    #: The terms of the columns that identify a record. The key is dc:identifier unless a column feeds that.
+    key: list[str] = field(default_factory=list)
+    #: Element → the text used where nothing else gives one.
+    defaults: dict[str, str] = field(default_factory=dict)
+    withhold: list[Withholding] = field(default_factory=list)
+    #: `[source]`: the reading options.
+    source: dict[str, Any] = field(default_factory=dict)
+    #: The rest of project.toml, such as `description`, `language` and `catalog`.
+    settings: dict[str, Any] = field(default_factory=dict)
+    #: Element → terms, where its values do not come in the order of the columns.
+    order: dict[str, list[str]] = field(default_factory=dict)
+    written: list[WrittenRule] = field(default_factory=list)
+    #: The standard crosswalk that the project starts from, if any.
+    standard: str = ""
+    #: False for a bundled project, which can be shown and loaded but not saved.
+    editable: bool = True
+    #: The project.toml and vocabulary that saving amends, so that their comments and look-up tables stay.
+    definition_text: str = ""
+    vocabulary_text: str = ""
+
+    def column(self, term: str) -> ColumnPlan:
+        return next(column for column in self.columns if column.term == term)
+
+    def columns_for(self, element: str) -> list[ColumnPlan]:
+        """The public columns that feed an element, in the order of its values."""
+        order = self.order.get(element, [])
+        feeding = [column for column in self.columns if column.public and element in column.elements]
+        return sorted(feeding, key=lambda column: order.index(column.term) if column.term in order else len(order))
+
+    def written_for(self, element: str) -> list[WrittenRule]:
+        return [rule for rule in self.running_rules() if element in rule.elements]
+
+    def running_rules(self) -> list[WrittenRule]:
+        """The written rules that are switched on and read no private column."""
+        private = {column.term for column in self.columns if not column.public}
+        return [rule for rule in self.written if rule.active and private.isdisjoint(rule.terms)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan in a form that JSON can hold."""
+        data = asdict(self)
+        for entry, column in zip(data["columns"], self.columns, strict=True):
+            entry.update(why_private=pack(column.why_private), doubt=pack(column.doubt))
+        return data
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Plan:
+        plan = cls(**data)
+        plan.columns = [ColumnPlan(**entry) for entry in data["columns"]]
+        plan.withhold = [Withholding(**entry) for entry in data["withhold"]]
+        plan.written = [WrittenRule(**entry) for entry in data["written"]]
+        for column in plan.columns:
+            column.why_private, column.doubt = unpack(column.why_private), unpack(column.doubt)
+        return plan
