@@ -43,7 +43,7 @@ def _detect(source: Source, head: list[str]) -> str:
         return header.known if header else 0, max(widths.values(), default=0)
 
     merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
-    order = "\t,;|" if source.path.suffix.lower() in (".tsv", ".tab") else _DELIMITERS
+    order = "\t,;|" if source.suffix in (".tsv", ".tab") else _DELIMITERS
     best, second = sorted(order, key=merits.__getitem__, reverse=True)[:2]
     if merits[best] == merits[second] != (0, 0) and not merits[best][0] and best != "\t":
         raise source.error(f"both {best!r} and {second!r} could separate the columns. Choose with --delimiter.")
@@ -63,4 +63,4 @@ def _rows(source: Source, text: Iterable[str], delimiter: str) -> Iterator[list[
             if "field limit" in str(error)
             else 'a quotation mark is unclosed or stray. Close it; inside a quoted cell write " twice.'
         )
-        raise DuizhaoError(f"{source.path}, row {number + 1} (line {line + 1}): {problem}") from None
+        raise DuizhaoError(f"{source.name}, row {number + 1} (line {line + 1}): {problem}") from None

@@ -19,7 +19,7 @@ _DECODER = json.JSONDecoder(
 def read(source: Source) -> Iterator[Row]:
     with open_text(source) as file:
         try:
-            if source.path.suffix.lower() not in (".jsonl", ".ndjson"):
+            if source.suffix not in (".jsonl", ".ndjson"):
                 first = list(islice((line for line in iter(lambda: file.readline(1 << 22), "") if line.strip()), 2))
                 file.seek(0)
                 if not (len(first) == 2 and isinstance(_parse(first[0]), tuple)):
@@ -29,7 +29,7 @@ def read(source: Source) -> Iterator[Row]:
                     return
             yield from _lines(source, lines(source, file))
         except RecursionError:
-            raise tree.too_deep(Place(str(source.path))) from None
+            raise tree.too_deep(Place(source.name)) from None
 
 
 def _parse(text: str) -> object:
@@ -45,7 +45,7 @@ def _lines(source: Source, text: Iterable[str]) -> Iterator[Row]:
     if not any(isinstance(value, tuple) for _, _, value in head):
         raise source.error("JSON Lines has one {…} object on each line. Name other JSON files *.json.", 1)
     for number, line, value in chain(head, parsed):
-        place = Place(str(source.path), number, "line")
+        place = Place(source.name, number, "line")
         if isinstance(value, tuple):
             yield tree.flatten(next(_nodes("", value, place)), place)
         else:
@@ -54,7 +54,7 @@ def _lines(source: Source, text: Iterable[str]) -> Iterator[Row]:
 
 
 def _document(source: Source, text: str) -> Iterator[Row]:
-    value, file = _parse(text), str(source.path)
+    value, file = _parse(text), source.name
     if isinstance(value, json.JSONDecodeError):
         raise source.error(f"not valid JSON at column {value.colno}: {value.msg}. Mend it there.", value.lineno)
     roots = list(_nodes("", value, Place(file)))

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
-from duizhao.errors import DuizhaoError
-from duizhao.model import Column, Finding, Place
+from duizhao.errors import DuizhaoError, at
+from duizhao.messages import Message
+from duizhao.model import Column, Finding, Place, Row
 
 MAX_CELL = 1_000_000  # characters
 MAX_LINE = 32_000_000  # characters in a line of CSV or JSON Lines
@@ -15,8 +17,11 @@ MAX_COLUMNS = 2_000
 MAX_VALUES = 50_000  # in one XML or JSON record
 MAX_DEPTH = 64
 MAX_UNZIPPED = 1 << 30  # bytes
-MAX_GRID = 60_000_000  # cells in a sheet, empty ones included
+MAX_GRID = 60_000_000  # cells in a sheet's filled rows, empty ones included
 MAX_JSON = 512 << 20  # bytes in a JSON file that is not JSON Lines
+
+#: Gives the name of the field that a column feeds, if any.
+Recognise = Callable[[Column], str | None]
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,8 @@ class ReadOptions:
 
     encoding: str = ""
     delimiter: str = ""
-    sheet: str = ""
+    #: A sheet's name or number, or several. `*` is every visible sheet of records.
+    sheet: str | tuple[str, ...] = ""
     #: The header's row, or its first and last rows: "3" or "3-4".
     header: str = ""
     record_path: str = ""
@@ -36,31 +42,106 @@ class ReadOptions:
         return replace(defaults, **{name: value for name, value in vars(self).items() if value})
 
 
+def several(option: str | tuple[str, ...]) -> tuple[str, ...]:
+    """The values of an option that takes one or several."""
+    if isinstance(option, str):
+        return (option,) if option else ()
+    return tuple(option)
+
+
+class Roles(NamedTuple):
+    """The names of the project's fields that bear on how a file is read."""
+
+    keys: frozenset[str] = frozenset()
+    #: Read by a privacy test, so a nested record also gets its ancestors' values.
+    tested: frozenset[str] = frozenset()
+    #: Always or sometimes private, so never run into the text of the element around them.
+    private: frozenset[str] = frozenset()
+
+
 @dataclass
 class Source:
-    """A file being read."""
+    """One file, or one sheet of a workbook."""
 
+    #: Where the bytes are, which may be a temporary copy. Messages use `name`.
     path: Path
     options: ReadOptions = field(default_factory=ReadOptions)
-    #: Gives the field that a column feeds, which shows where headers and records are. None for a new project.
-    recognise: Callable[[Column], str | None] | None = None
-    #: Filled in by the reader: warnings about the whole file, and what it detected.
+    #: Shows where headers and records are. None for a new project.
+    recognise: Recognise | None = None
+    roles: Roles = Roles()  # noqa: RUF009 (immutable)
+    #: The file as its user knows it, such as `records.zip/2024/a.csv`, and the path that they gave for it.
+    name: str = ""
+    given: str = ""
+    #: The sheet to read. If it is empty, the reader chooses one.
+    sheet: str = ""
+
+    # The rest is filled in by the time that the rows have been read.
     warnings: list[Finding] = field(default_factory=list)
+    #: What was found out, under the names of `ReadOptions`.
     detected: dict[str, str] = field(default_factory=dict)
     #: The layout of a table's header, known even when no row follows it.
     header: tuple[Place, str] | None = None
+    #: All the workbook's sheets, and those that have the key column but were not asked for.
+    sheets: list[str] = field(default_factory=list)
+    unread_sheets: list[str] = field(default_factory=list)
+    hidden_columns: list[Column] = field(default_factory=list)
+    hidden_rows: int = 0
+    #: "marc", "mods", "ead" or "dc", if the records are in one of those, and whether they came by OAI-PMH.
+    standard: str = ""
+    harvested: bool = False
+    #: Records that the file says are deleted. Each row holds what identifies one.
+    deletions: list[Row] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.name = self.name or str(self.path)
+        self.given = self.given or self.name
+
+    @property
+    def place(self) -> Place:
+        return Place(self.name, sheet=self.sheet)
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.name.lower().removesuffix(".gz")).suffix
 
     def warn(self, cause: str, message: str, place: Place | None = None) -> None:
-        self.warnings.append(Finding("warning", cause, message, place or Place(str(self.path))))
+        """Reading a source again repeats no warning."""
+        finding = Finding("warning", cause, message, place or Place(self.name))
+        if finding not in self.warnings:
+            self.warnings.append(finding)
 
     def error(self, message: str, line: int = 0) -> DuizhaoError:
-        return DuizhaoError(f"{Place(str(self.path), line, 'line')}: {message}")
+        return DuizhaoError(at(Place(self.name, line, "line"), message))
+
+    def replace_refusal(self) -> DuizhaoError | None:
+        """Why this source cannot stand for all of a project's records, if it cannot."""
+        if not self.unread_sheets:
+            return None
+        return self.error(Message("workbooks.unread-stops-replace", sheets=self.unread_sheets))
+
+    def field_of(self, column: Column) -> str | None:
+        return self.recognise(column) if self.recognise else None
 
     def known(self, columns: list[Column]) -> int:
         """How many of the project's fields these columns feed."""
         return len(set(map(self.recognise, columns)) - {None}) if self.recognise else 0
 
+    def wants(self, name: str) -> bool:
+        """Whether to add a column that the file itself lacks: a project gets only those that it has a field for."""
+        return self.recognise is None or self.recognise(Column((name,), (1,))) is not None
+
 
 def check_cells(values: list[str], place: Place) -> None:
     if max(map(len, values), default=0) > MAX_CELL:
-        raise DuizhaoError(f"{place}: a value is over the limit of {MAX_CELL:,} characters. Shorten it.")
+        raise DuizhaoError(at(place, Message("files.long-value", limit=MAX_CELL)))
+
+
+def swells_too_far(size: int, packed: int) -> bool:
+    """The one limit on what a workbook or an archive may unpack to."""
+    return size > MAX_UNZIPPED or size > max(100 << 20, 200 * packed)
+
+
+def unreadable(source: Source, error: OSError) -> DuizhaoError:
+    if isinstance(error, FileNotFoundError):
+        return source.error(Message("files.missing"))
+    return source.error(Message("files.unreadable", reason=error.strerror or error))

@@ -14,7 +14,7 @@ from duizhao.errors import nearest
 from duizhao.model import Place, Row
 from duizhao.readers import ods, xls, xlsx
 from duizhao.readers.display import Display, date_length, format_number
-from duizhao.readers.source import MAX_UNZIPPED, Source
+from duizhao.readers.source import MAX_UNZIPPED, Source, several
 from duizhao.readers.table import HEAD, Header, find_header, read_table
 
 
@@ -27,7 +27,7 @@ def read(source: Source) -> Iterator[Row]:
         if name in formats and formats[name].without_value:
             cells = formats[name].without_value
             message = f"{', '.join(cells[:5])}: formulas with an error or no saved result ({len(cells)} in all)"
-            source.warn("formula", message + " count as empty", Place(str(source.path), sheet=name))
+            source.warn("formula", message + " count as empty", Place(source.name, sheet=name))
         yield from read_table(source, _grid(book, name, formats), name)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise source.error(
@@ -55,7 +55,7 @@ def _inspect(source: Source) -> dict[str, Display]:
 
 
 def _choose(source: Source, book: CalamineWorkbook, formats: dict[str, Display]) -> str:
-    wanted, names = source.options.sheet, book.sheet_names
+    wanted, names = next(iter(several(source.options.sheet)), ""), book.sheet_names
     if wanted in names:
         return wanted
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):

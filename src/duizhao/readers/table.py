@@ -94,7 +94,7 @@ def _columns(rows: Grid) -> list[Column]:
 
 def read_table(source: Source, grid: Iterator[list[str]], sheet: str = "") -> Iterator[Row]:
     """The records of a grid. Rows are numbered as a spreadsheet program shows them."""
-    file = str(source.path)
+    file = source.name
     head = list(islice(grid, HEAD))
     header = find_header(source, head)
     if header is None:

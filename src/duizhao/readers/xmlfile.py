@@ -39,7 +39,7 @@ def read(source: Source) -> Iterator[Row]:
         if inside > 1:
             inside -= 1
             continue
-        place = Place(str(source.path), element.sourceline or 0, "line")
+        place = Place(source.name, element.sourceline or 0, "line")
         if inside:
             found += 1
             node = _harvested(element, place) if harvest else _node(element, naming, place)
@@ -91,7 +91,7 @@ def _events(source: Source) -> Iterator[tuple[str, etree._Element]]:
 
 def _survey(source: Source, root: etree._Element) -> tuple[Steps, str]:
     """The records' path and the attribute, if any, that names their fields."""
-    place = Place(str(source.path), 1, "line")
+    place = Place(source.name, 1, "line")
     given = source.options.name_attribute
     naming = given or next((name for name in _NAMING if _names_fields(root, name)), "")
     choices = [naming] if given or not source.recognise else list(dict.fromkeys(["", naming]))
