@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, fields
-from pathlib import Path
+from dataclasses import dataclass, field, fields
+from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import urlsplit
 
 from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
 from duizhao.project.tomlfile import Table, quoted, read_text
 from duizhao.rdf.iris import DEFAULT_BASE, web_link
 from duizhao.values.text import clean
 
 _DOMAIN = re.compile(r"[a-zA-Z][a-zA-Z0-9-]*(\.[a-zA-Z][a-zA-Z0-9-]*)+")
+_PICTURES = (".png", ".jpg", ".jpeg", ".svg", ".webp", ".gif")
 
 
 @dataclass(frozen=True)
 class Settings:
+    """docs/operations.md describes each setting."""
+
     base_url: str = DEFAULT_BASE
     name: str = "對照 duizhao"
     admin_email: str = "admin@example.org"
@@ -29,6 +33,18 @@ class Settings:
     query_memory_mb: int = 1024
     query_size_kb: int = 64
     result_size_mb: int = 32
+    introduction: str = ""
+    introduction_en: str = ""
+    #: A picture's path inside the site's folder.
+    logo: str = ""
+    colour: str = ""
+    publisher: str = ""
+    publisher_url: str = ""
+    #: The IRI of the licence of the site's metadata.
+    license: str = ""
+    reconcile_url: str = ""
+    #: The addresses of an outside SPARQL store. graph/ checks them.
+    store: dict[str, Any] = field(default_factory=dict, hash=False)
 
     @staticmethod
     def exists(site: Path) -> bool:
@@ -37,37 +53,77 @@ class Settings:
     @classmethod
     def read(cls, site: Path) -> Settings:
         path = site / "site.toml"
-        table = Table.parse(read_text(path), str(path))
-        table.allow(field.name for field in fields(cls))
-        values: dict[str, Any] = {}
-        for key, value in table.data.items():
-            default = getattr(cls, key)
-            if key != "query_timeout" or not isinstance(value, float):
-                table.get(key, default)
-            if type(default) is int and value <= 0:
-                table.fail(key, f"{key} must be more than 0.")
-            values[key] = clean(value) if isinstance(value, str) else value
+        return cls.parse(read_text(path), str(path))
+
+    @classmethod
+    def of(cls, site: Path | None) -> Settings:
+        """The site's settings, or the defaults if there is no site yet."""
+        return cls.read(site) if site and cls.exists(site) else cls()
+
+    @classmethod
+    def parse(cls, text: str, file: str) -> Settings:
+        table = Table.parse(text, file)
+        table.allow(setting.name for setting in fields(cls))
+        values = {key: _typed_value(table, key) for key in table.data}
         try:
             values["base_url"] = checked_base(values.get("base_url", DEFAULT_BASE))
         except DuizhaoError as error:
-            table.fail("base_url", str(error))
+            table.fail("base_url", error.message)
+
         settings = cls(**values)
-        if not re.fullmatch(r"\S+@(\S+\.)+\S+", settings.admin_email):
-            table.fail("admin_email", "admin_email must be an e-mail address; OAI-PMH requires one.")
-        if not _DOMAIN.fullmatch(settings.repository_id):
-            table.fail("repository_id", 'repository_id must look like a domain name, such as "archive.example.org".')
+        _check(settings, table)
         return settings
+
+
+def _typed_value(table: Table, key: str) -> Any:
+    value, default = table.data[key], getattr(Settings(), key)
+    if key != "query_timeout" or not isinstance(value, float):
+        table.get(key, default)
+    if type(default) is int and value <= 0:
+        table.fail(key, Message("settings.positive", key=key))
+    return clean(value) if isinstance(value, str) else value
+
+
+def _check(settings: Settings, table: Table) -> None:
+    if not re.fullmatch(r"\S+@(\S+\.)+\S+", settings.admin_email):
+        table.fail("admin_email", Message("settings.email"))
+    if not _DOMAIN.fullmatch(settings.repository_id):
+        table.fail("repository_id", Message("settings.repository-id"))
+    if not re.fullmatch(r"(#([0-9A-Fa-f]{3}){1,2})?", settings.colour):
+        table.fail("colour", Message("settings.colour"))
+
+    logo = PurePosixPath(settings.logo)
+    outside = logo.is_absolute() or ".." in logo.parts or re.search(r"[\\:]", settings.logo)
+    if settings.logo and (outside or logo.suffix.lower() not in _PICTURES):
+        table.fail("logo", Message("settings.logo", kinds=_PICTURES))
+
+    for key in ("publisher_url", "license", "reconcile_url"):
+        address = getattr(settings, key)
+        if address and web_link(address) != address:
+            table.fail(key, Message("settings.address", key=key))
 
 
 def checked_base(url: str) -> str:
     link = web_link(url)
     if not link or re.search(r"[?#\s@]|/\.\.?(/|$)", url):
-        raise DuizhaoError(f'"{url}" cannot be the base URL. Give one like https://archive.example.org/data/.')
+        raise DuizhaoError(Message("settings.base", url=url))
     return link.rstrip("/") + "/"
 
 
+def repository_id_for(base_url: str) -> str:
+    host = urlsplit(base_url).hostname or ""
+    return host if _DOMAIN.fullmatch(host) else Settings.repository_id
+
+
+def write(site: Path, text: str) -> None:
+    """Replace site.toml in one step, since a server may be reading it."""
+    draft = site / "site.toml.new"
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(site / "site.toml")
+
+
 def template(base_url: str) -> str:
-    host, default = urlsplit(base_url).hostname or "", Settings()
+    default = Settings()
     return f"""\
 # Where the public reaches this site. Every IRI starts with it. After a change, run `duizhao rebuild`.
 base_url = {quoted(base_url)}
@@ -77,7 +133,7 @@ name = {quoted(default.name)}
 admin_email = {quoted(default.admin_email)}
 
 # Part of every OAI-PMH identifier. Never change it once the site has been harvested.
-repository_id = {quoted(host if _DOMAIN.fullmatch(host) else default.repository_id)}
+repository_id = {quoted(repository_id_for(base_url))}
 oai_page_size = {default.oai_page_size}
 
 # false: one XML element holds all of its values, a line each, as the union catalog wants.
