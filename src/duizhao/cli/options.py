@@ -39,8 +39,9 @@ def _bundle(name: str, kind: type[Any], *options: Callable[[Command], Command]) 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def bundled(**values: Any) -> Any:
-            given = {field.name: values.pop(field.name) for field in fields(kind)}
-            return command(**values, **{name: kind(**{k: v for k, v in given.items() if v is not None})})
+            typed = {field.name: values.pop(field.name, None) for field in fields(kind)}
+            given = {option: value for option, value in typed.items() if value}
+            return command(**values, **{name: kind(**given)})
 
         decorated: Command = bundled
         for option in reversed(options):

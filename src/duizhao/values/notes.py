@@ -16,6 +16,8 @@ Note = Literal[
     "language",  # the language tag of its text
     "authority",  # the IRI of whom or what its text names
     "media",  # the local pictures that its text names
+    "origin",  # the repository that a harvested record came from
+    "hidden",  # on a last good version's first cell: the fields that a newer, rejected row hides
 ]
 #: Excel's and LibreOffice's errors, and the hashes of a column that is too narrow.
 _ERROR = re.compile(
