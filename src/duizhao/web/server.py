@@ -4,6 +4,7 @@ import logging
 import signal
 import socket
 import sys
+import time
 
 from flask import Flask
 from waitress.channel import HTTPChannel
@@ -11,11 +12,35 @@ from waitress.server import BaseWSGIServer, create_server
 
 from duizhao.errors import DuizhaoError
 from duizhao.graph.pool import threads_for
+from duizhao.messages import Message
 from duizhao.web.context import DUMPS
+
+#: Seconds for which a client may take none of its answer. A dump holds a thread and a view of the ledger meanwhile.
+STALL = 30.0
 
 
 class _Channel(HTTPChannel):
+    """One connection. Waitress's loop asks each whether it is readable and writable, at least once a second."""
+
+    _idle_at = 0.0
+
+    def readable(self) -> bool:
+        if self._is_stalled():
+            self.handle_close()  # waitress's own timeout spares a connection that has an answer under way
+        return self.connected and super().readable()
+
+    def _is_stalled(self) -> bool:
+        now = time.time()
+        if not self.total_outbufs_len or not self._idle_at:
+            self._idle_at = now
+        if now - max(self._idle_at, self.last_activity) > 1:
+            # The system calls a socket writable only once much of its buffer is free. A slow client frees a little.
+            self.handle_write()
+        return self.connected and now - max(self._idle_at, self.last_activity) > STALL
+
     def writable(self) -> bool:
+        if not self.socket:  # closed
+            return False
         # While a thread is sending, waitress's loop would spin on its lock and starve it of the interpreter.
         # That thread wakes the loop when it is done, unless it is itself waiting for a backlog to clear.
         if self.total_outbufs_len > 1 << 20:
@@ -30,12 +55,14 @@ def listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        raise DuizhaoError(f"cannot listen on {host}, port {port}: {error.strerror}. Try another --port.") from None
+        raise DuizhaoError(Message("web.cannot-listen", host=host, port=port, reason=error.strerror)) from None
 
 
 def address(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+    if ":" in host:
+        host = f"[{host}]"
+    return f"http://{host}:{port}/"
 
 
 def run(app: Flask, listener: socket.socket) -> None:
