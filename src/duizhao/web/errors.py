@@ -4,15 +4,19 @@ from flask import Blueprint, Response, current_app, request
 from werkzeug.exceptions import HTTPException
 
 from duizhao.errors import DuizhaoError
+from duizhao.messages import ENGLISH, Message, worded
 from duizhao.web.negotiation import negotiate
-from duizhao.web.rendering import page
+from duizhao.web.rendering import language, page
 
 blueprint = Blueprint("errors", __name__)
 
 
 def plain(message: str, status: int) -> Response:
-    headers = {"Vary": "Accept"} | ({"Retry-After": "5"} if status == 503 else {})
-    return Response(f"{message}\n", status, headers, mimetype="text/plain")
+    """In English, unless the client asks for Chinese."""
+    headers = {"Vary": "Accept"}
+    if status == 503:
+        headers["Retry-After"] = "5"
+    return Response(f"{worded(message, language(ENGLISH))}\n", status, headers, mimetype="text/plain")
 
 
 @blueprint.app_errorhandler(HTTPException)
@@ -23,7 +27,8 @@ def http_error(error: HTTPException) -> Response:
         arguments = request.view_args or {}
         guess = request.path.rpartition("/")[2].removesuffix(".html")
         return page("error.html", status, gone=status == 410, project=arguments.get("project"), guess=guess)
-    response = plain(f"{status} {error.name}: {error.description}", status)
+
+    response = plain(Message("web.http-error", status=status, name=error.name, description=error.description), status)
     response.headers.extend(header for header in error.get_headers() if header[0] == "Allow")
     return response
 
@@ -31,4 +36,4 @@ def http_error(error: HTTPException) -> Response:
 @blueprint.app_errorhandler(DuizhaoError)
 def site_error(error: DuizhaoError) -> Response:
     current_app.logger.error("%s", error)  # it may name paths on the server, so it is not sent
-    return plain("The site cannot be read just now. Its log says why.", 503)
+    return plain(Message("web.unreadable"), 503)

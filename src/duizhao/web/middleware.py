@@ -9,20 +9,29 @@ from duizhao.web.context import Runtime
 
 _HEADERS = [
     ("Access-Control-Allow-Origin", "*"),
-    ("Access-Control-Expose-Headers", "ETag, Link, Location, Retry-After"),
+    ("Access-Control-Expose-Headers", "ETag, Last-Modified, Link, Location, Retry-After"),
     ("X-Content-Type-Options", "nosniff"),
-    # Images are the archives' own, wherever those are. Everything else comes from this site.
-    (
-        "Content-Security-Policy",
-        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' http: https:; "
-        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
-    ),
 ]
+# Images are the archives' own, wherever those are. Everything else comes from this site.
+_POLICY = (
+    "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' http: https:; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
 _PREFLIGHT = [
     ("Access-Control-Allow-Methods", "GET, HEAD, POST, OPTIONS"),
     ("Access-Control-Allow-Headers", "Accept, Accept-Language, Content-Type, If-None-Match"),
     ("Access-Control-Max-Age", "86400"),
 ]
+
+
+def _completed(status: str, headers: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """A response's headers, and the defaults for those that it lacks."""
+    defaults = {"Content-Security-Policy": _POLICY}
+    if status >= "400":
+        defaults["Cache-Control"] = "no-store"  # a browser would keep a 410 for ever, though the record may return
+    for name, _ in headers:
+        defaults.pop(name, None)
+    return [*headers, *defaults.items()]
 
 
 class Middleware:
@@ -41,7 +50,7 @@ class Middleware:
         extra = _HEADERS + _PREFLIGHT if environ["REQUEST_METHOD"] == "OPTIONS" else _HEADERS
 
         def start(status: str, headers: list[tuple[str, str]], error: Any = None) -> Callable[[bytes], object]:
-            return start_response(status, headers + extra, error)
+            return start_response(status, _completed(status, headers) + extra, error)
 
         if not environ.get("PATH_INFO", "").startswith(("/doc/", "/id/")):
             return self.app(environ, start)

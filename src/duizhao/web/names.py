@@ -5,6 +5,7 @@ from __future__ import annotations
 from flask import Blueprint, Response, abort, request
 
 from duizhao.ledger.search import Search, search
+from duizhao.messages import Message
 from duizhao.rdf import names
 from duizhao.rdf.iris import RDFS, web_link
 from duizhao.rdf.names import KINDS, Name
@@ -22,7 +23,7 @@ _INDEX_PAGE = 300
 
 def _known(kind: str, label: str) -> Name:
     if kind not in catalogue().kinds_of(label):
-        abort(404, "No published record mentions this name.")
+        abort(404, Message("web.no-name"))
     return Name(kind, label)
 
 

@@ -64,14 +64,14 @@ class Words:
         return next((p.vocabulary.label(iri, self.language) for p in projects.values()), value)
 
 
-def language() -> str:
+def language(default: str = LANGUAGES[0]) -> str:
     """The switch, then the cookie that it set, then Accept-Language."""
     wanted = [request.args.get("lang", ""), request.cookies.get("lang", "")]
     wanted += [tag for tag, quality in request.accept_languages if quality > 0]
     for tag in (tag.lower()[:2] for tag in wanted):
         if tag in ("zh", "en"):
             return LANGUAGES[tag == "en"]
-    return LANGUAGES[0]
+    return default
 
 
 def configure(environment: Environment) -> None:

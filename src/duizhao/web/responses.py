@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from flask import Response, abort, request
 
 from duizhao.formats import rdf
+from duizhao.messages import Message
 from duizhao.web.context import catalogue
 from duizhao.web.negotiation import negotiate
 
@@ -34,7 +35,7 @@ def choose(extensions: Iterable[str]) -> str:
     offers = {MEDIA[extension]: extension for extension in extensions}
     aliases = {media: extension for media, extension in _ALIASES.items() if extension in offers.values()}
     chosen = negotiate(request.headers.get("Accept"), offers | aliases)
-    return chosen or abort(406, f"This is available as: {', '.join(offers)}.")
+    return chosen or abort(406, Message("web.available-as", types=list(offers)))
 
 
 def content_type(media: str) -> str:
@@ -54,6 +55,8 @@ def send(body: bytes | str, media: str, tag: str = "", headers: Iterable[tuple[s
 def conditional(response: Response) -> Response:
     if "HTTP_IF_NONE_MATCH" in request.environ or "HTTP_IF_MATCH" in request.environ:
         response.make_conditional(request)
+        if response.status_code == 412:
+            response.set_data(b"")
     return response
 
 
