@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import importlib
+import pkgutil
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from flask import Flask
+from flask import Blueprint, Flask
 from werkzeug.routing import PathConverter
 
 from duizhao.ledger import connection as ledger
 from duizhao.site.conversion import PathLike
 from duizhao.site.settings import Settings
-from duizhao.web import discovery, errors, names, oai, pages, records, rendering, searching, sparql, vocabularies
+from duizhao.web import rendering
 from duizhao.web.context import Runtime, release
 from duizhao.web.middleware import Middleware
 
@@ -21,6 +24,14 @@ class _KeyConverter(PathConverter):
 
     regex = r"[\s\S]+"
     part_isolating = False
+
+
+def _blueprints() -> Iterator[Blueprint]:
+    """Any module of this package may add routes, in a `blueprint` of its own."""
+    for found in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "blueprint"):
+            yield module.blueprint
 
 
 def create_app(site: PathLike, *, query_timeout: float | None = None) -> Flask:
@@ -36,8 +47,8 @@ def create_app(site: PathLike, *, query_timeout: float | None = None) -> Flask:
     app.config["MAX_CONTENT_LENGTH"] = app.config["MAX_FORM_MEMORY_SIZE"] = (3 * settings.query_size_kb + 16) * 1024
     app.url_map.converters["key"] = _KeyConverter
     app.url_map.merge_slashes = False
-    for module in (records, names, vocabularies, oai, sparql, discovery, searching, pages, errors):
-        app.register_blueprint(module.blueprint)
+    for blueprint in _blueprints():
+        app.register_blueprint(blueprint)
     app.teardown_request(release)
     rendering.configure(app.jinja_env)
     app.wsgi_app = Middleware(app.wsgi_app, runtime)  # type: ignore[method-assign]
