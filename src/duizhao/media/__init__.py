@@ -1,0 +1,1 @@
+"""Local photos: finding the files that cells name, and making the JPEGs that are published."""

@@ -1,0 +1,110 @@
+"""The photos in the folders and zips that a load is given. They are only ever read."""
+
+from __future__ import annotations
+
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
+from duizhao.values.photos import EXTENSIONS
+
+#: A larger file is not opened.
+MAX_BYTES = 1 << 30
+_UTF8_NAMES = 0x800
+#: What reading a damaged or encrypted member of a zip raises.
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+
+
+class Original(NamedTuple):
+    #: Within the folder or zip, with forward slashes.
+    path: str
+    size: int
+    #: Changes whenever the content does, and is known without reading it.
+    stamp: str
+    open: Callable[[], IO[bytes]]
+
+
+def find(sources: Iterable[Path], stack: ExitStack) -> list[Original]:
+    """Every photo in these folders, zips and files. A zip stays open until `stack` is closed."""
+    found: list[Original] = []
+    for source in sources:
+        if source.is_dir():
+            for file in _files_under(source):
+                found += _in_file(file, file.relative_to(source).as_posix(), stack)
+        elif source.is_file() and source.suffix.lower() in (".zip", *EXTENSIONS):
+            found += _in_file(source, source.name, stack)
+        else:
+            raise DuizhaoError(Message("media.no-folder", path=source))
+    return found
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise error
+
+    for parent, folders, files in os.walk(folder, onerror=refuse):
+        folders[:] = sorted(filter(_is_visible, folders))
+        yield from (Path(parent, name) for name in sorted(filter(_is_visible, files)))
+
+
+def _is_visible(name: str) -> bool:
+    """Not what macOS, Windows or a NAS leaves beside a photo, or keeps of a deleted one."""
+    return not name.startswith(".") and name not in ("__MACOSX", "@eaDir", "#recycle", "$RECYCLE.BIN")
+
+
+def _in_file(file: Path, path: str, stack: ExitStack) -> list[Original]:
+    if not file.is_file():  # a broken link, or a pipe
+        return []
+    if file.suffix.lower() == ".zip":
+        return _in_zip(file, stack)
+    if file.suffix.lower() not in EXTENSIONS:
+        return []
+
+    status = file.stat()
+    stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+    return [Original(_decoded(os.fsencode(path)), status.st_size, stamp, partial(_open_file, file))]
+
+
+def _open_file(file: Path) -> IO[bytes]:
+    return file.open("rb")
+
+
+def _in_zip(file: Path, stack: ExitStack) -> list[Original]:
+    try:
+        archive = stack.enter_context(zipfile.ZipFile(file))
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):
+        raise DuizhaoError(Message("media.bad-zip", path=file)) from None
+
+    found = []
+    for member in archive.infolist():
+        name = member.orig_filename  # on Windows, `filename` has a slash in each Big5 character that ends with 0x5C
+        path = (name if member.flag_bits & _UTF8_NAMES else _decoded(name.encode("cp437"))).replace("\\", "/")
+        visible = all(_is_visible(step) for step in path.split("/") if step.strip("."))
+        if visible and path.lower().endswith(EXTENSIONS):
+            stamp = f"{member.file_size} {member.CRC} {member.date_time}"
+            found.append(Original(path, member.file_size, stamp, partial(_open_member, archive, member)))
+    return found
+
+
+def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    """In memory: nothing is unpacked to disk, and a TIFF is read out of order."""
+    with archive.open(member) as packed:
+        return io.BytesIO(packed.read(MAX_BYTES))
+
+
+def _decoded(name: bytes) -> str:
+    """A file name whose encoding is not stated. Windows in Taiwan writes Big5."""
+    for encoding in ("utf-8", "cp950"):
+        try:
+            return name.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return name.decode("cp437")
