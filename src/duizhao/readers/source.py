@@ -37,6 +37,12 @@ class ReadOptions:
     record_path: str = ""
     #: In XML, the attribute that names a field, as in `<field name="title">`.
     name_attribute: str = ""
+    #: "skip" leaves out a sheet's hidden rows; "read" reads them with no warning.
+    hidden_rows: str = ""
+    #: The XML elements or JSON keys that hold records within records.
+    nested: str | tuple[str, ...] = ""
+    #: The elements that a nested record takes from its nearest ancestor, when it has none of its own.
+    inherit: str | tuple[str, ...] = ""
 
     def over(self, defaults: ReadOptions) -> ReadOptions:
         return replace(defaults, **{name: value for name, value in vars(self).items() if value})

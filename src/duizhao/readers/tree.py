@@ -12,6 +12,8 @@ from duizhao.readers.source import MAX_DEPTH, MAX_VALUES, Source, check_cells
 from duizhao.values.text import clean
 
 Steps = tuple[str, ...]
+#: Ends the name of an element that its file marks as not for the public, so that no public field matches it.
+INTERNAL = '[@audience="internal"]'
 
 
 class Node(NamedTuple):

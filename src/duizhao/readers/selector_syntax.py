@@ -1,0 +1,136 @@
+"""Reading a field's column as a selector: `identifier[@type="doi"]`, `245$ab`, `subject/*/join(" -- ")`.
+
+The syntax is a small part of XPath, with MARC's `$` for subfields. docs/formats.md describes it.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from duizhao.messages import Message
+from duizhao.values.text import loose
+
+_QUOTED = r"""(?:"[^"]*"|'[^']*')"""
+_BRACKETS = rf"""\[(?:{_QUOTED}|[^\]"'])*\]"""
+_NAME = r"[^\s\[\]/|()=!\"']+"
+_STEP = re.compile(rf"(?P<slashes>/{{0,2}})(?P<names>{_NAME}(?:\|{_NAME})*)(?P<tests>(?:{_BRACKETS})*)")
+_TEST = re.compile(rf"\[\s*(?P<path>{_NAME}(?:/{_NAME})*)\s*(?:(?P<sign>!?=)\s*(?P<value>{_QUOTED}))?\s*\]")
+_ENDING = re.compile(rf"/(?:text\(\)|join\(\s*(?P<separator>{_QUOTED})\s*\))$")
+_SUBFIELDS = re.compile(rf"(\d{{3}}(?:\|\d{{3}})*(?:{_BRACKETS})*)/?\$([a-z0-9]+)")
+#: What no ordinary header holds. `Width [cm]` and `dc.title[en]` are ordinary.
+_SURE_SIGN = re.compile(r"\[\s*[@$]|\[[^\]]*=\s*[\"']|/join\(|/text\(\)$")
+_WEAK_SIGN = re.compile(r"(?<!:)//|\||(?:^|/)\*(?:/|$)|^\d{3}/?\$[a-z0-9]{2}")
+
+
+class Test(NamedTuple):
+    """`[@type="doi"]`: a path below the element, and the value that it must or must not have."""
+
+    path: tuple[str, ...]
+    #: None asks only that there is a value.
+    value: str | None
+    negated: bool
+
+    def holds(self, found: list[str]) -> bool:
+        if self.value is None:
+            return any(found)
+        return (self.value in found) != self.negated
+
+
+class Step(NamedTuple):
+    text: str
+    names: frozenset[str]
+    tests: tuple[Test, ...] = ()
+    #: Whether it follows `//`, and so may stand at any depth.
+    deep: bool = False
+
+
+class Selector(NamedTuple):
+    steps: tuple[Step, ...]
+    #: `join(…)` or `text()` as it was typed, and what goes between the parts. A MARC join has no such ending.
+    ending: str = ""
+    separator: str | None = None
+
+    @property
+    def specificity(self) -> tuple[int, int]:
+        tests = sum(len(step.tests) for step in self.steps)
+        plain_steps = sum(not step.deep and "*" not in step.names for step in self.steps)
+        return tests, plain_steps
+
+
+def is_selector(column: str) -> bool:
+    try:
+        return parse(column) is not None
+    except ValueError:
+        return True
+
+
+def parse(column: str) -> Selector | None:
+    """None for an ordinary column. Raises ValueError, with a message, if a selector is mistyped."""
+    sure = _SURE_SIGN.search(column)
+    if not sure and not _WEAK_SIGN.search(column):
+        return None
+
+    selector = _marc(column.strip()) or _path(column.strip())
+    if selector is None and sure:
+        raise ValueError(Message("trees.bad-selector", column=column))
+    return selector
+
+
+def bare(path: tuple[str, ...]) -> tuple[str, ...]:
+    """A selected column's path without its tests, to find the element that several columns share."""
+    return tuple(step.partition("[")[0] for step in path)
+
+
+def _marc(column: str) -> Selector | None:
+    match = _SUBFIELDS.fullmatch(column)
+    field = _steps(match[1]) if match else None
+    if not match or not field:
+        return None
+
+    codes = match[2]
+    subfields = Step(f"${codes}", frozenset(f"${code}" for code in codes))
+    return Selector((*field, subfields), separator=" " if len(codes) > 1 else None)
+
+
+def _path(column: str) -> Selector | None:
+    ending = _ENDING.search(column)
+    steps = _steps(column[: ending.start()] if ending else column)
+    if not steps:
+        return None
+    if not ending:
+        return Selector(steps)
+
+    separator = ending["separator"][1:-1] if ending["separator"] else "\n"
+    return Selector(steps, ending[0].removeprefix("/"), separator)
+
+
+def _steps(text: str) -> tuple[Step, ...] | None:
+    steps, position = [], 0
+    while position < len(text):
+        match = _STEP.match(text, position)
+        if not match or (steps and not match["slashes"]):
+            return None
+        tests = [_TEST.fullmatch(brackets) for brackets in re.findall(_BRACKETS, match["tests"])]
+        if not all(tests):
+            return None
+
+        names = frozenset(map(_name, match["names"].split("|")))
+        deep = match["slashes"] == "//"
+        steps.append(Step(match["names"] + match["tests"], names, tuple(_test(t) for t in tests if t), deep))
+        position = match.end()
+    return tuple(steps)
+
+
+def _test(match: re.Match[str]) -> Test:
+    path = tuple(map(_name, match["path"].split("/")))
+    # MARC's blank indicator is read as #.
+    value = None if match["value"] is None else loose(match["value"][1:-1])
+    if value == "" and path in (("@ind1",), ("@ind2",)):
+        value = "#"
+    return Test(path, value, match["sign"] == "!=")
+
+
+def _name(text: str) -> str:
+    """A name without its namespace prefix, as it is compared."""
+    return loose(re.sub(r"[^@:]+:", "", text))
