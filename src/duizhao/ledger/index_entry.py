@@ -1,0 +1,166 @@
+"""What the search index holds of a published record.
+
+It follows from the record's Dublin Core and N-Triples alone. So it can be made again at any time with no new
+datestamp, it knows nothing that is not public, and the index need keep no copy of the text.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import zlib
+from collections import defaultdict
+from functools import lru_cache
+from typing import NamedTuple
+
+from duizhao.model import DublinCore, to_json
+from duizhao.rdf import names
+from duizhao.rdf.iris import DCTERMS, SCHEMA, namespace
+from duizhao.rdf.ntriples import split, text_of
+from duizhao.values.folding import BREAK, indexed, sort_key
+
+#: The facets whose values are names, of which there may be as many as there are records.
+NAME_FACETS = ("creator", "subject", "place")
+#: A match in one of these elements ranks next after a match in the title.
+_NAMING = ("creator", "subject", "contributor")
+_NAME_FACET_OF = {
+    f"<{DCTERMS}creator>": "creator",
+    f"<{DCTERMS}subject>": "subject",
+    f"<{DCTERMS}spatial>": "place",
+    f"<{SCHEMA}locationCreated>": "place",
+    f"<{SCHEMA}contentLocation>": "place",
+}
+#: Starts every tag. Folding drops it, so no word is ever taken for a tag.
+_TAG = "§"
+
+
+class IndexEntry(NamedTuple):
+    #: The tokens of the text, in three ranks, and the tags.
+    title: str
+    names: str
+    text: str
+    tags: str
+    #: JSON: each facet that has few values → this record's.
+    facets: str
+    #: JSON: the labels for each of NAME_FACETS, in that order.
+    labels: str
+    earliest: int | None
+    latest: int | None
+    #: Orders the records of one year.
+    date_key: str
+    title_key: str
+    #: Of the tokens. They can be taken out of the index only by naming them again, exactly.
+    checksum: int
+
+
+@lru_cache(maxsize=20_000)
+def tag(label: str, facet: str = "") -> str:
+    """The token of a name in one facet. With no facet, it is the start of all that name's tokens."""
+    return _TAG + hashlib.blake2b(label.encode(), digest_size=8).hexdigest() + facet[:1]
+
+
+def part_tag(whole: str) -> str:
+    """The token of the records that are part of the one with this IRI."""
+    return tag(f"<{whole}>", "whole")
+
+
+class _Statements:
+    """A record's statements, sorted into what the index wants of them."""
+
+    def __init__(self, base: str, project: str, document: bytes) -> None:
+        #: Predicate → objects, in N-Triples syntax.
+        self._objects: dict[str, list[str]] = defaultdict(list)
+        for _, predicate, value in split(document.decode()):
+            self._objects[predicate].append(value)
+        self._base, self._own = base, f"<{namespace(base, project)}"
+
+    def values(self, predicate: str) -> list[str]:
+        return [text_of(value) for value in self._objects.get(f"<{predicate}>", ())]
+
+    def field_texts(self) -> list[str]:
+        """The text of the project's own fields, links aside."""
+        texts: list[str] = []
+        for predicate, values in self._objects.items():
+            if predicate.startswith(self._own):
+                texts += [text_of(value) for value in values if not value.startswith(("<", '"http'))]
+        return texts
+
+    def labels(self) -> dict[str, dict[str, None]]:
+        """Each of NAME_FACETS → its distinct labels."""
+        found: dict[str, dict[str, None]] = {facet: {} for facet in NAME_FACETS}
+        for predicate, facet in _NAME_FACET_OF.items():
+            for value in self._objects.get(predicate, ()):
+                if name := _name(self._base, value):
+                    found[facet][name.label] = None
+        return found
+
+
+@lru_cache(maxsize=20_000)
+def _name(base: str, term: str) -> names.Name | None:
+    return names.parse(base, text_of(term)) if term.startswith("<") else None
+
+
+def entry(base: str, project: str, dc: DublinCore, document: bytes) -> IndexEntry:
+    statements, core = _Statements(base, project, document), namespace(base, "core")
+    labels = statements.labels()
+    years = [int(year) for end in ("earliestYear", "latestYear") for year in statements.values(core + end)]
+
+    title, naming, rest = _ranked_text(dc, statements)
+    tags = " ".join(_tags(base, document, statements, labels))
+    return IndexEntry(
+        title=title,
+        names=naming,
+        text=rest,
+        tags=tags,
+        facets=to_json(_facets(project, core, dc, statements)),
+        labels=to_json([list(found) for found in labels.values()]),
+        earliest=min(years, default=None),
+        latest=max(years, default=None),
+        date_key=min(statements.values(f"{core}edtf"), default="")[:10],
+        title_key=sort_key(" ".join(dc.get("title", ()))),
+        checksum=zlib.crc32(f"{title}\n{naming}\n{rest}\n{tags}".encode()),
+    )
+
+
+def _ranked_text(dc: DublinCore, statements: _Statements) -> list[str]:
+    """The tokens of the title, of the names and subjects, and of everything else."""
+    titles: list[str] = []
+    naming: list[str] = []
+    rest: list[str] = []
+    for element, values in dc.items():
+        if element == "title":
+            titles += values
+        elif element in _NAMING:
+            naming += values
+        else:
+            rest += values
+
+    in_dc = "\n".join(titles + naming + rest)
+    rest += [text for text in statements.field_texts() if text not in in_dc]
+    return [f" {BREAK} ".join(map(indexed, texts)) for texts in (titles, naming, rest)]
+
+
+def _tags(base: str, document: bytes, statements: _Statements, labels: dict[str, dict[str, None]]) -> list[str]:
+    tags, in_a_facet = [], set[str]()
+    for facet, found in labels.items():
+        tags += [tag(label, facet) for label in found]
+        in_a_facet.update(found)
+
+    tags += [tag(name.label, "other") for name in names.mentioned(base, document) if name.label not in in_a_facet]
+    tags += [part_tag(whole) for whole in statements.values(f"{DCTERMS}isPartOf") if whole.startswith(f"{base}id/")]
+    return tags
+
+
+def _facets(project: str, core: str, dc: DublinCore, statements: _Statements) -> dict[str, list[str]]:
+    def codes(predicate: str) -> list[str]:
+        iris = [value for value in statements.values(predicate) if value.startswith("http")]
+        return [iri.rpartition("/")[2].rpartition("#")[2] for iri in iris]
+
+    return {
+        "project": [project],
+        "type": codes(f"{DCTERMS}type"),
+        "language": codes(f"{DCTERMS}language"),
+        "licence": statements.values(f"{DCTERMS}license"),
+        "county": statements.values(f"{core}county"),
+        "picture": ["yes" if statements.values(f"{core}image") else "no"],
+        "has": list(dc),
+    }

@@ -1,0 +1,91 @@
+"""Writing the search index."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterable
+
+from duizhao.ledger.index_entry import IndexEntry
+from duizhao.values import folding
+
+#: Raise this whenever a record would get another entry than before. The next write then makes the index anew.
+ENTRY_VERSION = 1
+
+SCHEMA = """
+-- The tokens of each live item, by its id. It keeps no text. See index_entry.py.
+CREATE VIRTUAL TABLE search USING fts5(title, names, text, tags, content = '', tokenize = 'ascii');
+
+-- What each live item is counted, filtered and sorted by.
+CREATE TABLE listings (
+    id INTEGER PRIMARY KEY, facet_set INTEGER NOT NULL, earliest INTEGER, latest INTEGER, date_key TEXT NOT NULL,
+    title_key TEXT NOT NULL, labels TEXT NOT NULL, checksum INTEGER NOT NULL
+);
+
+-- Each combination of values of the facets that have few, as JSON.
+CREATE TABLE facet_sets (id INTEGER PRIMARY KEY, facets TEXT NOT NULL);
+"""
+
+
+def _version() -> str:
+    return f"{ENTRY_VERSION}, {folding.version()}"
+
+
+class Index:
+    """Changes the index within the writer's transaction. If it ends up `stale`, `rebuild` must follow."""
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+        self._facet_sets: dict[str, int] = dict(db.execute("SELECT facets, id FROM facet_sets"))
+
+        (made_by,) = db.execute("SELECT coalesce(max(value), '') FROM meta WHERE name = 'index'").fetchone()
+        if made_by != _version() and not self._facet_sets:  # it is empty
+            self._stamp()
+        #: Whether the index holds entries that today's code would make otherwise.
+        self.stale = bool(self._facet_sets) and made_by != _version()
+
+    def add(self, item_id: int, entry: IndexEntry) -> None:
+        if self.stale:
+            return
+        self._db.execute(
+            "INSERT INTO search (rowid, title, names, text, tags) VALUES (?, ?, ?, ?, ?)",
+            (item_id, entry.title, entry.names, entry.text, entry.tags),
+        )
+        self._db.execute(
+            "INSERT INTO listings (id, facet_set, earliest, latest, date_key, title_key, labels, checksum) "
+            "VALUES (:id, :facet_set, :earliest, :latest, :date_key, :title_key, :labels, :checksum)",
+            {"id": item_id, "facet_set": self._facet_set(entry.facets), **entry._asdict()},
+        )
+
+    def remove(self, item_id: int, entry: IndexEntry) -> None:
+        """`entry` is made from the item's stored document. If it is not what was added, the index is stale."""
+        if self.stale:
+            return
+        removed = self._db.execute("DELETE FROM listings WHERE id = ? AND checksum = ?", (item_id, entry.checksum))
+        if not removed.rowcount:
+            self.stale = True
+            return
+        self._db.execute(
+            "INSERT INTO search (search, rowid, title, names, text, tags) VALUES ('delete', ?, ?, ?, ?, ?)",
+            (item_id, entry.title, entry.names, entry.text, entry.tags),
+        )
+
+    def rebuild(self, entries: Iterable[tuple[int, IndexEntry]]) -> None:
+        """Make the index anew from every live item's id and entry, which is quickest in the order of the ids."""
+        self._db.execute("INSERT INTO search (search) VALUES ('delete-all')")
+        self._db.execute("DELETE FROM listings")
+        self._db.execute("DELETE FROM facet_sets")
+        self._facet_sets.clear()
+        self.stale = False
+
+        for item_id, entry in entries:
+            self.add(item_id, entry)
+        self._stamp()
+
+    def _facet_set(self, facets: str) -> int:
+        if facets not in self._facet_sets:
+            inserted = self._db.execute("INSERT INTO facet_sets (facets) VALUES (?)", [facets])
+            self._facet_sets[facets] = inserted.lastrowid or 0
+        return self._facet_sets[facets]
+
+    def _stamp(self) -> None:
+        self._db.execute("INSERT OR REPLACE INTO meta (name, value) VALUES ('index', ?)", [_version()])
