@@ -10,6 +10,7 @@ from duizhao.errors import DuizhaoError
 from duizhao.formats.stream import FORMATS
 from duizhao.graph.engine import Answer, Question, Rows
 from duizhao.graph.pool import Pool
+from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.pipeline.workers import Workers
 from duizhao.project.files import project_names
@@ -40,9 +41,7 @@ class Site:
         """Create the site. `load` and `new` do so with defaults if there is none."""
         base_url = checked_base(base_url)
         if Settings.exists(self.path):
-            raise DuizhaoError(
-                f"{self.path} is a site already. To change it, edit its site.toml and run `duizhao rebuild`."
-            )
+            raise DuizhaoError(Message("site.exists", site=self.path))
         with locked(self.path, base_url):
             pass
 
@@ -58,9 +57,10 @@ class Site:
     ) -> LoadResult:
         """Add and update records, atomically.
 
-        `replace` also deletes those not in the files; `yes` allows that to be more than half.
+        `replace` also deletes those not in the files; `yes` allows more than half to go, and asks nothing.
         """
-        return operations.load(self._run(dry_run, yes), project, paths(files), replace, options or ReadOptions())
+        delivery = operations.Delivery(paths(files), options or ReadOptions(), replace)
+        return operations.load(self._run(dry_run, yes), project, delivery)
 
     def delete(self, project: str, keys: str | Iterable[str], *, dry_run: bool = False) -> LoadResult:
         """Withdraw records and forget their source rows. An unknown key stops it all."""
@@ -92,7 +92,7 @@ class Site:
     def export(self, to: str, out: PathLike, project: str | None = None, *, encoding: str = "big5") -> None:
         """Write what is published to a file or, for `dacatalog`, a folder. `encoding` is for `dacatalog`."""
         if to not in (*FORMATS, "dacatalog"):
-            raise DuizhaoError(f'unknown format "{to}". Choose one of: {", ".join(FORMATS)}, dacatalog.')
+            raise DuizhaoError(Message("site.unknown-format", name=to, known=[*FORMATS, "dacatalog"]))
         with viewing(self.path) as catalogue:
             if to == "dacatalog":
                 export.to_dacatalog(catalogue, project, Path(out), encoding.lower(), self._progress)

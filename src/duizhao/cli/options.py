@@ -60,10 +60,20 @@ reading = _bundle(
     ReadOptions,
     click.option("--encoding", help="The encoding of a file that is not Unicode: big5, gb18030, windows-1252, …"),
     click.option("--delimiter", help="What separates CSV columns: comma, tab, semicolon or another mark."),
-    click.option("--sheet", help="The workbook's sheet, by name or number."),
+    click.option(
+        "--sheet", multiple=True, help="The workbook's sheet, by name or number. Repeat it for several; * is all."
+    ),
+    click.option(
+        "--hidden-rows",
+        type=click.Choice(["read", "skip"]),
+        help="What to do with a sheet's hidden rows. [default: read]",
+    ),
     click.option("--header", metavar="ROWS", help="The header's row, or rows such as 3-4."),
     click.option("--record-path", metavar="PATH", help="Where XML or JSON records stand, such as /list/item."),
     click.option("--name-attribute", metavar="NAME", help="The XML attribute that names each field."),
+    click.option(
+        "--nested", metavar="NAME", multiple=True, help="An XML element or JSON key that holds records within records."
+    ),
 )
 working = _bundle(
     "workers",

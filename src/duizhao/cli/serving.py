@@ -15,6 +15,7 @@ from duizhao.errors import DuizhaoError
 from duizhao.project.files import project_names
 from duizhao.site.catalogue import viewing
 from duizhao.site.examples import example_files
+from duizhao.site.explain import source_files
 from duizhao.site.settings import Settings
 
 _PORT = click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
@@ -34,7 +35,7 @@ def demo(port: int, site: Path | None) -> None:
         if not Settings.exists(site):
             Site(site).init(server.address(listener))
         with viewing(site) as catalogue:
-            files = [Path(file).parts[-3:] for (file,) in catalogue.db.execute("SELECT DISTINCT file FROM sources")]
+            files = [Path(file).parts[-3:] for file in source_files(catalogue)]
         if not set(files) <= {path.parts[-3:] for path in examples.values()}:
             raise DuizhaoError(
                 f"{site} holds records of your own, and the examples would join them. Name another --site."

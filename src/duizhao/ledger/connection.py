@@ -1,129 +1,178 @@
-"""The SQLite ledger: its schema, its format version and how to open it."""
+"""Opening the ledger, whatever its format and whoever may write it, and its transactions."""
 
 from __future__ import annotations
 
-import json
 import os
 import sqlite3
+import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock
-
 from duizhao.errors import DuizhaoError
-from duizhao.project import Project, compiled
-from duizhao.project.files import File
+from duizhao.ledger import migrations, schema, state
+from duizhao.ledger.gate import commit_gate as commit_gate
+from duizhao.messages import Message
 
-#: Kept in SQLite's user_version. A change to the schema raises it and comes with a migration.
-FORMAT = 1
+_FILE = "ledger.sqlite"
+#: Changes whenever the ledger's files do.
+_Signature = tuple[int, int, int, bool]
+#: For each site that is in an old format and cannot be written: what it was copied from, and the migrated copy.
+_copies: dict[Path, tuple[_Signature, tempfile.TemporaryDirectory[str]]] = {}
+_copying = threading.Lock()
+meta = state.value
 
-_SCHEMA = """
--- base, snapshot, authorities, and `state`, which changes whenever anything public does.
-CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 
--- Each change to what is public. The stamp is the datestamp of the items that it touched.
-CREATE TABLE commits (id INTEGER PRIMARY KEY, stamp INTEGER NOT NULL);
+class Connection(sqlite3.Connection):
+    """In autocommit mode. One that SQLite cannot keep up to date notices by itself when the site changes."""
 
--- The files that made a project's records, so that a site is served without them, and its counts.
-CREATE TABLE projects (name TEXT PRIMARY KEY, fingerprint TEXT NOT NULL, files TEXT NOT NULL, stats TEXT NOT NULL);
+    _opened_as: tuple[Path, _Signature] | None = None
 
--- PRIVATE: the latest source row of each key, every column as read. A key has several rows when they
--- clash, and a `kept` row holds its last good version while the latest is rejected.
-CREATE TABLE sources (
-    id INTEGER PRIMARY KEY AUTOINCREMENT, project TEXT NOT NULL, key TEXT NOT NULL, kept INTEGER NOT NULL,
-    fate TEXT NOT NULL, digest BLOB NOT NULL, file TEXT, row INTEGER, unit TEXT, sheet TEXT,
-    findings TEXT NOT NULL, fault TEXT NOT NULL, layout TEXT NOT NULL, cells BLOB NOT NULL
-);
-CREATE INDEX sources_by_key ON sources (project, key);
+    def is_current(self) -> bool:
+        """If not, open another."""
+        if self._opened_as is None:
+            return True
+        path, signature = self._opened_as
+        return _signature(path) == signature
 
--- PRIVATE: findings about whole files.
-CREATE TABLE notices (project TEXT NOT NULL, file TEXT, row INTEGER, unit TEXT, sheet TEXT, finding TEXT);
-
--- Every record that is or was public. An item never loses its row: `id` orders harvests, and a row that is
--- not `live` is a tombstone. `elements` has a bit for each DC element present.
-CREATE TABLE items (
-    id INTEGER PRIMARY KEY, project TEXT NOT NULL, key TEXT NOT NULL, commit_id INTEGER NOT NULL,
-    live INTEGER NOT NULL, digest BLOB, lifted BLOB, elements INTEGER, triples INTEGER, facet INTEGER,
-    UNIQUE (project, key)
-);
-CREATE INDEX items_by_project ON items (project);
-
--- A live item's Dublin Core and the rule behind each value, as JSON, and its N-Triples, zlib-compressed.
-CREATE TABLE documents (id INTEGER PRIMARY KEY, dc TEXT NOT NULL, rules TEXT NOT NULL, rdf BLOB NOT NULL);
-
-CREATE TABLE names (
-    label TEXT, kind TEXT, uses INTEGER NOT NULL, commit_id INTEGER NOT NULL, PRIMARY KEY (label, kind)
-) WITHOUT ROWID;
-
--- Each combination of facet values, as JSON, and the text index. See search.py.
-CREATE TABLE facets (id INTEGER PRIMARY KEY, value TEXT NOT NULL UNIQUE);
-CREATE VIRTUAL TABLE search USING fts5(title, names, text, links, tokenize = 'ascii');
-"""
+    def begin_reading(self) -> None:
+        """From here to `rollback`, all that is read is as of one moment."""
+        self.execute("BEGIN")
 
 
 def create(site: Path) -> None:
     """Make the ledger if there is none. The caller holds the writer's lock."""
-    with closing(sqlite3.connect(site / "ledger.sqlite", isolation_level=None)) as db:
-        if not db.execute("PRAGMA user_version").fetchone()[0]:
+    with closing(sqlite3.connect(site / _FILE, isolation_level=None)) as db:
+        if not schema.format_of(db):
             db.execute("PRAGMA page_size = 16384")  # a few records to a page, not one and an overflow
             db.execute("PRAGMA journal_mode = WAL")
-            db.executescript(f"BEGIN; {_SCHEMA} PRAGMA user_version = {FORMAT}; COMMIT;")
+            db.execute("BEGIN")
+            schema.create(db, *schema.MODULES)
+            schema.set_format(db, schema.FORMAT)
+            db.commit()
 
 
-def connect(site: Path, write: bool = False) -> sqlite3.Connection:
-    """A connection in autocommit mode. Raises DuizhaoError unless this release can read the site."""
-    path = site / "ledger.sqlite"
+def connect(site: Path, write: bool = False) -> Connection:
+    """Open the ledger, migrating it if it is older. Raises DuizhaoError if this release cannot read it."""
+    path = site / _FILE
     if not path.exists():
-        raise DuizhaoError(
-            f"{site}: no site here. Make one with `duizhao load` or `duizhao init`, or name it with --site."
-        )
-    # WAL needs side files. A copy on read-only storage can have none, and cannot change either.
-    frozen = not write and not os.access(site, os.W_OK) and not (site / "ledger.sqlite-wal").exists()
-    uri = f"{path.resolve().as_uri()}?{'immutable=1' if frozen else 'mode=rw'}"
+        raise DuizhaoError(Message("ledger.no-site", site=site))
+    writable = write or (os.access(site, os.W_OK) and os.access(path, os.W_OK))
+
     with ExitStack() as on_failure:
-        db = sqlite3.connect(uri, uri=True, isolation_level=None, timeout=60, check_same_thread=False)
+        db = _open(path, "mode=rw") if writable else _open_read_only(path)
         on_failure.callback(db.close)
-        try:
-            check_format(db, site)
-        except sqlite3.OperationalError:
-            raise
-        except sqlite3.DatabaseError as error:
-            raise DuizhaoError(f"{path}: {error}. Restore the site from a backup.") from None
+        if check_format(db, site) < schema.FORMAT:
+            if writable:
+                _migrate(db, site)
+            else:
+                db = _migrated_copy(db, path)
         db.execute("PRAGMA synchronous = FULL" if write else "PRAGMA query_only = ON")
         on_failure.pop_all()
     return db
 
 
-def check_format(db: sqlite3.Connection, site: Path) -> None:
-    version = db.execute("PRAGMA user_version").fetchone()[0]
-    if version > FORMAT:
-        raise DuizhaoError(
-            f"{site}: written by a newer duizhao (format version {version}; this one reads up to {FORMAT}). "
-            "Upgrade duizhao."
-        )
+def peek(site: Path, name: str) -> str:
+    """One of the site's named values. Every format keeps them alike, so nothing is migrated or copied."""
+    path = site / _FILE
+    with closing(_open(path, "mode=rw") if os.access(site, os.W_OK) else _open_read_only(path)) as db:
+        return state.value(db, name)
+
+
+def check_format(db: sqlite3.Connection, site: Path) -> int:
+    """The ledger's format, if this release can read or migrate it."""
+    try:
+        version = schema.format_of(db)
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError as error:
+        raise DuizhaoError(Message("ledger.damaged", path=site / _FILE, reason=error)) from None
+
+    if version > schema.FORMAT:
+        raise DuizhaoError(Message("ledger.newer", site=site, version=version, readable=schema.FORMAT))
     if not version:
-        raise DuizhaoError(f"{site}: the site was never finished. Run `duizhao load` again.")
+        raise DuizhaoError(Message("ledger.unfinished", site=site))
+    return version
 
 
-def meta(db: sqlite3.Connection, name: str) -> str:
-    row = db.execute("SELECT value FROM meta WHERE name = ?", [name]).fetchone()
-    return str(row[0]) if row else ""
+def _open(path: Path, mode: str) -> Connection:
+    uri = f"{path.resolve().as_uri()}?{mode}"
+    return sqlite3.connect(uri, 60, factory=Connection, uri=True, isolation_level=None, check_same_thread=False)
 
 
-def stored_project(name: str, base: str, files: str) -> Project:
-    return compiled(name, base, tuple(File(relative, relative, text) for relative, text in json.loads(files)))
+def _open_read_only(path: Path) -> Connection:
+    """For a replica, or a server that runs as another user.
+
+    SQLite follows a writer through its side files, which such a reader can use but not make. While there are
+    none, nothing is writing, so the file is read as it stands until it changes.
+    """
+    signature = _signature(path)
+    if _has_side_files(path):
+        db = _open(path, "mode=ro")
+        try:
+            schema.format_of(db)
+            return db
+        except sqlite3.OperationalError as error:
+            db.close()
+            if _has_side_files(path):  # else the writer has just finished
+                raise DuizhaoError(Message("ledger.side-files", site=path.parent, reason=error)) from None
+        signature = _signature(path)
+
+    db = _open(path, "immutable=1")
+    db._opened_as = path, signature
+    return db
+
+
+def _has_side_files(path: Path) -> bool:
+    return path.with_name(f"{_FILE}-wal").exists()
+
+
+def _signature(path: Path) -> _Signature:
+    status = path.stat()
+    return status.st_ino, status.st_mtime_ns, status.st_size, _has_side_files(path)
+
+
+def _migrate(db: sqlite3.Connection, site: Path) -> None:
+    try:
+        migrations.migrate(db)
+    except sqlite3.Error as error:
+        raise DuizhaoError(Message("ledger.not-migrated", site=site, reason=error)) from error
+
+
+def _migrated_copy(original: Connection, path: Path) -> Connection:
+    """A read-only site in an old format is served from a temporary copy, made once for each state of it."""
+    path, signature = path.resolve(), _signature(path)
+    with _copying, closing(original):
+        copied_from, folder = _copies.get(path, (None, None))
+        if folder is None or copied_from != signature:
+            folder = tempfile.TemporaryDirectory(prefix="duizhao-", ignore_cleanup_errors=True)
+            try:
+                with closing(_open(Path(folder.name) / _FILE, "mode=rwc")) as copy:
+                    original.backup(copy)
+                    migrations.migrate(copy)
+            except sqlite3.Error as error:
+                folder.cleanup()
+                raise DuizhaoError(Message("ledger.not-copied", site=path.parent, reason=error)) from error
+            _copies[path] = signature, folder
+
+    db = _open(Path(folder.name) / _FILE, "mode=rw")
+    db._opened_as = path, signature
+    return db
 
 
 @contextmanager
-def commit_gate(site: Path) -> Iterator[None]:
-    """Held by a writer from choosing its datestamp until it has committed, and by OAI-PMH while it
-    reads the clock and opens its view.
-
-    So a response that missed a change never bears a later responseDate than that change's datestamp,
-    however long the commit takes.
-    """
-    with ExitStack() as held:
-        with suppress(OSError):  # a read-only replica has no writer to wait for
-            held.enter_context(FileLock(site / "commit.lock").acquire(poll_interval=0.002))
-        yield
+def transaction(site: Path) -> Iterator[Connection]:
+    """The writer's connection. Whatever it has not committed when the block ends, however it ends, is undone."""
+    with closing(connect(site, write=True)) as db:
+        db.execute("PRAGMA wal_autocheckpoint = 0")  # one inside COMMIT would keep harvesters waiting at the gate
+        db.execute("PRAGMA cache_size = -100000")
+        db.execute("PRAGMA secure_delete = ON")  # so that what is deleted leaves the file too
+        db.execute("BEGIN IMMEDIATE")
+        try:
+            yield db
+        finally:
+            with suppress(sqlite3.Error):  # tidying; the next writer does what fails here
+                db.rollback()
+                db.execute("PRAGMA busy_timeout = 1000")
+                db.execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -17,3 +17,7 @@ class Progress:
 
     def note(self, message: str) -> None:
         """Something was done that the user did not ask for by name."""
+
+    def confirm(self, question: str, unattended: bool) -> bool:
+        """Whether to go on with what the last notes described. `unattended` is the answer if nobody can be asked."""
+        return unattended

@@ -6,17 +6,18 @@ New rows, stored rows and last good versions all pass through `screen`, and lift
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
 
 from duizhao.messages import Message
-from duizhao.model import Finding, Record, Severity, pack_cells
+from duizhao.model import Finding, Record, Severity, pack_cells, to_json
 from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
 from duizhao.project.conditions import Condition
 from duizhao.project.definition import Field
-from duizhao.values.notes import error_in, note_of
+from duizhao.values.notes import error_in, note_of, noted, notes_of
 from duizhao.values.text import NOTE_MARK, shorten
 
 #: Why a test cannot be decided.
@@ -42,6 +43,8 @@ def screen(project: Project, record: Record, cells: Cells) -> Screening:
     screening = Screening()
     if NOTE_MARK.encode() in record.cells:
         screening.fault = _too_short(project, record, cells)
+        names = _noted_as_hidden(record)
+        screening.hidden = [field for field in project.fields if field.name in names]
 
     # The cells of a broken row with no key may be anything, and there is no record to withhold.
     if record.key or not record.fault:
@@ -63,14 +66,23 @@ def hidden_positions(project: Project, cells: Cells, screening: Screening) -> li
     return [position for hidden in (*_private(project), *screening.hidden) for position in positions.get(hidden, ())]
 
 
-def without(project: Project, record: Record, names: set[str]) -> Record:
-    """A last good version, less the fields that its key's newer rows hide. They stay out until a good row comes."""
-    values = record.values
-    for hidden, positions in project.headers.bind(record.layout).positions.items():
-        if hidden.name in names:
-            for position in positions:
-                values[position] = ""
-    return record._replace(cells=pack_cells(values))
+def hiding(record: Record, names: set[str]) -> Record:
+    """A last good version that also hides these fields, because a newer, rejected row of its key does.
+
+    They stay hidden until a good row replaces it.
+    """
+    names = names - _noted_as_hidden(record)
+    if not names:
+        return record
+    first, *rest = record.values
+    return record._replace(cells=pack_cells([noted(first, "hidden", to_json(sorted(names))), *rest]))
+
+
+def _noted_as_hidden(record: Record) -> set[str]:
+    names: set[str] = set()
+    for note in notes_of(record.values[0], "hidden"):
+        names.update(json.loads(note))
+    return names
 
 
 def tested_fields(project: Project) -> list[Field]:
@@ -135,7 +147,7 @@ def _doubt(project: Project, record: Record, cells: Cells, tested: Field) -> Dou
     """Why this row's value of a tested field is not known, if it is not."""
     positions = cells.binding.positions.get(tested)
     if not positions:
-        return None if _is_left_out(project, cells, tested) else "no-column"
+        return None if is_left_out(project, cells, tested) else "no-column"
 
     typed = record.values if NOTE_MARK.encode() in record.cells else cells.values
     for position in positions:
@@ -146,7 +158,7 @@ def _doubt(project: Project, record: Record, cells: Cells, tested: Field) -> Dou
     return None
 
 
-def _is_left_out(project: Project, cells: Cells, tested: Field) -> bool:
+def is_left_out(project: Project, cells: Cells, tested: Field) -> bool:
     """Whether a field with no column is simply empty. XML and JSON leave empty fields out; a table does not."""
     binding = cells.binding
     if not any(column.steps for column in binding.columns):

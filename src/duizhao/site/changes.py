@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from duizhao.messages import Message, joined
 from duizhao.model import ELEMENTS, DublinCore, Finding
 from duizhao.project import Project
 from duizhao.rdf.ntriples import split, text_of
@@ -19,8 +21,12 @@ class Difference(NamedTuple):
     term: str
     value: str
 
+    def as_message(self) -> Message:
+        value = self.value if isinstance(self.value, Message) else self.value.replace("\n", "\n    ")
+        return joined(f"{self.sign} {self.term}: ", value)
+
     def __str__(self) -> str:
-        return f"{self.sign} {self.term}: {self.value}".replace("\n", "\n    ")
+        return str(self.as_message())
 
 
 class Change(NamedTuple):
@@ -28,6 +34,34 @@ class Change(NamedTuple):
     #: added, changed, deleted or withheld.
     kind: str
     differences: list[Difference]
+
+
+@dataclass
+class Disclosure:
+    """What was hidden, and is public after an edit or an undo."""
+
+    #: The keys of records, in order.
+    records: dict[str, None] = field(default_factory=dict)
+    #: A column → the number of records that show it.
+    fields: Counter[str] = field(default_factory=Counter)
+
+    def __bool__(self) -> bool:
+        return bool(self.records or self.fields)
+
+    def add_record(self, key: str) -> None:
+        self.records[key] = None
+
+    def describe(self, project: str, undoing: bool = False) -> list[Message]:
+        parts = [Message("site.hidden-field", column=column, count=count) for column, count in self.fields.items()]
+        if self.records:
+            parts.insert(0, Message("site.hidden-records", count=len(self.records), keys=some_of(list(self.records))))
+        code = "site.undo-discloses" if undoing else "site.edit-discloses"
+        return [Message(code, project=project, what=part) for part in parts]
+
+
+def some_of(keys: list[str]) -> list[str]:
+    """As many keys as a message can list."""
+    return keys if len(keys) <= 20 else [*keys[:20], "…"]
 
 
 @dataclass
@@ -43,6 +77,11 @@ class LoadResult:
     findings: list[Finding] = field(default_factory=list)
     #: Filled in by a dry run only.
     changes: list[Change] = field(default_factory=list)
+    #: Every record that was public and no longer is, whether deleted or withheld.
+    withdrawn: int = 0
+    disclosure: Disclosure = field(default_factory=Disclosure)
+    #: Whether it goes ahead only with `yes`. A dry run shows this in place of refusing.
+    needs_yes: bool = False
 
     def counts(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in COUNTS}
@@ -64,26 +103,29 @@ def compare_dc(old: DublinCore, new: DublinCore) -> list[Difference]:
         found += [Difference("-", term, value) for value in before if value not in after]
         found += [Difference("+", term, value) for value in after if value not in before]
         if before != after and set(before) == set(after):
-            found.append(Difference("~", term, f"the order is now {' | '.join(after)}"))
+            found.append(Difference("~", term, Message("site.new-order", values=" | ".join(after))))
     return found
 
 
 def compare_graphs(project: Project, old: str, new: str, everything: bool) -> list[Difference]:
     """Differences in the source fields or, with `everything`, in all but Dublin Core."""
-
-    def values(document: str) -> set[tuple[str, str]]:
-        found = set()
-        for _, predicate, value in split(document):
-            short = (
-                f"{p}:{predicate[len(iri) + 1 : -1]}"
-                for p, iri in project.prefixes.items()
-                if predicate.startswith(iri, 1)
-            )
-            term = next(short, predicate)
-            if term.startswith(f"{project.definition.prefix}:") or (everything and not term.startswith("dc:")):
-                found.add((term, text_of(value)))
-        return found
-
-    before, after = values(old), values(new)
-    found = [Difference("-", *pair) for pair in before - after] + [Difference("+", *pair) for pair in after - before]
+    before, after = _values(project, old, everything), _values(project, new, everything)
+    found = [Difference("-", term, value) for term, value in before - after]
+    found += [Difference("+", term, value) for term, value in after - before]
     return sorted(found, key=lambda difference: (difference.term, difference.sign == "+", difference.value))
+
+
+def _values(project: Project, document: str, everything: bool) -> set[tuple[str, str]]:
+    found = set()
+    for _, predicate, value in split(document):
+        term = _prefixed(project, text_of(predicate)) or predicate
+        if term.startswith(f"{project.definition.prefix}:") or (everything and not term.startswith("dc:")):
+            found.add((term, text_of(value)))
+    return found
+
+
+def _prefixed(project: Project, iri: str) -> str | None:
+    for prefix, namespace in project.prefixes.items():
+        if iri.startswith(namespace):
+            return f"{prefix}:{iri.removeprefix(namespace)}"
+    return None

@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.formats.stream import FORMATS, Piece, Stream
+from duizhao.messages import Message
 from duizhao.model import Fate, Finding, Record
 from duizhao.model.progress import Progress
 from duizhao.pipeline.batch import Depth, process
@@ -54,9 +55,9 @@ def convert(
     fields and Dublin Core. An unreadable file raises DuizhaoError before anything is written.
     """
     if to not in FORMATS:
-        raise DuizhaoError(f'unknown format "{to}". Choose one of: {", ".join(FORMATS)}.')
+        raise DuizhaoError(Message("site.unknown-format", name=to, known=FORMATS))
     folder, progress = Path(site) if site else None, progress or Progress()
-    settings = Settings.read(folder) if folder and Settings.exists(folder) else Settings()
+    settings = Settings.of(folder)
     rules = Project.find(project, folder, settings.base_url)
     stream = Stream(to, rules.base, rules.prefixes, settings.repeat_elements)
     task = partial(_convert, rules, stream, "dc" if to == "dc-xml" else "links" if links else "fields")
@@ -68,7 +69,7 @@ def convert(
             progress.found(finding)
 
     def pieces() -> Iterator[Piece]:
-        progress.start("Converting", len(intake))
+        progress.start(Message("site.converting"), len(intake))
         for batch, (piece, fates, findings) in runner.run(intake.records()):
             result.published += fates.count("published")
             result.withheld += fates.count("withheld")
@@ -77,7 +78,7 @@ def convert(
             progress.advance(len(batch))
             yield piece
 
-    with storage_errors("the output"), closing(runner), closing(Intake(rules, runner.foresee)) as intake:
+    with storage_errors(Message("site.the-output")), closing(runner), closing(Intake(rules, runner.foresee)) as intake:
         intake.read(paths(files), options or ReadOptions(), progress)
         for data in stream.write(pieces()):
             out.write(data)

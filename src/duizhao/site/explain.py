@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from duizhao.errors import DuizhaoError, nearest
-from duizhao.model import Finding, Place, Record, unpack_findings
+from duizhao.ledger.sources import Sources
+from duizhao.messages import Message
+from duizhao.model import Finding, Place, Record
 from duizhao.pipeline.batch import process
 from duizhao.project import Project
 from duizhao.site.catalogue import Catalogue, timestamp
-from duizhao.site.update import RECORD, stored_record
 
 
 class Origin(NamedTuple):
@@ -37,25 +38,26 @@ class Explanation:
 
 def explain(catalogue: Catalogue, name: str, key: str) -> list[Explanation]:
     (project,) = catalogue.state.choose(name)
-    columns = f"{RECORD}, iif(kept, 'kept', fate), findings"
-    query = f"SELECT {columns} FROM sources WHERE project = ? AND key = ? ORDER BY kept, id"
-    found = []
-    for row in catalogue.db.execute(query, (name, key)):
-        record = stored_record(row)
-        found.append(
-            Explanation(key, row[8], record.place, unpack_findings(row[9], record.place), _origins(project, record))
+    sources = Sources(catalogue.db, name)
+    found = [
+        Explanation(
+            key, "kept" if row.kept else row.fate, row.record.place, row.findings, _origins(project, row.record)
         )
+        for row in sources.of_keys([key])
+    ]
     if found:
         return found
+
     if item := catalogue.item(name, key):
-        note = Finding(
-            "info", "deleted", f"withdrawn at {timestamp(item.stamp)}; load it again to bring it back", key=key
-        )
-        return [Explanation(key, "deleted", Place(), [note], [])]
-    keys = catalogue.db.execute(
-        "SELECT key FROM sources WHERE project = ? AND key >= ? LIMIT 2000", (name, key[: len(key) // 2])
-    )
-    raise DuizhaoError(f'{name} has no record "{key}".{nearest(key, (k for (k,) in keys)) or " Check the key."}')
+        message = Message("site.withdrawn-at", time=timestamp(item.stamp))
+        return [Explanation(key, "deleted", Place(), [Finding("info", Message("site.deleted"), message, key=key)], [])]
+    hint = nearest(key, sources.keys_from(key[: len(key) // 2], 2000)) or Message("site.check-key")
+    raise DuizhaoError(Message("site.no-record", project=name, key=key, hint=hint))
+
+
+def source_files(catalogue: Catalogue) -> list[str]:
+    """The files that the site's stored rows came from."""
+    return [file for name in catalogue.state.projects for file in Sources(catalogue.db, name).files()]
 
 
 def _origins(project: Project, record: Record) -> list[Origin]:

@@ -4,69 +4,82 @@ from __future__ import annotations
 
 import secrets
 import sqlite3
-import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from duizhao.graph import snapshots
-from duizhao.ledger import connection as ledger
+from duizhao.graph.snapshots import Addition
+from duizhao.ledger import connection, items, state
+from duizhao.ledger import names as stored_names
+from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.pipeline.intake import batched
-from duizhao.rdf import names
+from duizhao.rdf import names, ntriples
 from duizhao.rdf.iris import names_graph, project_iri
-from duizhao.rdf.names import Name
 
 #: Records that fill more than one chunk of a bulk load.
 _MANY = 10_000
-_ALL = "SELECT project, NULL, rdf FROM items JOIN documents USING (id) ORDER BY project"
-_CHANGED = """
-    SELECT project, before.rdf, documents.rdf FROM items
-    LEFT JOIN temp.before USING (id) LEFT JOIN documents USING (id) WHERE commit_id = ?
-"""
 
 
-def unpack(rdf: bytes | None) -> bytes:
-    return zlib.decompress(rdf) if rdf else b""
+def unpack(rdf: bytes) -> bytes:
+    return rdf
 
 
-def next_snapshot(
-    site: Path, db: sqlite3.Connection, commit: int, afresh: bool, compact: bool, progress: Progress
-) -> str:
+def tidy(site: Path) -> None:
+    """Remove the snapshots that are no longer needed. The next writer does what fails here."""
+    with suppress(OSError, sqlite3.Error):
+        snapshots.clear_old(site, connection.peek(site, "snapshot"))
+
+
+def prepare(site: Path, db: sqlite3.Connection, commit: int, afresh: bool, compact: bool, progress: Progress) -> None:
     """Write the snapshot that this commit will name: a changed copy of the current one, or a new one."""
-    base, current = ledger.meta(db, "base"), ledger.meta(db, "snapshot")
-    name = f"{commit}-{secrets.token_hex(4)}"
-    (replaced,) = db.execute("SELECT count(*) FROM temp.before").fetchone()
-    (total,) = db.execute("SELECT count(*) FROM items WHERE live").fetchone()
+    current, name = state.value(db, "snapshot"), f"{commit}-{secrets.token_hex(4)}"
+    total = items.count_live(db)
+
     # Removing a triple costs several times as much as loading one.
-    afresh = afresh or not current or replaced > max(1000, total / 3) or not snapshots.copy(site, current, name)
-    touched = total if afresh else db.execute("SELECT count(*) FROM items WHERE commit_id = ?", [commit]).fetchone()[0]
+    many_removals = items.count_retracted(db) > max(1000, total / 3)
+    afresh = afresh or not current or many_removals or not snapshots.copy(site, current, name)
+    touched = total if afresh else items.count_changed(db, commit)
     # Compacting rewrites the whole graph, so it waits for a change that is a good part of the whole.
     compact = compact or touched > max(_MANY, total / 4)
-    progress.start("Writing the graph", touched)
 
-    def differences(removed: bool) -> Iterator[snapshots.Addition]:
-        """A graph, and triples to remove from it or add to it."""
-        rows = db.execute(_ALL) if afresh else db.execute(_CHANGED, [commit])
-        for project, *versions in rows:
-            theirs, ours = versions[::-1] if removed else versions
-            data = unpack(ours)
-            if theirs and data:
-                data = b"".join(set(data.splitlines(True)) - set(unpack(theirs).splitlines(True)))
-            yield project_iri(base, project), data
-            progress.advance(not removed)
-        where = "NOT uses" if removed else f"uses AND commit_id >= {0 if afresh else commit}"
-        for kind, label in db.execute(f"SELECT kind, label FROM names WHERE {where}"):
-            yield names_graph(base), names.describe(base, Name(kind, label)).encode()
-        if not removed:
-            yield names_graph(base), ledger.meta(db, "authorities").encode()
-            if compact:
-                progress.start("Compacting the graph")
-
-    def removals() -> Iterator[str]:
-        for batch in batched((pair for pair in differences(True) if pair[1]), 200):
-            yield f"DELETE DATA {{ {' '.join(f'GRAPH <{graph}> {{ {data.decode()} }}' for graph, data in batch)} }}"
-
-    snapshots.write(site, name, () if afresh else removals(), differences(False), compact)
+    progress.start(Message("site.writing-graph"), touched)
+    removals = () if afresh else _as_updates(_lost(db, commit))
+    snapshots.write(site, name, removals, _gained(db, commit, afresh, compact, progress), compact)
+    state.set_value(db, "snapshot", name)
     if touched > _MANY and not compact:
-        progress.note("after this many records, `duizhao compact` makes SPARQL queries faster.")
-    return name
+        progress.note(Message("site.compact-advice"))
+
+
+def _lost(db: sqlite3.Connection, commit: int) -> Iterator[Addition]:
+    base = state.value(db, "base")
+    for item in items.changed(db, commit):
+        yield project_iri(base, item.project), _less(items.retracted(db, item.id), item.rdf)
+    for name in stored_names.unused(db):
+        yield names_graph(base), names.describe(base, name).encode()
+
+
+def _gained(db: sqlite3.Connection, commit: int, afresh: bool, compact: bool, progress: Progress) -> Iterator[Addition]:
+    base = state.value(db, "base")
+    for item in items.live(db) if afresh else items.changed(db, commit):
+        yield project_iri(base, item.project), item.rdf if afresh else _less(item.rdf, items.retracted(db, item.id))
+        progress.advance(1)
+
+    for name in stored_names.in_use(db, 0 if afresh else commit):
+        yield names_graph(base), names.describe(base, name).encode()
+    yield names_graph(base), state.value(db, "authorities").encode()
+    if compact:
+        progress.start(Message("site.compacting"))
+
+
+def _less(document: bytes, other: bytes) -> bytes:
+    if not document or not other:
+        return document
+    return ntriples.join(set(ntriples.statements(document)) - set(ntriples.statements(other)))
+
+
+def _as_updates(lost: Iterator[Addition]) -> Iterator[str]:
+    for batch in batched(((graph, data) for graph, data in lost if data), 200):
+        graphs = " ".join(f"GRAPH <{graph}> {{ {data.decode()} }}" for graph, data in batch)
+        yield f"DELETE DATA {{ {graphs} }}"

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.ledger import connection as ledger
+from duizhao.ledger import history, items, notices, projects, state
+from duizhao.ledger.sources import Sources
+from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.pipeline.intake import Intake
 from duizhao.pipeline.workers import Workers
@@ -19,7 +21,8 @@ from duizhao.readers import ReadOptions
 from duizhao.site.changes import LoadResult
 from duizhao.site.settings import Settings
 from duizhao.site.update import Update
-from duizhao.site.writer import Writer, locked, writing
+from duizhao.site.writer import Writer, existing, locked, writing
+from duizhao.values.text import visible
 
 
 @dataclass(frozen=True)
@@ -27,106 +30,204 @@ class Run:
     """What the operations share."""
 
     site: Path
-    workers: Workers
-    progress: Progress
+    workers: Workers = field(default_factory=Workers)
+    progress: Progress = field(default_factory=Progress)
     dry_run: bool = False
-    #: Go ahead even if more than half of a project would be deleted.
+    #: Go ahead without asking, even if more than half of a project would go or hidden data would become public.
     yes: bool = False
 
 
-def load(run: Run, name: str, files: list[Path], replace: bool, options: ReadOptions) -> LoadResult:
+@dataclass(frozen=True)
+class Delivery:
+    """What one load brings. With no files, it only applies the project's files to its stored rows."""
+
+    files: Sequence[Path] = ()
+    options: ReadOptions = field(default_factory=ReadOptions)
+    #: Also delete the records that are not in the files.
+    replace: bool = False
+    #: The project, if not as its files now stand: for trying an edit that is not saved yet.
+    rules: Project | None = None
+    #: Writes whatever else must be committed with the load.
+    before_commit: Callable[[Writer], None] | None = None
+
+
+def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
     site = run.site
     with storage_errors(site), ExitStack() as stack:
-        exists = Settings.exists(site)
-        if exists:
+        writer = None
+        if Settings.exists(site):
             stack.enter_context(locked(site))
-            ledger.connect(site).close()
-        project = Project.find(name, site, (Settings.read(site) if exists else Settings()).base_url)
-        intake = stack.enter_context(closing(Intake(project)))
-        intake.read(files, options, run.progress)
-        if not exists:  # only now, so that a mistyped command leaves no site behind
+            writer = stack.enter_context(writing(site, run.progress))
+
+        project = delivery.rules or Project.find(name, site, Settings.of(site).base_url)
+        intake = stack.enter_context(closing(new_intake(writer, project)))
+        intake.read(delivery.files, delivery.options, run.progress)
+
+        if writer is None:  # only now, so that a mistyped command leaves no site behind
             site = Path(stack.enter_context(tempfile.TemporaryDirectory())) if run.dry_run else site
             stack.enter_context(locked(site))
-        writer = stack.enter_context(writing(site, run.progress))
-        writer.adopt_site_files()
-        update = Update(writer, project, run.workers, run.dry_run)
-        stale = writer.is_stale(project)
-        stored = writer.db.execute("SELECT 1 FROM sources WHERE project = ? LIMIT 1", [name]).fetchall()
-        result = update.load(intake, list(map(str, files)), replace, not run.yes, stale)
-        if stale and stored and not replace:
-            run.progress.note(f"The rules of {name} have changed, so its stored records were judged and counted too.")
-        for other in _loaded(run, writer, but=name):
-            if writer.is_stale(other):
-                counts = _rederive(run, writer, other, Progress()).counts()
-                summary = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
-                run.progress.note(f"The rules of {other.name} have changed too: {summary or 'it has no records'}.")
+            writer = stack.enter_context(writing(site, run.progress))
+
+        settings_changed = writer.adopt_site_files()
+        result = _take_in(run, writer, project, intake, delivery)
+        for other in projects.every(writer.db):
+            if other.name != name:
+                _leave_as_loaded(run, writer, other, settings_changed)
+
         if not run.dry_run:
+            if delivery.before_commit:
+                delivery.before_commit(writer)
             writer.commit()
         return result
 
 
-@contextmanager
-def _existing(run: Run) -> Iterator[Writer]:
-    """The writer of a site that must be there already: `locked` alone would create one."""
-    ledger.connect(run.site).close()
-    with locked(run.site), writing(run.site, run.progress) as writer:
-        yield writer
+def new_intake(writer: Writer | None, project: Project) -> Intake:
+    """An intake that gives a published key its stored spelling, invisible characters and all, so that its IRI stays."""
+    intake = Intake(project)
+    for key in items.keys_beyond_ascii(writer.db, project.name) if writer else []:
+        if writer and visible(key) != key:
+            plain = items.status(writer.db, project.name, visible(key))
+            if not (plain and plain.live):
+                intake.spellings.setdefault(visible(key), key)
+    return intake
+
+
+def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, delivery: Delivery) -> LoadResult:
+    files = list(map(str, delivery.files))
+    stored, stale = projects.find(writer.db, project.name), writer.is_stale(project)
+    update = Update(writer, project, run.workers, run.dry_run)
+    update.event = writer.begin_event("load", project.name, files)
+    had_rows = bool(update.sources.last_id())
+
+    update.forget_files(files)
+    if delivery.replace:
+        notices.clear(writer.db, project.name)
+    elif stale:
+        update.add_stored_rows(intake)
+    if delivery.replace or stale:
+        update.remove_others(intake, delivery.replace)
+        if not run.dry_run:
+            _guard(run, update)  # before the long part, if it is plain already
+
+    update.judge(intake, again=stale)
+    if stale and had_rows and not delivery.replace:
+        run.progress.note(Message("site.rules-changed", project=project.name))
+    _review(run, update)
+
+    rules_before = stored.files if stored and update.edit.is_edit else ""
+    history.finish(writer.db, update.event, update.result.counts(), rules_before)
+    return update.result
+
+
+def _leave_as_loaded(run: Run, writer: Writer, stored: projects.StoredProject, settings_changed: bool) -> None:
+    """Another project keeps the files that it was last loaded with, whatever has been done to them since."""
+    project = stored.compile(writer.settings.base_url)
+    if settings_changed:
+        counts = _judge_again(run, writer, project, Progress()).result.counts()
+        run.progress.note(Message("site.settings-applied", project=project.name, changed=counts["changed"]))
+
+    try:
+        if Project.find(project.name, run.site, project.base).fingerprint != project.fingerprint:
+            run.progress.note(Message("site.files-changed", project=project.name))
+    except DuizhaoError as error:
+        run.progress.note(Message("site.keeps-rules", project=project.name, problem=error.message))
 
 
 def rebuild(run: Run) -> dict[str, LoadResult]:
-    with _existing(run) as writer:
+    results = {}
+    with existing(run.site, run.progress) as writer:
         writer.adopt_site_files()
-        results = {project.name: _rederive(run, writer, project, run.progress) for project in _loaded(run, writer)}
+        for project in [_from_files(run, writer, stored) for stored in projects.every(writer.db)]:
+            update = _judge_again(run, writer, project, run.progress)
+            results[project.name] = update.result
+            _record_rebuild(writer, update)
+
         if not run.dry_run:
             writer.afresh = True
             writer.commit()
-        return results
+    return results
+
+
+def _from_files(run: Run, writer: Writer, stored: projects.StoredProject) -> Project:
+    """A loaded project as its files now stand or, if they have been removed, as it was last loaded."""
+    try:
+        return Project.find(stored.name, run.site, writer.settings.base_url)
+    except DuizhaoError as error:
+        if stored.name in project_names(run.site):
+            raise
+        run.progress.note(Message("site.keeps-rules", project=stored.name, problem=error.message))
+        return stored.compile(writer.settings.base_url)
+
+
+def _judge_again(run: Run, writer: Writer, project: Project, progress: Progress) -> Update:
+    update = Update(writer, project, run.workers, run.dry_run, progress)
+    with closing(new_intake(writer, project)) as intake:
+        update.add_stored_rows(intake)
+        update.remove_others(intake, replace=False)
+        update.judge(intake, again=True)
+    _review(run, update)
+    return update
+
+
+def _record_rebuild(writer: Writer, update: Update) -> None:
+    """An undo takes back a load, and must not take back an edit that came after it."""
+    name = update.project.name
+    if update.edit.is_edit:
+        history.forget_rules(writer.db, name)
+    if update.keys_changed:
+        for event in history.events(writer.db, name):
+            if event.standing == "undoable":
+                history.close(writer.db, event.id, "final")
+    history.finish(writer.db, writer.begin_event("rebuild", name, []), update.result.counts())
+
+
+def _review(run: Run, update: Update) -> None:
+    """Before anything is committed: stop a mass withdrawal, and say, and perhaps ask, what becomes public."""
+    _guard(run, update)
+    disclosure = update.result.disclosure = update.edit.disclosure
+    for line in disclosure.describe(update.project.name):
+        run.progress.note(line)
+    if disclosure and not (run.yes or run.dry_run or run.progress.confirm(Message("site.ask-publish"), True)):
+        raise DuizhaoError(Message("site.declined"))
+
+
+def _guard(run: Run, update: Update) -> None:
+    objection = update.tally.too_many()
+    update.result.needs_yes = objection is not None
+    if objection and not run.yes:
+        if not run.dry_run:
+            raise DuizhaoError(objection)
+        run.progress.note(objection)
 
 
 def compact(run: Run) -> None:
-    with _existing(run) as writer:
-        if ledger.meta(writer.db, "snapshot"):
+    with existing(run.site, run.progress) as writer:
+        if state.last_commit(writer.db).id:
             writer.commit(compact=True)
 
 
 def delete(run: Run, name: str, keys: Iterable[str]) -> LoadResult:
-    keys = list(dict.fromkeys(keys))
-    with _existing(run) as writer:
-        row = writer.db.execute("SELECT files FROM projects WHERE name = ?", [name]).fetchone()
-        if row is None:
-            raise DuizhaoError(f'{run.site} has no project "{name}". `duizhao report` lists those it has.')
-        for key in keys:
-            if not writer.db.execute("SELECT 1 FROM sources WHERE project = ? AND key = ?", (name, key)).fetchone():
-                raise DuizhaoError(f'{name} has no record "{key}", so nothing was deleted. Check the key.')
+    with existing(run.site, run.progress) as writer:
         # The stored rules: a record can be taken down even while the project's files are broken.
-        update = Update(
-            writer, ledger.stored_project(name, ledger.meta(writer.db, "base"), row[0]), run.workers, run.dry_run
-        )
-        update.delete(keys)
+        project = writer.stored_project(name)
+        if project is None:
+            raise DuizhaoError(Message("site.no-project", site=run.site, project=name))
+        keys = [_stored_key(writer, project, key) for key in dict.fromkeys(keys)]
+
+        update = Update(writer, project, run.workers, run.dry_run)
+        update.remove(keys)
+        history.forget(writer.db, name, keys)
+        history.finish(writer.db, writer.begin_event("delete", name, []), update.result.counts())
         if not run.dry_run:
             writer.commit()
         return update.result
 
 
-def _loaded(run: Run, writer: Writer, but: str = "") -> list[Project]:
-    """The site's projects, from their files where those are there."""
-    projects, base = [], writer.settings.base_url
-    for name, files in writer.db.execute(
-        "SELECT name, files FROM projects WHERE name != ? ORDER BY name", [but]
-    ).fetchall():
-        try:
-            projects.append(Project.find(name, run.site, base))
-        except DuizhaoError as error:
-            # One project's half-edited files must not hold up another's load.
-            if not but and name in project_names(run.site):
-                raise
-            run.progress.note(f"{name} keeps the rules it was last loaded with: {error}")
-            projects.append(ledger.stored_project(name, base, files))
-    return projects
-
-
-def _rederive(run: Run, writer: Writer, project: Project, progress: Progress) -> LoadResult:
-    with closing(Intake(project)) as intake:
-        update = Update(writer, project, run.workers, run.dry_run)
-        update.progress = progress
-        return update.load(intake, [], replace=False, guard=not run.yes, rederive=True)
+def _stored_key(writer: Writer, project: Project, typed: str) -> str:
+    """The key that a curator means, of a stored row or of one that only the history still holds."""
+    with closing(new_intake(writer, project)) as intake:
+        spellings = typed, intake.spellings.get(visible(typed), visible(typed))
+    for key in spellings:
+        if Sources(writer.db, project.name).of_keys([key]) or history.holds(writer.db, project.name, key):
+            return key
+    raise DuizhaoError(Message("site.no-record-to-delete", project=project.name, key=typed))

@@ -1,194 +1,197 @@
-"""Giving one project's records their fates in the ledger."""
+"""Giving one project's records their fates in the ledger.
+
+For each row, a load writes the row itself (ledger/sources.py) and the rows that it replaces (ledger/history.py).
+Then the record is published or withdrawn (publisher.py). Nothing is seen until the writer commits.
+"""
 
 from __future__ import annotations
 
-import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any
 
-from duizhao.errors import DuizhaoError
-from duizhao.model import Finding, Place, Record, Row, pack_findings, unpack_findings
+from duizhao.ledger import history, items, notices
+from duizhao.ledger.sources import Sources, StoredRow, digest_of
+from duizhao.messages import Message
+from duizhao.model import Record, Row
+from duizhao.model.progress import Progress
+from duizhao.pipeline import privacy
 from duizhao.pipeline.intake import Intake, batched
 from duizhao.pipeline.workers import Workers, run
 from duizhao.project import Project
-from duizhao.site.changes import Change, LoadResult, compare_dc, compare_graphs
-from duizhao.site.entries import Entry, digest, prepare
+from duizhao.site import last_good
+from duizhao.site.changes import LoadResult
+from duizhao.site.edits import Edit, check_stored_rows
+from duizhao.site.entries import Entry, prepare
+from duizhao.site.tally import Tally
 from duizhao.site.writer import Writer
-
-RECORD = "key, file, row, unit, sheet, layout, cells, fault"
-
-
-def stored_record(row: Any) -> Record:
-    """A record from the columns in RECORD."""
-    return Record(row[0], Place(*row[1:5]), *row[5:8])
-
-
-def _source_digest(record: Record) -> bytes:
-    return digest(record.layout.encode(), record.cells, (record.fault + record.clash).encode())
 
 
 class Update:
-    def __init__(self, writer: Writer, project: Project, workers: Workers, preview: bool = False) -> None:
-        self.writer, self.project, self.workers, self.preview = writer, project, workers, preview
-        self.db, self.items, self.progress, self.name = writer.db, writer.items, writer.progress, project.name
-        self.result = LoadResult()
+    """One project's part in a transaction. With `preview`, its result lists every value that changes."""
+
+    def __init__(
+        self, writer: Writer, project: Project, workers: Workers, preview: bool, progress: Progress | None = None
+    ) -> None:
+        self.writer, self.project, self.workers = writer, project, workers
+        self.db, self.progress = writer.db, progress or writer.progress
+        self.sources = Sources(self.db, project.name)
+        self.tally = Tally(writer, project, self.progress, preview)
+        self.edit = Edit(writer.stored_project(project.name), project)
+        #: The event under which replaced rows are saved, so that it can be undone. With 0, none are.
+        self.event = 0
+        #: Whether some stored rows have other keys under the project's files as they are now.
+        self.keys_changed = False
         self._task = partial(prepare, project, writer.settings.repeat_elements)
+        self._is_stale = writer.is_stale(project)
         #: Source rows up to this id are from earlier loads.
-        self._earlier = self.db.execute("SELECT coalesce(max(id), 0) FROM sources").fetchone()[0]
+        self._earlier = self.sources.last_id()
+        #: The keys whose rows come from a file and differ from the stored ones. Only kept during an edit.
+        self._fresh: set[str] = set()
+        #: Key → the fields that its rejected rows hide, which its last good version must lose too.
+        self._hidden: dict[str, set[str]] = defaultdict(set)
+        #: The keys whose last good version is not the one that is published now.
+        self._restored: set[str] = set()
+        writer.prepare_for(project)
 
-    def load(self, intake: Intake, files: list[str], replace: bool, guard: bool, rederive: bool) -> LoadResult:
-        """Take in the rows of `files`. With `rederive`, the rows stored earlier are judged anew with them."""
-        for file in files:  # rows with no key cannot be matched to their mended versions, so they go by file
-            self.db.execute("DELETE FROM sources WHERE project = ? AND key = '' AND file = ?", (self.name, file))
-            self.db.execute("DELETE FROM notices WHERE project = ? AND file = ?", (self.name, file))
-        if replace:
-            self.db.execute("DELETE FROM notices WHERE project = ?", [self.name])
-        elif rederive:
-            stored = self.db.execute(
-                f"SELECT {RECORD} FROM sources WHERE project = ? AND NOT kept ORDER BY id", [self.name]
-            )
-            for records in batched(map(stored_record, stored), 2000):
-                intake.add((Row(r.place, r.layout, r.values, r.fault) for r in records), unless_present=True)
-        if replace or rederive:
-            keys = self.db.execute("SELECT DISTINCT key FROM sources WHERE project = ?", [self.name])
-            gone = [key for (key,) in keys if not key or key not in intake]
-            if guard:
-                self._guard(gone)
-            self.delete(gone)
+    @property
+    def result(self) -> LoadResult:
+        return self.tally.result
 
-        self.progress.start(f"Mapping {self.name}", len(intake))
-        incoming = intake.records() if rederive else self._not_seen_before(intake.records())
-        for batch, entries in run(self.workers, self._task, incoming):
+    def forget_files(self, files: list[str]) -> None:
+        """Drop what cannot be matched by key to a file's next version: its notices, and its rows with no key."""
+        notices.clear(self.db, self.project.name, files)
+        names = set(files)
+        for row in self.sources.of_keys([""]):
+            if row.record.place.file in names:
+                self._save([""])
+                self.sources.remove_row(row.id)
+
+    def add_stored_rows(self, intake: Intake) -> None:
+        """Put the stored rows behind those from files, to be judged anew. A file's row for the same key wins."""
+        if self.edit.matters:
+            untouched = (row for row in self.sources.every() if row.record.key not in intake)
+            check_stored_rows(self.edit, untouched)
+        for rows in batched(self.sources.latest(), 2000):
+            intake.add((as_row(row.record) for row in rows), unless_present=True)
+
+    def restore_last_good(self, records: Iterable[Record]) -> None:
+        """Store last good versions again. `judge` will publish them."""
+        for record in records:
+            self.sources.add(record, "published", [], kept=True)
+            self._restored.add(record.key)
+        self._earlier = self.sources.last_id()
+
+    def remove_others(self, intake: Intake, replace: bool) -> None:
+        """Remove the keys that the intake lacks. Its rows with no key stand in for all that are stored."""
+        gone = [key for key in self.sources.keys() if not key or key not in intake]  # noqa: SIM118
+        self.keys_changed = not replace and any(gone)
+        self.remove(gone, guarded=True)
+
+    def remove(self, keys: Iterable[str], guarded: bool = False) -> None:
+        """Forget rows and withdraw their records. `guarded` ones count towards the more-than-half guard."""
+        keys = list(keys)
+        self._save(keys)
+        for key in keys:
+            self.sources.remove(key)
+            self.result.deleted += self.tally.withdraw(key, "deleted", guarded)
+
+    def judge(self, intake: Intake, again: bool) -> None:
+        """Give each row its fate. Unless `again`, one that is stored just as it comes keeps the fate it has."""
+        self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
+        for batch, entries in run(self.workers, self._task, self._to_judge(intake.records(), again)):
             for record, entry in zip(batch, entries, strict=True):
                 self._apply(record, entry)
             self.progress.advance(len(batch))
-        if rederive:
-            self._judge_kept()
+
+        self._judge_last_good(self.sources.kept_keys() if again else sorted({*self._hidden, *self._restored}))
+        if again:
             self.writer.adopt(self.project)
+
         self.result.unchanged += intake.repeats
-        self._found(intake.findings)
-        notices = [(self.name, *finding.place, pack_findings([finding])) for finding in intake.findings]
-        self.db.executemany("INSERT INTO notices VALUES (?, ?, ?, ?, ?, ?)", notices)
-        return self.result
+        self.tally.found(intake.findings)
+        notices.add(self.db, self.project.name, intake.findings)
 
-    def _guard(self, gone: list[str]) -> None:
-        live = "SELECT count(*) FROM items WHERE project = ? AND live"
-        (total,) = self.db.execute(live, [self.name]).fetchone()
-        (lost,) = self.db.execute(
-            f"{live} AND key IN (SELECT value FROM json_each(?))", (self.name, json.dumps(gone))
-        ).fetchone()
-        if lost > total / 2:
-            message = (
-                f"this would delete {lost:,} of the {total:,} published records of {self.name}, which is more "
-                "than half. Check the files and the project's key; if it is meant, add --yes."
-            )
-            if not self.preview:
-                raise DuizhaoError(message)
-            self.progress.note(message)
+    def _save(self, keys: list[str]) -> None:
+        if self.event and keys:
+            history.save(self.db, self.event, self.project.name, keys)
 
-    def delete(self, keys: Iterable[str]) -> None:
-        for key in keys:
-            self.db.execute("DELETE FROM sources WHERE project = ? AND key = ?", (self.name, key))
-            self.result.deleted += self._withdraw(key, "deleted")
-
-    def _not_seen_before(self, records: Iterator[Record]) -> Iterator[Record]:
-        """A row that is stored just as it comes has its fate already; only its place may have moved."""
-        query = (
-            "SELECT key, id, digest, fate, findings, file, row, unit, sheet FROM sources WHERE project = ? "
-            "AND key IN (SELECT value FROM json_each(?)) AND NOT kept AND id <= ?"
-        )
+    def _to_judge(self, records: Iterator[Record], again: bool) -> Iterator[Record]:
+        """The records that need judging, once the rows that they will replace are saved."""
         for batch in batched(records, 1000):
-            keys = json.dumps([record.key for record in batch if record.key and not record.clash])
-            stored = {row[0]: row for row in self.db.execute(query, (self.name, keys, self._earlier))}
-            for record in batch:
-                row = stored.get(record.key)
-                if row is None or row[2] != _source_digest(record):
+            stored = self._stored_twins(batch)
+            twins = [stored.get(digest_of(record)) if stored else None for record in batch]
+            fresh = [record.key for record, twin in zip(batch, twins, strict=True) if twin is None]
+            self._save(fresh)
+            if self.edit.matters:
+                self._fresh.update(fresh)
+
+            for record, twin in zip(batch, twins, strict=True):
+                if again or twin is None or record.clash:
                     yield record
-                    continue
-                if row[5:] != record.place:
-                    self.db.execute(
-                        "UPDATE sources SET file = ?, row = ?, unit = ?, sheet = ? WHERE id = ?",
-                        (*record.place, row[1]),
-                    )
-                self._count("unchanged" if row[3] == "published" else row[3])
-                self._found(unpack_findings(row[4], record.place))
-                self.progress.advance(1)
+                else:
+                    self._pass_over(record, twin)
+
+    def _stored_twins(self, batch: list[Record]) -> dict[bytes, StoredRow]:
+        """The rows that earlier loads left for these keys, by digest."""
+        rows = self.sources.of_keys(record.key for record in batch if record.key) if self._earlier else []
+        return {row.digest: row for row in rows if not row.kept and row.id <= self._earlier}
+
+    def _pass_over(self, record: Record, twin: StoredRow) -> None:
+        """The row has its fate already. Only its place may have moved."""
+        if twin.record.place != record.place:
+            self.sources.move(twin.id, record.place)
+        self.tally.count("unchanged" if twin.fate == "published" else twin.fate)
+        self.tally.found(twin._replace(record=record).findings)
+        self.progress.advance(1)
 
     def _apply(self, record: Record, entry: Entry) -> None:
         if record.key and self._earlier:
-            old = "project = ? AND key = ? AND id <= ?"
-            values = self.name, record.key, self._earlier
-            if entry.fate == "rejected":
-                self.db.execute(f"UPDATE sources SET kept = 1 WHERE {old} AND fate = 'published'", values)
-            self.db.execute(
-                f"DELETE FROM sources WHERE {old} {'AND NOT kept' if entry.fate == 'rejected' else ''}", values
-            )
-        self.db.execute(
-            "INSERT INTO sources VALUES (NULL, ?, ?, 0, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (
-                self.name,
-                record.key,
-                entry.fate,
-                _source_digest(record),
-                *record.place,
-                pack_findings(entry.findings),
-                record.fault,
-                record.layout,
-                record.cells,
-            ),
-        )
-        if entry.fate == "withheld":
-            self._withdraw(record.key, "withheld")
-        self._count(self._publish(record.key, entry) if entry.publication else entry.fate)
-        self._found(entry.findings)
+            self.sources.supersede(record.key, self._earlier, keep_last_good=entry.fate == "rejected")
+        self.sources.add(record, entry.fate, entry.findings)
 
-    def _judge_kept(self) -> None:
-        """Last good versions under new rules.
+        if entry.publication:
+            effect = self.tally.publish(record.key, entry.publication)
+            self.edit.note_publication(record, effect, stored=record.key not in self._fresh)
+            self.tally.count(effect)
+        elif entry.fate == "withheld":
+            self.tally.withdraw(record.key, "withheld", guarded=self.edit.withholds(record))
+            self.tally.count("withheld")
+        else:
+            if entry.hidden and record.key and self._earlier:
+                self._hidden[record.key] |= entry.hidden
+            self.tally.count("rejected")
+        self.tally.found(entry.findings)
 
-        One that the rules now reject stays as it was published, so a slip in a rule deletes nothing. It goes
-        only if that publication would show fields, or bear IRIs, that lifting no longer gives.
-        """
-        ids = self.db.execute("SELECT id FROM sources WHERE project = ? AND kept", [self.name]).fetchall()
-        kept = (
-            stored_record(self.db.execute(f"SELECT {RECORD} FROM sources WHERE id = ?", row).fetchone()) for row in ids
-        )
-        for batch, entries in run(self.workers, self._task, kept):
+    def _judge_last_good(self, keys: list[str]) -> None:
+        """Last good versions obey today's privacy settings, and what their keys' newer rows say to hide."""
+        for batch, entries in run(self.workers, self._task, self._last_good_rows(keys)):
             for record, entry in zip(batch, entries, strict=True):
                 if entry.publication:
-                    self._publish(record.key, entry)
-                elif entry.fate == "withheld" or not self.items.was_lifted_as(self.name, record.key, entry.lifted):
-                    self.db.execute(
-                        "DELETE FROM sources WHERE project = ? AND key = ? AND kept", (self.name, record.key)
-                    )
-                    self.result.deleted += self._withdraw(record.key, "deleted")
+                    effect = self.tally.publish(record.key, entry.publication)
+                    self.edit.note_publication(record, effect, stored=True)
+                elif entry.fate == "withheld" or not self._may_stand(record):
+                    self.drop_last_good(record.key, guarded=self._is_stale)
 
-    def _publish(self, key: str, entry: Entry) -> str:
-        assert entry.publication
-        before = self.items.current(self.name, key) if self.preview else None
-        kind = self.items.publish(self.name, key, entry.lifted, entry.publication)
-        if before and kind != "unchanged":
-            self._record_change(key, kind, before)
-        return kind
+    def _may_stand(self, record: Record) -> bool:
+        item = items.current(self.db, self.project.name, record.key)
+        return bool(item and record.key not in self._restored and last_good.may_stand(self.project, record, item))
 
-    def _withdraw(self, key: str, kind: str) -> bool:
-        before = self.items.current(self.name, key) if self.preview else None
-        withdrawn = self.items.withdraw(self.name, key)
-        if before and withdrawn:
-            self._record_change(key, kind, before)
-        return withdrawn
+    def _last_good_rows(self, keys: list[str]) -> Iterator[Record]:
+        for some_keys in batched(keys, 1000):
+            for row in self.sources.of_keys(some_keys):
+                if row.kept:
+                    record = privacy.hiding(row.record, self._hidden.get(row.record.key, set()))
+                    self.sources.set_cells(row.id, record.cells)
+                    yield record
 
-    def _record_change(self, key: str, kind: str, before: tuple[str, str]) -> None:
-        dc, document = self.items.current(self.name, key)
-        differences = compare_dc(json.loads(before[0]), json.loads(dc))
-        if kind == "changed":
-            differences += compare_graphs(self.project, before[1], document, everything=not differences)
-        self.result.changes.append(Change(key, kind, differences))
+    def drop_last_good(self, key: str, guarded: bool = False) -> None:
+        for row in self.sources.of_keys([key]):
+            if row.kept:
+                self.sources.remove_row(row.id)
+        self.result.deleted += self.tally.withdraw(key, "deleted", guarded)
 
-    def _count(self, name: str) -> None:
-        vars(self.result)[name] += 1
 
-    def _found(self, findings: list[Finding]) -> None:
-        self.result.findings += findings
-        for finding in findings:
-            self.progress.found(finding)
+def as_row(record: Record) -> Row:
+    """A stored record as it was read, so that its key is found again."""
+    return Row(record.place, record.layout, record.values, record.fault)

@@ -6,131 +6,159 @@ import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+import duizhao
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.graph import snapshots
-from duizhao.ledger import connection as ledger
-from duizhao.model import to_json
+from duizhao.ledger import connection, history, index, items, packing, projects, sources, state
+from duizhao.ledger import names as stored_names
+from duizhao.ledger.gate import commit_gate
+from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.project import Project
 from duizhao.project.tomlfile import read_text
 from duizhao.rdf import names, ntriples
 from duizhao.rdf.iris import DEFAULT_BASE
-from duizhao.site import graph
-from duizhao.site.items import Items
-from duizhao.site.settings import Settings, template
+from duizhao.site import graph, settings
+from duizhao.site.publisher import Publisher
+from duizhao.site.settings import Settings
 
 
 @contextmanager
 def locked(site: Path, base_url: str = DEFAULT_BASE) -> Iterator[None]:
-    """Be the site's only writer, creating the site if need be."""
+    """Be the site's only writer, creating the site if need be, in a format that this release can write."""
     with storage_errors(site):
         site.mkdir(parents=True, exist_ok=True)
         try:
             lock = FileLock(site / "writer.lock", blocking=False).acquire()
         except Timeout:
-            raise DuizhaoError(
-                f"{site}: another load, delete or rebuild is already running. Wait for it to finish, then try again."
-            ) from None
+            raise DuizhaoError(Message("site.busy", site=site)) from None
+
         with lock:
             if not Settings.exists(site):
-                draft = site / "site.toml.new"
-                draft.write_text(template(base_url), encoding="utf-8")
-                draft.replace(site / "site.toml")
-            ledger.create(site)
+                settings.write(site, settings.template(base_url))
+            connection.create(site)
+            connection.connect(site).close()
             yield
 
 
 @contextmanager
 def writing(site: Path, progress: Progress) -> Iterator[Writer]:
     """Whatever is not committed when the block ends, however it ends, is undone. Needs `locked`."""
-    with closing(ledger.connect(site, write=True)) as db:
-        # A checkpoint inside COMMIT would keep harvesters waiting at the gate.
-        db.execute("PRAGMA wal_autocheckpoint = 0")
-        db.execute("PRAGMA cache_size = -100000")
-        snapshots.clear_old(site, ledger.meta(db, "snapshot"))
-        db.execute("BEGIN IMMEDIATE")
-        try:
+    try:
+        with connection.transaction(site) as db:
+            graph.tidy(site)
             yield Writer(site, db, progress)
-        finally:
-            with suppress(OSError, sqlite3.Error):  # tidying; the next writer does what fails here
-                db.rollback()
-                snapshots.clear_old(site, ledger.meta(db, "snapshot"))
-                db.execute("PRAGMA busy_timeout = 1000")
-                db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    finally:
+        graph.tidy(site)
+
+
+@contextmanager
+def existing(site: Path, progress: Progress) -> Iterator[Writer]:
+    """The writer of a site that must be there already: `locked` alone would create one."""
+    with storage_errors(site):
+        connection.connect(site).close()
+    with locked(site), writing(site, progress) as writer:
+        yield writer
 
 
 class Writer:
     def __init__(self, site: Path, db: sqlite3.Connection, progress: Progress) -> None:
         self.site, self.db, self.progress = site, db, progress
-        self.settings = Settings.read(site)
-        last, self._last_stamp = db.execute(
-            "SELECT coalesce(max(id), 0), coalesce(max(stamp), 0) FROM commits"
-        ).fetchone()
-        self.items = Items(db, last + 1)
+        self._on_file = Settings.read(site)
+        #: The settings that the records are made with. Those in site.toml count once they are adopted.
+        self.settings = replace(
+            self._on_file,
+            base_url=state.value(db, "base") or self._on_file.base_url,
+            repeat_elements=bool(state.value(db, "repeat_elements")),
+        )
         #: Whether to build the graph from nothing rather than change a copy.
         self.afresh = False
-        self._restate = False
+        self._last = state.last_commit(db)
+        self._reindexed = index.refresh(db)
+        #: Whether something public has changed besides records.
+        self._restate = self._reindexed
+        self.publisher = Publisher(db, self._last.id + 1)
 
-    def _set(self, name: str, value: str) -> bool:
-        changed = ledger.meta(self.db, name) != value
-        if changed:
-            self.db.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (name, value))
-        return changed
+    def adopt_site_files(self) -> bool:
+        """Take up site.toml and the authority links. Returns whether every project's records must be made again."""
+        self.settings = self._on_file
+        links = _authority_links(self.site, self.settings.base_url)
+        before = set(state.value(self.db, "authorities").split("\n")[:-1])
+        self._restate |= state.set_value(self.db, "authorities", "".join(f"{line}\n" for line in sorted(links)))
 
-    def adopt_site_files(self) -> None:
-        """Take up the base URL and the authority links. Every project must then be brought up to date."""
-        path, base = self.site / "authorities.ttl", self.settings.base_url
-        lines = ntriples.from_turtle(read_text(path), base, str(path)) if path.exists() else []
-        lines = [names.respell_subject(base, line) for line in lines]
-        for subject, _, value in ntriples.split("\n".join(lines)):
-            if "_" in (subject[0], value[0]) or subject.startswith(f"<{base}id/"):
-                raise DuizhaoError(
-                    f"{path}: describes a record or a blank node. Keep to names: <name/…> skos:closeMatch <…> ."
-                )
-        before = set(ledger.meta(self.db, "authorities").split("\n")[:-1])
-        self._restate |= self._set("authorities", "".join(f"{line}\n" for line in sorted(set(lines))))
-        self._restate |= self._set("repeat_elements", "yes" if self.settings.repeat_elements else "")
-        self.afresh |= self._set("base", base) or not before <= set(lines)
+        moved = state.set_value(self.db, "base", self.settings.base_url)
+        repeated = state.set_value(self.db, "repeat_elements", "yes" if self.settings.repeat_elements else "")
+        self.afresh |= moved or not before <= links
+        self._restate |= repeated
+        return moved or repeated
+
+    def stored_project(self, name: str) -> Project | None:
+        """A project as it was last loaded, whatever has become of its files."""
+        stored = projects.find(self.db, name)
+        return stored.compile(self.settings.base_url) if stored else None
 
     def is_stale(self, project: Project) -> bool:
-        """Whether the project's records were made with other files or settings."""
-        row = self.db.execute("SELECT fingerprint FROM projects WHERE name = ?", [project.name]).fetchone()
-        return row is None or row[0] != self._fingerprint(project)
+        """Whether the project's records were made with other files or settings, or by another release."""
+        stored = projects.find(self.db, project.name)
+        return stored is None or stored.fingerprint != self._fingerprint(project)
 
     def _fingerprint(self, project: Project) -> str:
-        from duizhao import __version__
-
-        return f"{project.fingerprint} {__version__} {self.settings.repeat_elements}"
+        return f"{project.fingerprint} {duizhao.__version__} {self.settings.repeat_elements}"
 
     def adopt(self, project: Project) -> None:
         """Record the files that the project's records are now made with."""
-        files = to_json([(file.name, file.text) for file in project.files])
-        self.db.execute(
-            "INSERT INTO projects VALUES (?, ?, ?, '') "
-            "ON CONFLICT DO UPDATE SET fingerprint = excluded.fingerprint, files = excluded.files",
-            (project.name, self._fingerprint(project), files),
-        )
+        projects.put(self.db, project, self._fingerprint(project))
         self._restate = True
 
+    def prepare_for(self, project: Project) -> None:
+        """Call this before publishing any of a project's records."""
+        packing.store(self.db, packing.dictionary_of(project))
+
+    def begin_event(self, action: history.Action, project: str, files: list[str]) -> int:
+        return history.begin(self.db, self._now(), action, project, files)
+
     def commit(self, compact: bool = False) -> None:
-        db, items = self.db, self.items
-        public = bool(items.touched or self.afresh or self._restate or compact)
+        public = bool(self.publisher.touched or self.afresh or self._restate or compact)
         if public:
-            items.count_names()
-            snapshot = graph.next_snapshot(self.site, db, items.commit, self.afresh, compact, self.progress)
-            self._set("snapshot", snapshot)
-            db.execute("DELETE FROM names WHERE NOT uses")
-            for name, stats in db.execute("SELECT name, stats FROM projects").fetchall():
-                if name in items.touched or not stats:
-                    db.execute("UPDATE projects SET stats = ? WHERE name = ?", (to_json(items.stats(name)), name))
-            self._set("state", secrets.token_hex(8))
-        self.progress.start("Committing")
-        with ledger.commit_gate(self.site):
-            if public:  # never earlier than the last, even if the clock was set back
-                db.execute("INSERT INTO commits VALUES (?, ?)", (items.commit, max(int(time.time()), self._last_stamp)))
-            db.execute("COMMIT")
+            self._bring_into_line(compact)
+        sources.drop_unused_layouts(self.db)
+
+        self.progress.start(Message("site.committing"))
+        with commit_gate(self.site):
+            if public:
+                state.add_commit(self.db, state.Commit(self.publisher.commit, self._now()))
+            self.db.commit()
+
+    def _now(self) -> int:
+        """Never earlier than the last commit, even if the clock was set back."""
+        return max(int(time.time()), self._last.stamp)
+
+    def _bring_into_line(self, compact: bool) -> None:
+        """Update what follows from the public records: names, the graph, counts, and the token that servers watch."""
+        db, commit = self.db, self.publisher.commit
+        self.publisher.count_names()
+        graph.prepare(self.site, db, commit, self.afresh, compact, self.progress)
+        stored_names.drop_unused(db)
+
+        for project in projects.every(db):
+            touched = project.name in self.publisher.touched or not project.stats
+            if touched or self._reindexed:
+                last_commit = commit if touched else project.last_commit
+                projects.set_stats(db, project.name, items.stats(db, project.name) | {"commit": last_commit})
+        state.set_value(db, "state", secrets.token_hex(8))
+
+
+def _authority_links(site: Path, base: str) -> set[str]:
+    """The lines of authorities.ttl, as N-Triples."""
+    path = site / "authorities.ttl"
+    lines = ntriples.from_turtle(read_text(path), base, str(path)) if path.exists() else []
+    lines = [names.respell_subject(base, line) for line in lines]
+    for subject, _, value in ntriples.split("\n".join(lines)):
+        if subject.startswith(("_:", f"<{base}id/")) or value.startswith("_:"):
+            raise DuizhaoError(Message("site.authorities", path=path))
+    return set(lines)

@@ -38,6 +38,11 @@ def note_of(cell: str, note: Note) -> str | None:
     return rest.partition(NOTE_MARK)[0] if found else None
 
 
+def notes_of(cell: str, note: Note) -> list[str]:
+    """The values of a note that a cell may have several times."""
+    return [part.removeprefix(f"{note}=") for part in cell.split(NOTE_MARK)[1:] if part.startswith(f"{note}=")]
+
+
 def text_of(cell: str) -> str:
     """The cell as it was typed, without its notes."""
     return cell.partition(NOTE_MARK)[0]
