@@ -1,0 +1,109 @@
+"""A whole cell: its label, its aside in brackets, or its list of dates."""
+
+import re
+
+from duizhao.values.dates.periods import read_period
+from duizhao.values.dates.points import Calendar
+from duizhao.values.dates.qualifiers import counted, meanings_in_label, meanings_of, qualified
+from duizhao.values.dates.reading import Span, around
+from duizhao.values.dates.spans import read_span
+from duizhao.values.dates.tables import ERA_SPELLINGS, UNKNOWN, any_of
+from duizhao.values.dates.tidy import DASH
+
+_LABEL = re.compile(r"([^\d:\n]+?)(?: ?: ?| / )")
+_ASIDE = re.compile(r"([^()]*?) ?\(([^()]*)\) ?([^()]*)")
+_TWO_ASIDES = re.compile(rf"(.*\))( ?[-~{DASH}至到] ?)(.*\))")
+_LIST = re.compile(r" ?(?:[,;、&或及和與](?<!昭和)(?<!令和)| / |\b(?:and|or)\b(?! (?:later|earlier|after|before))) ?")
+_THE_DATE = r"(?:[^\W\d]{0,4}(?:年代|年份|日期|時間|時代|年)|dates?(?: of \w+)?|year)"
+_UNKNOWN = re.compile(rf"\(?(?:{_THE_DATE} ?)?{any_of(UNKNOWN)}\.?(?: ?{_THE_DATE})?\)?")
+
+
+def read_phrase(text: str, counting: Calendar) -> Span | None:
+    """Read a tidied cell."""
+    if "\n" in text:
+        return _list(text.split("\n"), counting)
+    return _item(text, counting) or _list(_LIST.split(text), counting)
+
+
+def says_unknown(text: str) -> bool:
+    """Whether a tidied cell says that the date is not known, as 創作時間 / 年代不明 does."""
+    return all(_UNKNOWN.fullmatch(without_label(line.strip())) for line in text.split("\n"))
+
+
+def without_label(text: str) -> str:
+    while label := _LABEL.match(text):
+        text = text[label.end() :]
+    return text
+
+
+def _item(text: str, counting: Calendar) -> Span | None:
+    label = _LABEL.match(text)
+    if not label:
+        return _with_aside(text, counting)
+
+    words, rest = label[1], text[label.end() :]
+    if words.removesuffix("前") in ERA_SPELLINGS and rest[:1].isdecimal():
+        return _item(words + rest, counting)
+    if _with_aside(words, counting):
+        return None  # a period, and so the first item of a list
+
+    meanings = meanings_in_label(words)
+    return qualified(read_phrase(rest, counted(counting, meanings)), meanings)
+
+
+def _with_aside(text: str, counting: Calendar) -> Span | None:
+    if "(" not in text:
+        return read_span(text, counting)
+    if text.count("(") == 2 and (ends := _TWO_ASIDES.fullmatch(text)):
+        start, end = _with_aside(ends[1], counting), _with_aside(ends[3], counting)
+        return start and end and start.until(end)
+
+    parts = _ASIDE.fullmatch(text)
+    if not parts:
+        return None
+    main, aside = parts[1] + parts[3], parts[2].strip()
+    for words, date in ((aside, main), (main, aside)):
+        if (meanings := meanings_of(words)) is not None:
+            return qualified(read_span(date, counted(counting, meanings)), meanings)
+    return _said_twice(main, aside, counting)
+
+
+def _said_twice(main: str, aside: str, counting: Calendar) -> Span | None:
+    """A date and another in brackets. Both must hold, as in 光緒21年(1895), unless the second is another event's."""
+    if read_period(main):
+        aside = re.sub("~$", DASH, aside)  # 戰後時期(1945~) has no end
+
+    first, second = read_span(main, counting), read_span(aside, counting)
+    if not (first and second):
+        return None
+    if second.rough and re.match(r"[a-z©]|\d+年?[^\W\d年月日]", aside):
+        return around([first, second])  # 1995 (printed 2004)
+    if "~" in second.last and not first.rough and first.earliest == second.earliest:
+        return first.roughly()  # 1950年4月21日(農曆1950年3月5日)
+
+    both = first.meet(second)
+    for mark in "~?":
+        if both and mark in first.last + second.last:
+            both = both.marked(mark)
+    return both
+
+
+def _list(items: list[str], counting: Calendar) -> Span | None:
+    """Several dates are read as the span that holds them all."""
+    items = [item.strip() for item in items if item.strip()]
+    # Bare short numbers, as in 94, 8, 5, are not a list of years.
+    if len(items) < 2 or any(item.isdecimal() and len(item) < 4 for item in items):
+        return None
+
+    spans = []
+    for item in items:
+        if not says_unknown(item):
+            span = read_phrase(item, counting)
+            if span is None:
+                return None
+            spans.append(span)
+
+    # A period adds nothing to a date that lies within it.
+    dates = [span for span in spans if not span.named]
+    periods = [span for span in spans if span.named and not any(map(span.holds, dates))]
+    return around(dates + periods) if spans else None

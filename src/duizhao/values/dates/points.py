@@ -1,0 +1,184 @@
+"""One day, month, year, decade or century, in the Gregorian calendar or an era's."""
+
+from __future__ import annotations
+
+import calendar
+import re
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from duizhao.values.dates.periods import read_period
+from duizhao.values.dates.reading import Span, year_text
+from duizhao.values.dates.tables import ERA_SPELLINGS, LONGEST_ERA, Era, any_of
+from duizhao.values.dates.tidy import MONTH, MONTHS
+
+_STEMS, _BRANCHES = "甲乙丙丁戊己庚辛壬癸", "子丑寅卯辰巳午未申酉戌亥"
+_ERA = re.compile(rf"(?P<period>\D*?)(?P<era>{any_of(ERA_SPELLINGS)})(?P<before>前?)[ .]?(?=[\d{_STEMS}]|歲次)")
+_CYCLE = re.compile(rf"(?:(?P<year>\d+)年?)?(?:歲次)?(?P<name>[{_STEMS}][{_BRANCHES}])年?")
+_CENTURY = re.compile(r"(\d\d?)(?:世[紀纪]|(?:st|nd|rd|th)[ -]?(?:century|centuries|cent|c)\.?)")
+_DECADE = re.compile(r"(\d{1,3}0)(年代|['’]?s)")
+_MASKED = re.compile(r"([12]\d)(?:(\d)[xu?_-]|[xu?_-]{2})年?")
+_UNKNOWN_PARTS = re.compile(r"(?:[-/.](?:00?|xx|uu|\?\?)){1,2}$")
+_YEAR, _DAY, _NAMED = r"(?P<year>\d{4})", r"(?P<day>\d\d?)", rf"(?P<month>{MONTH})\.?"
+_FORMS = [
+    re.compile(form, re.ASCII)
+    for form in (
+        rf"(?P<year>\d{{1,4}})年(?:(?P<leap>閏)?(?P<month>\d\d?)月份?(?:{_DAY}[日號]?)?)?",
+        rf"(?P<year>\d{{1,4}})(?:(?P<mark>[-/.]) ?(?P<month>\d\d?)(?:(?P=mark) ?{_DAY})?)?",
+        r"(?P<year>\d{4}|[01]?\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        rf"{_YEAR}[ -]{_NAMED}(?:[ -]{_DAY})?",
+        rf"{_NAMED}[ -](?:{_DAY} )?{_YEAR}",
+        rf"{_DAY}[ -]{_NAMED}[ -]{_YEAR}",
+    )
+]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """How the numbers of a date are counted."""
+
+    era: Era | None = None
+    #: Whether the text itself names the era, so that no year in it can be Gregorian.
+    named: bool = False
+    #: Whether years count back from the era's first, or from 1 CE if there is no era.
+    backwards: bool = False
+    #: Whether the text says that even a short year is Gregorian.
+    gregorian: bool = False
+    lunar: bool = False
+
+    def year(self, digits: str) -> int | None:
+        """The astronomical year, in which 1 BCE is 0."""
+        number = int(digits)
+        if not number:
+            return None
+        if self.backwards:
+            return (self.era.first if self.era else 1) - number
+        if number >= 1000:
+            return number if number < 3000 and not self.named else None
+        if self.era:
+            return self.era.year(number)
+
+        # 0850 is a year of ours, but 0094 may be an era's.
+        is_padded = len(digits) == 4 and number > LONGEST_ERA
+        return number if self.gregorian or is_padded else None
+
+
+class Parts(NamedTuple):
+    """A date's numbers as typed. The month and the day may be empty."""
+
+    year: str
+    month: str
+    day: str
+    leap: bool
+
+
+def read_point(text: str, counting: Calendar) -> Span | None:
+    text, counting = named_era(text, counting)
+    if century := _CENTURY.fullmatch(text):
+        return _century(int(century[1]), counting)
+    if decade := _DECADE.fullmatch(text):
+        return _decade(decade[1], decade[2], counting)
+    if masked := _MASKED.fullmatch(text):
+        return None if counting.named or counting.backwards else _masked(masked[1] + (masked[2] or ""))
+
+    parts = parts_of(_without_cycle(text, counting))
+    year = parts and counting.year(parts.year)
+    if parts is None or year is None:
+        return None
+
+    by_the_moon = counting.era and year <= counting.era.lunar_until and int(parts.year) < 1000
+    if counting.lunar or (by_the_moon and parts.month):
+        return _lunar(year, parts)
+    return None if parts.leap else gregorian(year, parts.month, parts.day)
+
+
+def named_era(text: str, counting: Calendar) -> tuple[str, Calendar]:
+    """The text after an era's name, and that era's calendar. A period may come first, as in 清光緒21年."""
+    named = _ERA.match(text)
+    if not named or (named["period"] and not read_period(named["period"])):
+        return text, counting
+
+    era = ERA_SPELLINGS[named["era"]]
+    return text[named.end() :], replace(counting, era=era, named=True, backwards=bool(named["before"]))
+
+
+def parts_of(text: str) -> Parts | None:
+    text = _UNKNOWN_PARTS.sub("", text)
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            month, day = match["month"] or "", match["day"] or ""
+            if month == "00" and day in ("", "00"):
+                month = ""
+            return Parts(match["year"], month_number(month), "" if day == "00" else day, "閏" in text)
+    return None
+
+
+def month_number(month: str) -> str:
+    """The digits for a month's English name. Digits stay as they are."""
+    for number, name in enumerate(MONTHS, 1):
+        if month and name.startswith(month):
+            return str(number)
+    return month
+
+
+def gregorian(year: int, month: str, day: str) -> Span | None:
+    """A year, month or day, if there ever was one."""
+    edtf = year_text(year)
+    if month:
+        if not 1 <= int(month) <= 12:
+            return None
+        edtf += f"-{int(month):02}"
+    if day:
+        if not 1 <= int(day) <= calendar.monthrange(year, int(month))[1]:
+            return None
+        edtf += f"-{int(day):02}"
+    return Span.point(edtf, year)
+
+
+def _lunar(year: int, parts: Parts) -> Span | None:
+    """Only the year of a lunar date is kept. Its last two months may lie in the next Gregorian year."""
+    month, day = int(parts.month or 1), int(parts.day or 1)
+    if not (1 <= month <= 12 and 1 <= day <= 30):
+        return None
+    return Span.years(year, year + 1 if month >= 11 else year).marked("~")
+
+
+def _century(number: int, counting: Calendar) -> Span | None:
+    if counting.named or not 1 <= number <= 29:
+        return None
+    if counting.backwards:
+        return Span.years(1 - number * 100, 100 - number * 100)
+    return _masked(f"{number - 1:02}")
+
+
+def _decade(digits: str, unit: str, counting: Calendar) -> Span | None:
+    first = counting.year(digits)
+    if first is None or counting.backwards:
+        return None
+    if first % 10:
+        return Span.years(first, first + 9)
+
+    # The 1800s may be ten years or a hundred, and the hundred hold the ten.
+    is_century = unit != "年代" and first % 100 == 0 and first < 2000
+    return _masked(year_text(first)[: 2 if is_century else 3])
+
+
+def _masked(digits: str) -> Span:
+    """All the years that begin with these digits."""
+    edtf = digits.ljust(4, "X")
+    return Span(edtf, edtf, int(digits.ljust(4, "0")), int(digits.ljust(4, "9")))
+
+
+def _without_cycle(text: str, counting: Calendar) -> str:
+    """光緒乙未年 as 光緒21年, where just one year of the reign has that name in the cycle of sixty."""
+    cycle, era = _CYCLE.match(text), counting.era
+    if not (cycle and era):
+        return text
+
+    numbers = [int(cycle["year"])] if cycle["year"] else range(1, LONGEST_ERA)
+    fitting = [number for number in numbers if (year := era.year(number)) and cycle_name(year) == cycle["name"]]
+    return f"{fitting[0]}年{text[cycle.end() :]}" if len(fitting) == 1 else text
+
+
+def cycle_name(year: int) -> str:
+    return _STEMS[(year - 4) % 10] + _BRANCHES[(year - 4) % 12]
