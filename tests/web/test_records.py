@@ -36,7 +36,7 @@ def test_negotiation(demo, accept, extension):
     assert response.location == (extension and f"{BASE}doc/lanyang/{CLAM}.{extension}")
 
 
-@pytest.mark.parametrize("extension", ["html", "ttl", "jsonld", "xml", "nt"])
+@pytest.mark.parametrize("extension", ["html", "ttl", "jsonld", "xml", "nt", "json"])
 def test_validators_head_cors_and_links(load, browse, extension):
     load(costume("A"))
     client, path = browse(), f"/doc/lanyang/A.{extension}"
@@ -44,7 +44,7 @@ def test_validators_head_cors_and_links(load, browse, extension):
     known = {"If-None-Match": first.headers["ETag"]}
     assert (head.data, head.headers["ETag"], head.content_length) == (b"", first.headers["ETag"], len(first.data))
     assert first.headers["Access-Control-Allow-Origin"] == "*"
-    assert first.headers["Link"].count('rel="alternate"') == 4
+    assert first.headers["Link"].count('rel="alternate"') == 5
     assert client.get(path, headers=known).status_code == 304
     load(costume("A", role="鷸"))
     assert client.get(path, headers=known).status_code == 200

@@ -24,6 +24,15 @@ def attribute(text: str) -> str:
     return '"' + escape(text).replace('"', "&quot;").replace("\n", "&#10;").replace("\t", "&#9;") + '"'
 
 
+def tag(name: str, text: str) -> str:
+    return f"<{name}>{escape(text)}</{name}>"
+
+
+def tags(ending: str = "", /, **texts: str) -> str:
+    """An element for each keyword, in order, each followed by `ending`."""
+    return "".join(tag(name, text) + ending for name, text in texts.items())
+
+
 @lru_cache(maxsize=1024)
 def _form(*names: str) -> bytes:
     return "".join([_OPEN, *(f"  <dc:{name}>%b</dc:{name}>\n" for name in names), "</oai_dc:dc>\n"]).encode()

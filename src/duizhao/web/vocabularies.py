@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from flask import Blueprint, Response, abort
 
+from duizhao.messages import Message
 from duizhao.project import Project
 from duizhao.project.files import File, project_names
 from duizhao.project.vocabulary import Vocabulary
@@ -27,7 +28,7 @@ def vocabulary(name: str, extension: str = "") -> Response:
     # A bundled vocabulary resolves before its project is loaded; a site's own draft does not.
     owner = next(iter(state.projects), bundled[0]) if name == "core" else name
     if owner not in state.projects and owner not in bundled:
-        abort(404, "No such vocabulary.")
+        abort(404, Message("records.no-vocabulary"))
     project = state.projects.get(owner) or Project.find(owner, None, state.base)
     terms = _parsed(state.base, next(file for file in project.files if file.name == f"ontology/{name}.ttl"))
     extension = extension or choose(RDF_AND_HTML)

@@ -1,0 +1,105 @@
+"""What a site says about its names beyond their labels: links out, merged spellings and texts that are no name."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import lru_cache
+
+from duizhao.rdf import names
+from duizhao.rdf.iris import DCTERMS, OWL, SKOS, XSD, namespace, web_link
+from duizhao.rdf.names import KINDS, Name
+from duizhao.rdf.ntriples import literal, split, text_of
+
+CLOSE_MATCH = f"<{SKOS}closeMatch>"
+_REPLACED_BY = f"<{DCTERMS}isReplacedBy>"
+_DEPRECATED = f"<{OWL}deprecated>"
+
+
+def matched(base: str, name: Name, iri: str) -> str:
+    return f"<{name.iri(base)}> {CLOSE_MATCH} <{iri}> .\n"
+
+
+def replaced(base: str, spelling: Name, preferred: Name | None) -> str:
+    """The N-Triples that keep a spelling's IRI meaningful once no record links to it."""
+    old = f"<{spelling.iri(base)}>"
+    if preferred is None:
+        return f'{old} {_DEPRECATED} "true"^^<{XSD}boolean> .\n'
+
+    new = f"<{preferred.iri(base)}>"
+    return (
+        f"{old} {_REPLACED_BY} {new} .\n"
+        f"{old} <{OWL}sameAs> {new} .\n"
+        f"{new} <{SKOS}altLabel> {literal(spelling.label)} .\n"
+    )
+
+
+class Authorities:
+    """The same statements, and those of authorities.ttl, read back by name."""
+
+    def __init__(self, base: str, document: str) -> None:
+        self._base = base
+        self._statements: dict[Name, list[tuple[str, str]]] = defaultdict(list)
+        self._spellings: dict[Name, list[Name]] = defaultdict(list)
+        #: A spelling that public records use, and the name that they link to in its place, if any.
+        self.replacements: dict[Name, Name | None] = {}
+
+        for subject, predicate, value in split(document):
+            if not (name := names.parse(base, text_of(subject))):
+                continue
+            self._statements[name].append((predicate, value))
+
+            if predicate == _DEPRECATED:
+                self.replacements.setdefault(name, None)
+            elif predicate == _REPLACED_BY and (preferred := names.parse(base, text_of(value))):
+                self.replacements[name] = preferred
+                self._spellings[preferred].append(name)
+
+    def spellings(self, name: Name) -> list[Name]:
+        """Those that have been merged into this name."""
+        return self._spellings.get(name, [])
+
+    def about(self, name: Name) -> str:
+        """N-Triples about a name and its other spellings."""
+        return "".join(
+            f"<{spelling.iri(self._base)}> {predicate} {value} .\n"
+            for spelling in (name, *self.spellings(name))
+            for predicate, value in self._statements.get(spelling, ())
+        )
+
+    def links(self, name: Name) -> list[str]:
+        """Every outside address that is given for a name or its other spellings."""
+        iris = [text_of(value) for _, _, value in split(self.about(name)) if value.startswith("<")]
+        outside = [web_link(iri) for iri in iris if not iri.startswith(self._base)]
+        return list(dict.fromkeys(filter(None, outside)))
+
+    def accepted(self, document: bytes) -> list[tuple[Name, str]]:
+        """The close matches that the site gives for the names in a record."""
+        mentioned = names.mentioned(self._base, document) if self._statements else []
+        return [
+            (name, text_of(value))
+            for name in mentioned
+            for predicate, value in self._statements.get(name, ())
+            if predicate == CLOSE_MATCH and value.startswith("<")
+        ]
+
+    def from_source(self, document: bytes) -> list[tuple[Name, str]]:
+        """The authority IRIs that a record's own source gave for the names that it links to."""
+        core = namespace(self._base, "core")
+        if f"{core}authority>".encode() not in document:
+            return []
+
+        triples = list(split(document.decode()))
+        texts = {node: text_of(value) for node, predicate, value in triples if predicate == f"<{core}headingText>"}
+        mentioned = set(names.mentioned(self._base, document))
+
+        found = []
+        for node, predicate, value in triples:
+            if predicate == f"<{core}authority>" and node in texts:
+                spellings = [Name(kind, texts[node]) for kind in KINDS]
+                linked = [self.replacements.get(spelling, spelling) for spelling in spellings]
+                found += [(name, text_of(value)) for name in linked if name and name in mentioned]
+        return found
+
+
+#: A site's statements change only with a commit, so they are read once for each.
+authorities_of = lru_cache(maxsize=4)(Authorities)

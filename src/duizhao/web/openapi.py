@@ -1,0 +1,55 @@
+"""What a developer reads first: the OpenAPI description, and the context and schema of plain JSON-LD."""
+
+from __future__ import annotations
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from flask import Blueprint, Response
+
+from duizhao.formats import plain_terms
+from duizhao.model import to_json
+from duizhao.web.context import catalogue, runtime
+from duizhao.web.responses import local, send
+
+blueprint = Blueprint("openapi", __name__)
+
+
+@blueprint.get(f"/{plain_terms.CONTEXT_PATH}")
+def context() -> Response:
+    return send(to_json(plain_terms.context(catalogue().state.base)), "application/ld+json")
+
+
+@blueprint.get(f"/{plain_terms.SCHEMA_PATH}")
+def schema() -> Response:
+    identity = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "$id": catalogue().state.base + plain_terms.SCHEMA_PATH,
+    }
+    return send(to_json(identity | plain_terms.record_schema()), "application/schema+json")
+
+
+@blueprint.get("/openapi.json")
+def description() -> Response:
+    from duizhao import __version__
+
+    settings, routes = runtime().settings, _routes()
+    body = {
+        "openapi": "3.1.0",
+        "info": {"title": settings.name, "version": __version__, "contact": {"email": settings.admin_email}},
+        "servers": [{"url": local(catalogue().state.base).rstrip("/") or "/"}],
+        "paths": routes["paths"],
+        "components": {
+            "parameters": routes["parameters"],
+            "responses": routes["responses"],
+            "schemas": routes["schemas"] | {"Record": plain_terms.record_schema()},
+        },
+    }
+    return send(to_json(body), "application/json")
+
+
+@cache
+def _routes() -> dict[str, Any]:
+    return tomllib.loads((files(__package__) / "openapi.toml").read_text(encoding="utf-8"))
