@@ -3,6 +3,7 @@
 import gzip
 import json
 import subprocess
+from urllib.parse import urlencode
 
 import pytest
 from lxml import etree
@@ -53,7 +54,7 @@ def test_the_six_verbs(demo):
     assert len(keys(ask(demo, f"verb=GetRecord&metadataPrefix=oai_dc&identifier={sample}"))) == 1
     assert tuple(e.text for e in ask(demo, "verb=ListSets").iter("{*}setSpec")) == PROJECTS
     formats = ask(demo, f"verb=ListMetadataFormats&identifier={KNOWN}")
-    assert [e.text for e in formats.iter("{*}metadataPrefix")] == ["oai_dc", "oai_rdf"]
+    assert [e.text for e in formats.iter("{*}metadataPrefix")] == ["oai_dc", "oai_rdf", "oai_qdc"]
     assert len(keys(ask(demo, LIST))) == 18
     assert len(ask(demo, "verb=ListRecords&metadataPrefix=oai_dc&set=shanhai").findall(".//{*}dc")) == 4
 
@@ -149,6 +150,14 @@ def test_odd_keys_and_tombstones(site, load, browse):
         root = etree.fromstring(client.post("/oai", data=arguments).data)
         assert_valid(root)
         assert (root.find(".//{*}record") is not None, root.find(".//{*}dc") is None) == (True, bool(header.attrib))
+
+
+@pytest.mark.parametrize("key", ["a%281%29%3Ab%2Cc%2Bd", "a(1):b,c+d"])
+def test_an_identifier_may_be_spelled_as_we_do_or_as_the_guideline_does(load, browse, key):
+    load(costume("a(1):b,c+d"))
+    identifier = f"oai:duizhao.localhost:lanyang/{key}"
+    root = ask(browse(), urlencode({"verb": "GetRecord", "metadataPrefix": "oai_dc", "identifier": identifier}))
+    assert (keys(root), root.find("{*}request").get("identifier")) == (["a%281%29%3Ab%2Cc%2Bd"], identifier)
 
 
 def test_repeated_elements_on_request(site, load, browse):

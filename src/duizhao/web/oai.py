@@ -7,130 +7,126 @@ import re
 import time
 from urllib.parse import unquote
 
-from flask import Blueprint, Response, render_template, request
+from flask import Blueprint, Response, request
 
-from duizhao.formats import dc_xml, rdf
-from duizhao.formats.dc_xml import XSI, attribute, escape
-from duizhao.ledger.connection import commit_gate
-from duizhao.rdf import names
-from duizhao.rdf.iris import key_of, page_url, record_iri, segment
+from duizhao.formats import dc_xml
+from duizhao.formats.dc_xml import XSI, attribute, escape, tag, tags
+from duizhao.ledger.gate import commit_gate
+from duizhao.rdf.iris import key_of, segment
 from duizhao.site.catalogue import Catalogue, Item, timestamp
-from duizhao.site.export import links_of
 from duizhao.site.settings import Settings
 from duizhao.values.text import FORBIDDEN
 from duizhao.web import oai_request
 from duizhao.web.context import catalogue, runtime
-from duizhao.web.oai_request import OaiError
-from duizhao.web.responses import send
+from duizhao.web.oai_formats import Format, formats
+from duizhao.web.oai_request import Cursor, OaiError
 
 blueprint = Blueprint("oai", __name__)
 _OAI = "http://www.openarchives.org/OAI/2.0/"
 _URI = re.compile(r"[A-Za-z][A-Za-z0-9]*:(?!//)(?:[\w.!~*'();/?:@&=+$,-]|%[0-9A-Fa-f]{2})+", re.ASCII)
 
 
-def _tag(name: str, text: str) -> str:
-    return f"<{name}>{escape(text)}</{name}>"
-
-
-def _rdf_namespace(base: str) -> str:
-    return f"{base}oai/rdf/"
-
-
 class Provider:
     def __init__(self, view: Catalogue, settings: Settings) -> None:
         self.view, self.state, self.settings = view, view.state, settings
         self._scheme = f"oai:{settings.repository_id}:"
-        #: Prefix → schema and namespace.
-        self.formats = {
-            "oai_dc": (dc_xml.SCHEMA, dc_xml.NAMESPACE),
-            "oai_rdf": (f"{self.state.base}oai/rdf.xsd", _rdf_namespace(self.state.base)),
-        }
+        self._formats = formats(self.state.base)
 
     def answer(self, arguments: dict[str, str], now: float) -> str:
-        verb = arguments["verb"]
-        if verb == "Identify":
-            return self._identify(now)
-        if verb == "ListSets":
-            return self._sets(arguments)
-        if verb == "GetRecord":
-            return self._record(self._item(arguments["identifier"]), self._prefix(arguments["metadataPrefix"]))
-        if verb != "ListMetadataFormats":
-            return self._list(arguments)
-        if "identifier" in arguments:
-            self._item(arguments["identifier"])
-        return "".join(
-            f"<metadataFormat>{_tag('metadataPrefix', prefix)}{_tag('schema', schema)}"
-            f"{_tag('metadataNamespace', space)}</metadataFormat>\n"
-            for prefix, (schema, space) in self.formats.items()
-        )
+        """What stands inside the verb's element."""
+        match arguments["verb"]:
+            case "Identify":
+                return self._identify(now)
+            case "ListMetadataFormats":
+                return self._list_formats(arguments)
+            case "ListSets":
+                return self._list_sets(arguments)
+            case "GetRecord":
+                item = self._item(arguments["identifier"])
+                return self._records([item], self._format(arguments["metadataPrefix"]))
+            case _:
+                return self._list(arguments)
 
     def _identify(self, now: float) -> str:
-        facts = {
-            "repositoryName": self.settings.name,
-            "baseURL": f"{self.state.base}oai",
-            "protocolVersion": "2.0",
-            "adminEmail": self.settings.admin_email,
-            "earliestDatestamp": timestamp(min(self.state.stamps.values(), default=now)),
-            "deletedRecord": "persistent",
-            "granularity": "YYYY-MM-DDThh:mm:ssZ",
-            "compression": "gzip",
-        }
-        first = self.view.by_ids([1]) if self.view.last_id() else []
-        sample = self._identifier(first[0]) if first else f"{self._scheme}project/key"
-        scheme = {
-            "scheme": "oai",
-            "repositoryIdentifier": self.settings.repository_id,
-            "delimiter": ":",
-            "sampleIdentifier": sample,
-        }
-        return (
-            "".join(f"{_tag(*fact)}\n" for fact in facts.items())
-            + f'<description><oai-identifier xmlns="{_OAI}oai-identifier"'
-            + f' xsi:schemaLocation="{_OAI}oai-identifier {_OAI}oai-identifier.xsd">'
-            + "".join(_tag(*fact) for fact in scheme.items())
-            + "</oai-identifier></description>\n"
+        facts = tags(
+            "\n",
+            repositoryName=self.settings.name,
+            baseURL=f"{self.state.base}oai",
+            protocolVersion="2.0",
+            adminEmail=self.settings.admin_email,
+            earliestDatestamp=timestamp(min(self.state.stamps.values(), default=now)),
+            deletedRecord="persistent",
+            granularity="YYYY-MM-DDThh:mm:ssZ",
+            compression="gzip",
         )
 
-    def _sets(self, arguments: dict[str, str]) -> str:
+        first = self.view.by_ids([1]) if self.view.last_id() else []
+        sample = self._identifier(first[0]) if first else f"{self._scheme}project/key"
+        scheme = tags(
+            scheme="oai", repositoryIdentifier=self.settings.repository_id, delimiter=":", sampleIdentifier=sample
+        )
+        return f"{facts}<description>{_container('oai-identifier', scheme)}</description>\n"
+
+    def _list_formats(self, arguments: dict[str, str]) -> str:
+        if "identifier" in arguments:
+            self._item(arguments["identifier"])
+
+        facts = [
+            tags(metadataPrefix=prefix, schema=form.schema, metadataNamespace=form.namespace)
+            for prefix, form in self._formats.items()
+        ]
+        return "".join(f"<metadataFormat>{fact}</metadataFormat>\n" for fact in facts)
+
+    def _list_sets(self, arguments: dict[str, str]) -> str:
         if "resumptionToken" in arguments:
             raise OaiError("badResumptionToken", "The list of sets always fits one response.")
         if not self.state.projects:
             raise OaiError("noSetHierarchy", "No project is loaded yet.")
+
         return "".join(
-            f"<set>{_tag('setSpec', name)}{_tag('setName', p.definition.title)}</set>\n"
-            for name, p in self.state.projects.items()
+            f"<set>{tags(setSpec=name, setName=project.definition.title)}</set>\n"
+            for name, project in self.state.projects.items()
         )
 
     def _list(self, arguments: dict[str, str]) -> str:
         at, size = oai_request.cursor(arguments), self.settings.oai_page_size
-        if "resumptionToken" in arguments and at.prefix not in self.formats:
+        if "resumptionToken" in arguments and at.prefix not in self._formats:
             raise OaiError("badResumptionToken", "The token names an unknown format.")
-        self._prefix(at.prefix)
+        form = self._format(at.prefix)
         if at.set and not self.state.projects:
             raise OaiError("noSetHierarchy", "No project is loaded yet.")
-        headers = at.verb == "ListIdentifiers"
+
         # One more than a page shows whether another follows, so no empty page is ever promised.
-        items = self.view.harvest(at.set, (at.start, at.end), at.after, size + 1, headers)
+        only_headers = at.verb == "ListIdentifiers"
+        items = self.view.harvest(at.set, (at.start, at.end), at.after, size + 1, only_headers)
         if not items:
             raise OaiError("noRecordsMatch", "No record matches these arguments.")
-        body = "".join([self._header(item) if headers else self._record(item, at.prefix) for item in items[:size]])
+
+        page = items[:size]
+        body = "".join(map(self._header, page)) if only_headers else self._records(page, form)
         if not at.sent and len(items) < size:
             return body
-        token, total = "", at.sent + len(items)
-        if len(items) > size:
-            total = max(total, at.size or self.view.harvest_size(at.set, (at.start, at.end)))
-            token = at._replace(after=items[size - 1].id, sent=at.sent + size, size=total).token()
-        return f'{body}<resumptionToken completeListSize="{total}" cursor="{at.sent}">{token}</resumptionToken>\n'
+        return body + self._resumption(at, page, more=len(items) > size)
 
-    def _prefix(self, prefix: str) -> str:
-        if prefix not in self.formats:
-            raise OaiError("cannotDisseminateFormat", f"The formats are {' and '.join(self.formats)}.")
-        return prefix
+    def _resumption(self, at: Cursor, page: list[Item], more: bool) -> str:
+        """The token of the next page, or the empty token that ends a list."""
+        sent = at.sent + len(page)
+        token, total = "", sent
+        if more:
+            total = max(sent + 1, at.size or self.view.harvest_size(at.set, (at.start, at.end)))
+            token = at._replace(after=page[-1].id, sent=sent, size=total).token()
+        return f'<resumptionToken completeListSize="{total}" cursor="{at.sent}">{token}</resumptionToken>\n'
+
+    def _format(self, prefix: str) -> Format:
+        if prefix not in self._formats:
+            raise OaiError("cannotDisseminateFormat", f"The formats are {' and '.join(self._formats)}.")
+        return self._formats[prefix]
 
     def _identifier(self, item: Item) -> str:
         return f"{self._scheme}{item.project}/{segment(item.key)}"
 
     def _item(self, identifier: str) -> Item:
+        """We escape more of a key than the oai-identifier guideline does. Either spelling finds the record."""
         project, _, key = identifier.removeprefix(self._scheme).partition("/")
         item = self.view.item(project, key_of(unquote(key))) if identifier.startswith(self._scheme) else None
         if item is None:
@@ -144,27 +140,17 @@ class Provider:
             f"<datestamp>{timestamp(item.stamp)}</datestamp><setSpec>{item.project}</setSpec></header>\n"
         )
 
-    def _record(self, item: Item, prefix: str) -> str:
-        if not item.live:
-            return f"<record>{self._header(item)}</record>\n"
-        metadata = dc_xml.element(item.dc, self.state.repeated).decode() if prefix == "oai_dc" else self._rdf(item)
-        return f"<record>{self._header(item)}<metadata>{metadata}</metadata></record>\n"
+    def _records(self, items: list[Item], form: Format) -> str:
+        records = []
+        for item in items:
+            metadata = f"<metadata>{form.write(self.state, item)}</metadata>" if item.live else ""
+            records.append(f"<record>{self._header(item)}{metadata}</record>\n")
+        return "".join(records)
 
-    def _rdf(self, item: Item) -> str:
-        base, project, document = self.state.base, self.state.projects[item.project], item.document
-        schema, space = self.formats["oai_rdf"]
-        page, image = links_of(project, document)
-        links = {
-            "iri": record_iri(base, item.project, item.key),
-            "page": page or page_url(base, item.project, item.key),
-            "image": image,
-        }
-        return (
-            f"<resource xmlns={attribute(space)} xmlns:xsi={attribute(XSI)}"
-            f" xsi:schemaLocation={attribute(f'{space} {schema}')}>"
-            + "".join(_tag(name, url) for name, url in links.items() if url)
-            + f"{rdf.rdf_xml(names.with_labels(base, document.encode()), project.prefixes)}</resource>"
-        )
+
+def _container(name: str, content: str) -> str:
+    """The root element of one of the protocol's companion schemas."""
+    return f'<{name} xmlns="{_OAI}{name}" xsi:schemaLocation="{_OAI}{name} {_OAI}{name}.xsd">{content}</{name}>'
 
 
 @blueprint.route("/oai", methods=["GET", "POST"], strict_slashes=False)
@@ -173,32 +159,34 @@ def oai() -> Response:
     given.update(request.form)
     with commit_gate(site.site):
         now, view = time.time(), catalogue()
+
     arguments: dict[str, str] = {}
     try:
         arguments = oai_request.checked(given)
-        body = f"<{arguments['verb']}>\n{Provider(view, site.settings).answer(arguments, now)}</{arguments['verb']}>"
+        verb = arguments["verb"]
+        body = f"<{verb}>\n{Provider(view, site.settings).answer(arguments, now)}</{verb}>"
     except OaiError as error:
         body = f'<error code="{error.code}">{escape(FORBIDDEN.sub("", str(error)))}</error>'
-        arguments = {} if error.code == "badArgument" else arguments
-    # An identifier that is not a URI cannot be echoed in a valid response.
-    echo = "".join(
-        f" {k}={attribute(FORBIDDEN.sub('', v))}"
-        for k, v in arguments.items()
-        if k != "identifier" or _URI.fullmatch(v)
-    )
+        if error.code == "badArgument":
+            arguments = {}
+
     data = (
         f'{dc_xml.DECLARATION}<OAI-PMH xmlns="{_OAI}" xmlns:xsi="{XSI}"'
         f' xsi:schemaLocation="{_OAI} {_OAI}OAI-PMH.xsd">\n'
-        f"<responseDate>{timestamp(now)}</responseDate>\n"
-        f"<request{echo}>{escape(view.state.base)}oai</request>\n{body}\n</OAI-PMH>\n"
+        f"{tag('responseDate', timestamp(now))}\n"
+        f"<request{_echo(arguments)}>{escape(view.state.base)}oai</request>\n{body}\n</OAI-PMH>\n"
     ).encode()
+
     headers = {"Vary": "Accept-Encoding", "Cache-Control": "no-cache"}
     if request.accept_encodings["gzip"] > 0:
         data, headers["Content-Encoding"] = gzip.compress(data, 1), "gzip"
     return Response(data, headers=headers, content_type="text/xml; charset=utf-8")
 
 
-@blueprint.get("/oai/rdf.xsd")
-@blueprint.get("/oai/rdf/")
-def schema() -> Response:
-    return send(render_template("oai_rdf.xml", namespace=_rdf_namespace(catalogue().state.base)), "application/xml")
+def _echo(arguments: dict[str, str]) -> str:
+    """The request's arguments as attributes. An identifier that is not a URI cannot stand in a valid response."""
+    return "".join(
+        f" {name}={attribute(FORBIDDEN.sub('', value))}"
+        for name, value in arguments.items()
+        if name != "identifier" or _URI.fullmatch(value)
+    )
