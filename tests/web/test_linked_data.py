@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 import pytest
 from lxml import etree
-from rdflib import DCAT, VOID, Graph, URIRef
+from rdflib import DCAT, DCTERMS, FOAF, VOID, Graph, URIRef
 from support.samples import BASE, CLAM, PORK, ROOT, costume, put, row
 from support.views import public, stored_quads
 
@@ -91,6 +91,29 @@ def test_the_sitemap_lists_what_is_published(site, load, browse, monkeypatch):
     monkeypatch.setattr("duizhao.web.discovery._SITEMAP", 2)
     assert listed("/sitemap.xml") == ["sitemap-1.xml", "sitemap-2.xml"]
     assert listed("/sitemap-2.xml") == ["doc/lanyang/C.html"]
+    Site(site).delete("lanyang", ["C"])
+    assert listed("/sitemap-2.xml") == [""]
+
+
+def test_a_dump_whose_precondition_fails_has_no_body_and_frees_its_place(demo):
+    for _ in range(3):
+        with demo.get("/dump/site.nq.gz", headers={"If-Match": '"other"'}) as response:
+            assert (response.status_code, response.data) == (412, b"")
+
+
+def test_each_dataset_has_a_publisher_a_contact_and_the_sites_licence(site, load, browse):
+    def void():
+        return Graph().parse(data=browse().get("/.well-known/void").text)
+
+    load(costume("A"))
+    assert list(void().objects(None, DCTERMS.license)) == []
+
+    licence = "https://creativecommons.org/publicdomain/zero/1.0/"
+    put(site / "site.toml", f'publisher = "蘭陽"\nadmin_email = "a@archive.example.org"\nlicense = "{licence}"\n')
+    graph, email = void(), URIRef("http://www.w3.org/2006/vcard/ns#hasEmail")
+    paths = [DCTERMS.publisher / FOAF.name, DCAT.contactPoint / email, DCTERMS.license]
+    facts = [[str(graph.value(dataset, path)) for path in paths] for dataset in graph.subjects(VOID.triples)]
+    assert facts == [["蘭陽", "mailto:a@archive.example.org", licence]] * 3
 
 
 #: Question → the column to look at, and all its values in order, or some whole rows.
