@@ -124,8 +124,8 @@ def test_a_response_during_a_load_is_dated_no_later_than_its_changes(site, load,
     from duizhao.site import graph
 
     load(costume("A"))
-    client, during, write_graph = browse(), [], graph.next_snapshot
-    monkeypatch.setattr(graph, "next_snapshot", lambda *a: during.append(ask(client, LIST)) or write_graph(*a))
+    client, during, write_graph = browse(), [], graph.prepare
+    monkeypatch.setattr(graph, "prepare", lambda *a: during.append(ask(client, LIST)) or write_graph(*a))
     load(costume("B"))
     assert keys(during[0]) == ["A"]
     assert "B" in keys(ask(client, f"{LIST}&from={during[0].findtext('{*}responseDate')}"))
