@@ -50,8 +50,8 @@ def _detect(source: Source, declared: str) -> str:
         if head.startswith(mark):
             return _insist(source, name)
     wanted = source.options.encoding
-    if wanted and _family(source, wanted)[0].startswith(("utf-16", "utf-32")):
-        return _insist(source, "utf-16-le" if _family(source, wanted) == ("utf-16",) else wanted)
+    if wanted and family(source, wanted)[0].startswith(("utf-16", "utf-32")):
+        return _insist(source, "utf-16-le" if family(source, wanted) == ("utf-16",) else wanted)
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > max(len(head) // 50, 2 * min(even, odd), 2):
         return _insist(source, "utf-16-be" if even > odd else "utf-16-le")
@@ -64,7 +64,7 @@ def _detect(source: Source, declared: str) -> str:
     return _guess(source, line)
 
 
-def _family(source: Source, name: str) -> tuple[str, ...]:
+def family(source: Source, name: str) -> tuple[str, ...]:
     try:
         "a".encode(name)  # also refuses codecs that are not for text
         canonical = codecs.lookup(name).name
@@ -77,7 +77,7 @@ def _family(source: Source, name: str) -> tuple[str, ...]:
 
 def _insist(source: Source, name: str) -> str:
     line = 0
-    for member in _family(source, name):
+    for member in family(source, name):
         if not (line := _bad_line(source, member)):
             return member
     raise source.error(f"not valid {name}. Mend that line, or name the real encoding with --encoding.", line)
@@ -107,7 +107,7 @@ def _guess(source: Source, line: int) -> str:
         raise source.error(
             "the file is UTF-8, but this line is not. Retype it, or name another encoding with --encoding.", line
         )
-    scores = {name: _plausibility(sample.decode(_family(source, name)[-1], "replace"), name) for name in _LEGACY}
+    scores = {name: _plausibility(sample.decode(family(source, name)[-1], "replace"), name) for name in _LEGACY}
     best, second, _ = sorted(scores, key=lambda name: -scores[name])
     if scores[best] < 0.75 or scores[best] - scores[second] < 0.2:
         raise source.error(

@@ -1,95 +1,159 @@
-"""JSON and JSON Lines. Numbers keep their digits as written."""
+"""JSON and JSON Lines."""
+
+from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
+from typing import NamedTuple, TextIO
 
+from duizhao.messages import Message
 from duizhao.model import Place, Row, pack_layout
 from duizhao.readers import tree
 from duizhao.readers.encoding import lines, open_text
-from duizhao.readers.source import MAX_DEPTH, MAX_JSON, Source
-from duizhao.readers.tree import Node, Steps
+from duizhao.readers.jsonnodes import Converter, is_list, members_of, sample_of
+from duizhao.readers.jsonstream import DECODER, Large, Stream
+from duizhao.readers.nesting import Family, Part
+from duizhao.readers.source import MAX_DEPTH, MAX_JSON_RECORD, Source
+from duizhao.readers.survey import Survey, settle_nesting
+from duizhao.readers.tree import ID, Node, Steps
 
-# Objects come as tuples of pairs, so that a repeated key loses nothing.
-_DECODER = json.JSONDecoder(
-    object_pairs_hook=tuple, parse_float=str, parse_int=str, parse_constant=lambda _: None, strict=False
-)
+_ROOT: Steps = ("",)
+
+
+class _Record(NamedTuple):
+    value: object
+    place: Place
+    #: The key under which it is filed, if that is its id.
+    id: str = ""
 
 
 def read(source: Source) -> Iterator[Row]:
     with open_text(source) as file:
         try:
-            if source.suffix not in (".jsonl", ".ndjson"):
-                first = list(islice((line for line in iter(lambda: file.readline(1 << 22), "") if line.strip()), 2))
-                file.seek(0)
-                if not (len(first) == 2 and isinstance(_parse(first[0]), tuple)):
-                    if source.path.stat().st_size > MAX_JSON:
-                        raise source.error(f"over the limit of {MAX_JSON >> 20} MB for JSON. Use JSON Lines.")
-                    yield from _document(source, file.read())
-                    return
-            yield from _lines(source, lines(source, file))
+            yield from _lines(source, lines(source, file)) if _is_lines(source, file) else _document(source, file)
         except RecursionError:
-            raise tree.too_deep(Place(source.name)) from None
+            raise tree.too_deep(source.place) from None
+
+
+def _is_lines(source: Source, file: TextIO) -> bool:
+    if source.suffix in (".jsonl", ".ndjson"):
+        return True
+    filled = (line for line in iter(lambda: file.readline(1 << 22), "") if line.strip("\x1a \t\r\n"))
+    first = list(islice(filled, 2))
+    file.seek(0)
+    return len(first) == 2 and isinstance(_parse(first[0]), tuple)
 
 
 def _parse(text: str) -> object:
     try:
-        return _DECODER.decode(text)
+        return DECODER.decode(text)
     except json.JSONDecodeError as error:
         return error
 
 
 def _lines(source: Source, text: Iterable[str]) -> Iterator[Row]:
-    parsed = ((n, line, _parse(line)) for n, line in enumerate(text, 1) if line.strip("\x1a \t\r\n"))
-    head = list(islice(parsed, 20))
-    if not any(isinstance(value, tuple) for _, _, value in head):
-        raise source.error("JSON Lines has one {…} object on each line. Name other JSON files *.json.", 1)
-    for number, line, value in chain(head, parsed):
-        place = Place(source.name, number, "line")
-        if isinstance(value, tuple):
-            yield tree.flatten(next(_nodes("", value, place)), place)
+    def parsed() -> Iterator[tuple[str, _Record]]:
+        for number, line in enumerate(text, 1):
+            place = Place(source.name, number, "line")
+            if len(line) > MAX_JSON_RECORD:
+                raise tree.too_many_values(place)
+            if line.strip("\x1a \t\r\n"):
+                yield line, _Record(_parse(line), place)
+
+    rest = parsed()
+    head = list(islice(rest, 1))
+    if sum(len(line) for line, _ in head) < 100_000:
+        head += islice(rest, 19)
+    objects = [record.value for _, record in head if isinstance(record.value, tuple)]
+    if not objects:
+        raise source.error(Message("trees.not-json-lines"), 1)
+
+    rows = _Rows(source, sample_of(objects), ("", ""))
+    for line, record in chain(head, rest):
+        if isinstance(record.value, tuple):
+            yield from rows.of(record)
         else:
-            reason = f"{value.msg} at column {value.colno}" if isinstance(value, json.JSONDecodeError) else "no {…}"
-            yield Row(place, pack_layout([]), [line], f"is not a JSON object ({reason}). Mend that line")
+            yield Row(record.place, pack_layout([]), [line], Message("trees.not-an-object", reason=_why(record.value)))
 
 
-def _document(source: Source, text: str) -> Iterator[Row]:
-    value, file = _parse(text), source.name
+def _why(value: object) -> str:
     if isinstance(value, json.JSONDecodeError):
-        raise source.error(f"not valid JSON at column {value.colno}: {value.msg}. Mend it there.", value.lineno)
-    roots = list(_nodes("", value, Place(file)))
-    wanted: Steps = ("",)
-    if source.options.record_path.strip("/") or not isinstance(value, list):
-        wanted = tree.find_records(source, roots[0])[0] if roots else wanted
+        return Message("trees.at-column", reason=value.msg, column=value.colno)
+    return Message("trees.no-braces")
+
+
+def _document(source: Source, file: TextIO) -> Iterator[Row]:
+    top = next(Stream(source, file).document())
+    is_array, is_empty, sample = is_list(top), top == [], sample_of(top)
+    file.seek(0)
+
+    wanted = _ROOT
+    if source.options.record_path.strip("/") or not is_array:
+        roots = sample.children if is_array else [sample]
+        wanted = Survey(source, roots[0]).records()[0] if roots else wanted
         wanted = wanted if wanted[:1] in (("",), ("**",)) else ("", *wanted)
 
-    def select(node: Node, path: Steps) -> Iterator[Node]:
-        if tree.matches(wanted, path):
-            yield node
-        else:
-            for child in node.children:
-                yield from select(child, (*path, child.name))
-
-    records = [record for root in roots for record in select(root, ("",))]
-    if not records and isinstance(value, list):  # the path is a project's, meant for its files of another layout
-        records = roots
-    if value != [] and not any(record.children for record in records):
-        raise source.error("no records found. They must be {…} objects; name their key with --record-path.")
-    for number, record in enumerate(records, 1):
-        yield tree.flatten(record, Place(file, number, "record"))
+    rows = _Rows(source, sample, ("", *wanted) if is_array and wanted[0] != "**" else wanted)
+    yield from _rows_at(source, file, wanted, rows)
+    if not rows.count and is_array and wanted != _ROOT:  # the path is meant for the project's files of another layout
+        file.seek(0)
+        yield from _rows_at(source, file, _ROOT, rows)
+    if not rows.count and not is_empty:
+        raise source.error(Message("trees.no-json-records"))
 
 
-def _nodes(name: str, value: object, place: Place, depth: int = 0) -> Iterator[Node]:
-    """An array is its items, each under the array's name."""
-    if depth > MAX_DEPTH:
-        raise tree.too_deep(place)
-    if isinstance(value, str):
-        yield Node(name, value, [])
-    elif isinstance(value, tuple):
-        children = [node for key, item in value for node in _nodes(tree.name_of(key), item, place, depth + 1)]
-        yield Node(name, None, children)
-    elif isinstance(value, list) and (value or not depth):
-        for item in value:
-            yield from _nodes(name, item, place, depth + 1)
-    else:
-        yield Node(name, json.dumps(value) if isinstance(value, bool) else "", [])
+def _rows_at(source: Source, file: TextIO, wanted: Steps, rows: _Rows) -> Iterator[Row]:
+    def select(value: object, path: Steps) -> Iterator[tuple[object, str]]:
+        if len(path) > MAX_DEPTH:
+            raise RecursionError
+        if not is_list(value) and tree.matches(wanted, path):
+            yield value, path[-1]
+            return
+        for key, member in members_of(value):
+            yield from select(member, path if is_list(value) else (*path, tree.name_of(key)))
+
+    found = (record for top in Stream(source, file).document() for record in select(top, _ROOT))
+    for number, (value, key) in enumerate(found, 1):
+        place = Place(source.name, number, "record")
+        if isinstance(value, Large):
+            raise tree.too_many_values(place)
+        if isinstance(value, tuple):
+            yield from rows.of(_Record(value, place, key if wanted[-1] == "*" else ""))
+        elif value is not None:
+            rows.not_objects.append(place)
+
+    if rows.count and rows.not_objects:
+        message = Message("trees.not-objects", count=len(rows.not_objects))
+        source.warn(Message("trees.cause-skipped"), message, rows.not_objects[0])
+
+
+class _Rows:
+    """Turns one file's objects into rows."""
+
+    def __init__(self, source: Source, sample: Node, wanted: Steps) -> None:
+        self._source = source
+        self._nested = settle_nesting(source, Survey(source, sample), wanted)
+        self._family = Family(source, self._divide)
+        self.count = 0
+        self.not_objects: list[Place] = []
+
+    def of(self, record: _Record) -> Iterator[Row]:
+        self.count += bool(record.value)
+        if self._nested:
+            yield from self._family.rows(record)
+            return
+
+        part, _ = self._divide(record)
+        filed_as = [tree.cell(ID, record.id)] if record.id and self._source.wants(ID) else []
+        yield tree.as_row(filed_as + part.cells, record.place)
+
+    def _divide(self, record: _Record) -> tuple[Part, list[_Record]]:
+        converter = Converter(self._nested)
+        (node,) = converter.nodes("", record.value)
+        if converter.is_full:
+            raise tree.too_many_values(record.place)
+
+        cells = tree.cells_of(node, record.place)
+        identity = record.id or (tree.first_value(cells, "id", "ID", "編號") if self._nested else "")
+        return Part(cells, record.place, identity), [_Record(value, record.place) for value in converter.inside]

@@ -17,6 +17,8 @@ def kind_of(source: Source) -> str:
         return "spreadsheet"
     if head.startswith(_NOT_CATALOGUES):
         raise source.error(Message("files.not-a-catalogue"))
+    if re.match(rb"(\xef\xbb\xbf)?\s*\d{5}[ -~]{7}\d{5}[ -~]{7}\d{12}", head):
+        return "marcfile"
     start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if not start:
         raise source.error(Message("files.empty"))

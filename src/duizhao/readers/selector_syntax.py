@@ -106,7 +106,8 @@ def _path(column: str) -> Selector | None:
 
 
 def _steps(text: str) -> tuple[Step, ...] | None:
-    steps, position = [], 0
+    steps: list[Step] = []
+    position = 0
     while position < len(text):
         match = _STEP.match(text, position)
         if not match or (steps and not match["slashes"]):

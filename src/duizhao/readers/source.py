@@ -18,7 +18,7 @@ MAX_VALUES = 50_000  # in one XML or JSON record
 MAX_DEPTH = 64
 MAX_UNZIPPED = 1 << 30  # bytes
 MAX_GRID = 60_000_000  # cells in a sheet's filled rows, empty ones included
-MAX_JSON = 512 << 20  # bytes in a JSON file that is not JSON Lines
+MAX_JSON_RECORD = 8_000_000  # characters
 
 #: Gives the name of the field that a column feeds, if any.
 Recognise = Callable[[Column], str | None]

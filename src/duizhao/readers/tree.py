@@ -1,32 +1,51 @@
-"""What XML and JSON share: finding the records in a tree, and flattening each into columns."""
+"""What XML, JSON and MARC share: a record as a tree, and that tree flattened into columns."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+import tomllib
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from duizhao.errors import DuizhaoError
+from duizhao.errors import DuizhaoError, at
+from duizhao.messages import Message
 from duizhao.model import Column, Place, Row, pack_layout
-from duizhao.readers.source import MAX_DEPTH, MAX_VALUES, Source, check_cells
+from duizhao.readers.source import MAX_DEPTH, MAX_VALUES, check_cells
 from duizhao.values.text import clean
 
 Steps = tuple[str, ...]
+Cell = tuple[Column, str]
+
 #: Ends the name of an element that its file marks as not for the public, so that no public field matches it.
 INTERNAL = '[@audience="internal"]'
+#: Columns that a reader adds: what identifies a record, and the key of the record that holds it.
+ID, PARENT = "#id", "#parent"
 
 
 class Node(NamedTuple):
     name: str
+    #: None if it only holds other nodes.
     text: str | None
     children: list[Node]
 
 
+@cache
+def words() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+
+
 def too_deep(place: Place) -> DuizhaoError:
-    return DuizhaoError(f"{place}: nested deeper than the limit of {MAX_DEPTH} levels. Flatten the record.")
+    return DuizhaoError(at(place, Message("trees.too-deep", limit=MAX_DEPTH)))
 
 
-def _cells(node: Node, path: Steps = (), steps: tuple[int, ...] = ()) -> Iterator[tuple[Column, str]]:
+def too_many_values(place: Place) -> DuizhaoError:
+    return DuizhaoError(at(place, Message("trees.too-many-values", limit=MAX_VALUES)))
+
+
+def walk(node: Node, path: Steps = (), steps: tuple[int, ...] = ()) -> Iterator[Cell]:
+    """The values below a node, in source order."""
     seen: dict[str, int] = {}
     for child in node.children:
         number = seen[child.name] = seen.get(child.name, 0) + 1
@@ -34,16 +53,35 @@ def _cells(node: Node, path: Steps = (), steps: tuple[int, ...] = ()) -> Iterato
         if child.text is not None:
             yield column, child.text
         if child.children:
-            yield from _cells(child, *column)
+            yield from walk(child, *column)
 
 
-def flatten(node: Node, place: Place) -> Row:
-    cells = list(_cells(node))
+def cells_of(node: Node, place: Place) -> list[Cell]:
+    cells = list(islice(walk(node), MAX_VALUES + 1))
     if len(cells) > MAX_VALUES:
-        raise DuizhaoError(f"{place}: over the limit of {MAX_VALUES:,} values in a record. Check --record-path.")
+        raise too_many_values(place)
+    return cells
+
+
+def cell(name: str, value: str) -> Cell:
+    """A value at the top of a record."""
+    return Column((name,), (1,)), value
+
+
+def first_value(cells: list[Cell], *paths: str) -> str:
+    """The first value at the first of these paths that has one."""
+    for path in paths:
+        wanted = tuple(path.split("/"))
+        for column, value in cells:
+            if column.path == wanted and (text := clean(value)):
+                return text
+    return ""
+
+
+def as_row(cells: list[Cell], place: Place, fault: str = "") -> Row:
     values = [value for _, value in cells]
     check_cells(values, place)
-    return Row(place, pack_layout(column for column, _ in cells), values)
+    return Row(place, pack_layout(column for column, _ in cells), values, fault)
 
 
 def name_of(text: str) -> str:
@@ -63,40 +101,6 @@ def matches(wanted: Steps, path: Steps) -> bool:
     return len(wanted) == len(path) and all(a in ("*", b) for a, b in zip(wanted, path, strict=True))
 
 
-def find_records(source: Source, root: Node) -> tuple[Steps, int]:
-    """The path of the records in a sample of the tree, and how many known fields they hold."""
-    nodes: dict[Steps, list[Node]] = defaultdict(list)
-
-    def collect(node: Node, path: Steps) -> None:
-        nodes[path].append(node)
-        branches = [child for child in node.children if child.children]
-        # Records filed under their ids have different names and the same fields.
-        shapes = Counter(tuple(sorted({c.name for c in branch.children})) for branch in branches)
-        by_id = len({b.name for b in branches}) == len(branches) > 1 and max(shapes.values()) > len(branches) / 2
-        for child in branches if len(path) < 8 else []:
-            collect(child, (*path, "*" if by_id and len(path) < 3 else child.name))
-
-    collect(root, (root.name,))
-    cells = {path: [column for node in found[:200] for column, _ in _cells(node)] for path, found in nodes.items()}
-    known = {path: source.known([Column(p, (1,)) for p in {c.path for c in cs}]) for path, cs in cells.items()}
-    if source.options.record_path:
-        wanted = parse_path(source.options.record_path)
-        return wanted, max((n for path, n in known.items() if matches(wanted, path)), default=0)
-    best = max(known, key=known.__getitem__)
-    if known[best]:
-        return best, known[best]
-
-    def size(path: Steps) -> float:
-        return len(cells[path]) * max(1, len(nodes[path]) / 200)
-
-    # Go down while one branch holds most of the values, and stop where it repeats.
-    best = (root.name,)
-    while len(nodes[best]) == 1:
-        below = sorted((path for path in nodes if path[:-1] == best), key=size, reverse=True)
-        if len(below) > 1 and len(nodes[below[1]]) > 1 and size(below[1]) > size(below[0]) / 4:
-            choices = " or ".join("/" + "/".join(filter(None, path)) for path in below[:2])
-            raise source.error(f"the records could be {choices}. Choose with --record-path; * matches any name.")
-        if not below or size(below[0]) <= size(best) / 2:
-            break
-        best = below[0]
-    return best, 0
+def unnumbered(name: str) -> str:
+    """The name that c, c01 and c02 share."""
+    return name.rstrip("0123456789") or name

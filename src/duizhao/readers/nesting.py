@@ -1,0 +1,112 @@
+"""Records within records: each becomes a row, with its parent's key and what it inherits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+from duizhao.messages import Message
+from duizhao.model import Column, Place, Row
+from duizhao.readers import tree
+from duizhao.readers.source import MAX_DEPTH, Source, several
+from duizhao.readers.tree import ID, PARENT, Cell
+from duizhao.values.text import clean
+
+Item = TypeVar("Item")
+AUDIENCE = Column(("@audience",), (1,))
+
+
+class Part(NamedTuple):
+    """One record as its file gives it, without the records inside it."""
+
+    cells: list[Cell]
+    place: Place
+    #: What identifies it. If that is empty, its position does.
+    id: str = ""
+    #: Whether it, or anything around it, is marked `audience="internal"`.
+    internal: bool = False
+
+
+class _Parent(NamedTuple):
+    cells: list[Cell]
+    id: str
+    key: str
+
+
+class Family(Generic[Item]):
+    """Turns a record and those inside it into rows. `divide` gives an item's own part, and the items within it."""
+
+    def __init__(self, source: Source, divide: Callable[[Item], tuple[Part, list[Item]]]) -> None:
+        self._source, self._divide = source, divide
+        self._inherited = [tuple(path.strip("/").split("/")) for path in several(source.options.inherit)]
+        self._outermost = 0
+
+    def rows(self, item: Item) -> Iterator[Row]:
+        """Parents before their children, in source order."""
+        self._outermost += 1
+        return self._rows(item, self._outermost, _Parent([], "", ""), 0)
+
+    def _rows(self, item: Item, position: int, parent: _Parent, depth: int) -> Iterator[Row]:
+        part, children = self._divide(item)
+        if depth > MAX_DEPTH:
+            raise tree.too_deep(part.place)
+
+        cells = part.cells + self._inheritance(part.cells, parent.cells)
+        identity = part.id or (f"{parent.id}-{position}" if parent.id else str(position))
+        added = [tree.cell(name, value) for name, value in ((ID, identity), (PARENT, parent.key))]
+        added = [cell for cell in added if self._source.wants(cell[0].name)]
+        yield record_row(self._source, part._replace(cells=added + cells))
+
+        if children:
+            as_parent = _Parent(self._bequest(cells), identity, self._key(added + cells) or identity)
+            for number, child in enumerate(children, 1):
+                yield from self._rows(child, number, as_parent, depth + 1)
+
+    def _is_tested(self, column: Column) -> bool:
+        return self._source.field_of(column) in self._source.roles.tested
+
+    def _bequest(self, cells: list[Cell]) -> list[Cell]:
+        """The cells that the records inside this one may inherit."""
+        return [
+            (column, value)
+            for column, value in cells
+            if clean(value) and (self._is_tested(column) or any(_is_below(column, path) for path in self._inherited))
+        ]
+
+    def _inheritance(self, own: list[Cell], offered: list[Cell]) -> list[Cell]:
+        """What a record lacks of the declared elements, and every value that a privacy test reads."""
+        if not offered:
+            return []
+
+        filled = [column for column, value in own if clean(value)]
+        lacking = [path for path in self._inherited if not any(_is_below(column, path) for column in filled)]
+        had = {(column.path, value) for column, value in own}
+        return [
+            (column, value)
+            for column, value in offered
+            if (column.path, value) not in had
+            and (self._is_tested(column) or any(_is_below(column, path) for path in lacking))
+        ]
+
+    def _key(self, cells: list[Cell]) -> str:
+        """The record's key as its project makes it, where the project is known."""
+        keys = self._source.roles.keys
+        values = [clean(value) for column, value in cells if self._source.field_of(column) in keys]
+        return "-".join(dict.fromkeys(filter(None, values)))
+
+
+def _is_below(column: Column, path: tree.Steps) -> bool:
+    return column.path[: len(path)] == path
+
+
+def record_row(source: Source, part: Part) -> Row:
+    """A record's row. It says whether the record is internal, and is rejected if the project would not look."""
+    looks = source.field_of(AUDIENCE) is not None
+    cells = part.cells
+    if part.internal:
+        cells = [cell for cell in cells if cell[0].path != AUDIENCE.path] + [(AUDIENCE, "internal")]
+    elif (looks or source.standard == "ead") and not any(column.path == AUDIENCE.path for column, _ in cells):
+        cells = [*cells, (AUDIENCE, "")]
+
+    unheeded = part.internal and source.recognise and not looks
+    return tree.as_row(cells, part.place, Message("trees.internal") if unheeded else "")

@@ -1,0 +1,109 @@
+"""Recognising MARCXML, MODS, EAD and Dublin Core, whose records need no record path."""
+
+from collections.abc import Iterator
+
+from duizhao.model import Column, Row
+from duizhao.readers import ead, marc, tree, xmlstream
+from duizhao.readers.nesting import Part, record_row
+from duizhao.readers.source import Source
+from duizhao.readers.tree import ID, Cell
+from duizhao.readers.xmlnodes import Converter, fields_within
+from duizhao.readers.xmlstream import Element, local, place_of
+
+_DUBLIN_CORE = ("{http://purl.org/dc/elements/1.1/}", "{http://purl.org/dc/terms/}")
+_MODS = "{http://www.loc.gov/mods/v3}mods"
+_RESOURCE = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}resource"
+#: Roots that only carry records, at whatever depth. In any other file, what surrounds a record may matter.
+_ENVELOPES = ("searchRetrieveResponse", "mets")
+#: Columns that show that a project was written for the plain XML of a standard, and must go on getting it.
+_AS_PLAIN_XML = {"marc": ("datafield", "subfield"), "ead": ("archdesc", "did", "unittitle")}
+
+
+def standard_of(source: Source, element: Element) -> str:
+    """The standard of which this element is a record, or nothing."""
+    tag, children = local(element.tag), {local(child.tag) for child in element}
+    in_dublin_core = [str(child.tag).startswith(_DUBLIN_CORE) for child in element]
+    standard = ""
+    if tag == "record" and children & {"controlfield", "datafield"}:
+        standard = "marc"
+    elif element.tag == _MODS or (tag == "mods" and "titleInfo" in children):
+        standard = "mods"
+    elif tag == "ead" and children & {"archdesc", "eadheader", "control"}:
+        standard = "ead"
+    elif any(in_dublin_core) and (all(in_dublin_core) or tag in ("dc", "qualifieddc", "qdc", "Description")):
+        standard = "dc"
+
+    plain = _AS_PLAIN_XML.get(standard)
+    return "" if plain and source.field_of(Column(plain, (1,))) else standard
+
+
+def first_record(source: Source, root: Element) -> Element | None:
+    candidates = root.iter() if local(root.tag) in _ENVELOPES else [root, *root[:50]]
+    return next((element for element in candidates if standard_of(source, element)), None)
+
+
+def read(source: Source, first: Element) -> Iterator[Row]:
+    """The records that stand where the first one does."""
+    records = Records(source, first)
+    wanted = xmlstream.path_of(first)
+    strays = xmlstream.Strays(wanted)
+
+    for element in xmlstream.records(source, wanted.__eq__, records.size, strays):
+        yield from records.rows(element)
+    strays.warn(source)
+
+
+class _ModsConverter(Converter):
+    unwraps = True
+
+
+class _DublinCoreConverter(Converter):
+    def leaf_text(self, element: Element) -> str:
+        """RDF gives an IRI in an attribute, where XML has it as text."""
+        return element.text or element.get(_RESOURCE, "")
+
+
+class Records:
+    """Turns elements like the first into rows, whatever standard they follow, if any."""
+
+    def __init__(self, source: Source, first: Element) -> None:
+        self._source = source
+        self._standard = source.standard = standard_of(source, first)
+        #: How many elements one of them may hold.
+        self.size = xmlstream.FAMILY_SIZE if self._standard == "ead" else xmlstream.RECORD_SIZE
+        converter = {"mods": _ModsConverter, "dc": _DublinCoreConverter}.get(self._standard, Converter)
+        self._converter = converter(source, fields=fields_within(first))
+
+    def rows(self, element: Element, header: list[Cell] | None = None, harvested_id: str = "") -> Iterator[Row]:
+        """`header` and `harvested_id` are what an OAI-PMH response says of the record."""
+        source, header = self._source, header or []
+        if self._standard == "ead":
+            yield from ead.rows(source, element, header, harvested_id)
+            return
+
+        part = self._part(element)
+        identity = [tree.cell(ID, harvested_id or part.id)] if source.wants(ID) else []
+        row = record_row(source, part._replace(cells=identity + part.cells + header))
+        if self._standard == "marc" and marc.is_deleted(part.cells):
+            source.deletions.append(row)
+        elif part.cells or header:
+            yield row
+
+    def _part(self, element: Element) -> Part:
+        if self._standard == "marc":
+            place = place_of(self._source, element)
+            cells = tree.cells_of(marc.from_xml(element), place)
+            marc.check_flavour(self._source, cells)
+            return Part(cells, place, marc.identifier(cells))
+
+        part, _ = self._converter.divide(element)
+        if self._standard == "mods":
+            return part._replace(id=_mods_identifier(element) or tree.first_value(part.cells, "location/url", "@ID"))
+        return part._replace(id=tree.first_value(part.cells, "@about", "identifier"))
+
+
+def _mods_identifier(mods: Element) -> str:
+    valid = [element for element in mods.iterfind("{*}identifier") if element.get("invalid") != "yes"]
+    local_ones = [element for element in valid if element.get("type", "").lower() == "local"]
+    candidates = [*mods.iterfind("{*}recordInfo/{*}recordIdentifier"), *local_ones, *valid]
+    return next((text for element in candidates if (text := (element.text or "").strip())), "")
