@@ -41,7 +41,7 @@ class Draft:
     warnings: list[Finding]
 
 
-def draft(site: Path, name: str, file: Path, choices: Choices, options: ReadOptions) -> Draft:
+def draft(site: Path, name: str, file: Path | list[Path], choices: Choices, options: ReadOptions) -> Draft:
     check_name(name)
     folder, vocabulary = site / "mappings" / name, site / "ontology" / f"{name}.ttl"
     exists = name.lower() in map(str.lower, project_names(site)) or folder.exists() or vocabulary.exists()
@@ -49,7 +49,7 @@ def draft(site: Path, name: str, file: Path, choices: Choices, options: ReadOpti
         raise DuizhaoError(
             f'there is a project "{name}" already. Choose another name, or add --force to replace its files.'
         )
-    profile = Profile(Source(file, options))
+    profile = Profile(Source(file if isinstance(file, Path) else file[0], options))
     proposal = Proposal(profile, choices)
     with storage_errors(site), tempfile.TemporaryDirectory() as temporary:
         trial = Path(temporary)  # a draft that does not run must not replace one that does
