@@ -57,16 +57,15 @@ def _records(source: Source) -> Iterator[bytes]:
 def _parse(source: Source, data: bytes, place: Place) -> tuple[Node, str]:
     """A record, and why it cannot be trusted if it cannot."""
     try:
-        repaired = _END_OF_FIELD.join(map(_encoded_once, data.split(_END_OF_FIELD)))
-        if repaired != data or not _is_aligned(data):
-            data = _realigned(repaired)
-            source.warn(Message("trees.cause-marc-repaired"), Message("trees.marc-repaired"), place)
+        sound = _realigned(data)
         with warnings.catch_warnings(action="ignore"):
-            record: Any = pymarc.Record(b"%05d" % min(len(data), 99_999) + data[5:], to_unicode=False)
+            record: Any = pymarc.Record(b"%05d" % min(len(sound), 99_999) + sound[5:], to_unicode=False)
     except (pymarc.PymarcException, ValueError, IndexError):
         return Node("record", None, []), Message("trees.marc-damaged")
 
-    for decode in _decoders(source, data):
+    if sound != data or _is_encoded_twice(data):
+        source.warn(Message("trees.cause-marc-repaired"), Message("trees.marc-repaired"), place)
+    for decode in _decoders(source, sound):
         with suppress(UnicodeError):
             return _as_node(record, decode), ""
     return _as_node(record, partial(bytes.decode, errors="replace")), Message("trees.marc-encoding")
@@ -88,37 +87,61 @@ def _directory(data: bytes) -> list[bytes]:
     return [data[start : start + _ENTRY] for start in range(_LEADER, data.index(_END_OF_FIELD), _ENTRY)]
 
 
+def _field(data: bytes, entry: bytes) -> bytes:
+    """What an entry of the directory points to."""
+    start = int(data[12:17]) + int(entry[7:])
+    return data[start : start + int(entry[3:7])]
+
+
 def _is_aligned(data: bytes) -> bool:
-    """Whether each field ends where the directory says."""
-    base = int(data[12:17])
-    ends = (base + int(entry[3:7]) + int(entry[7:]) for entry in _directory(data))
-    return all(data[end - 1 : end] == _END_OF_FIELD for end in ends)
+    return all(_field(data, entry).endswith(_END_OF_FIELD) for entry in _directory(data))
 
 
-def _encoded_once(field: bytes) -> bytes:
-    """Undo UTF-8 that was taken for Latin-1 and encoded again. No real text decodes twice over."""
-    with suppress(UnicodeError):
-        while not field.isascii():
-            field = field.decode().encode("latin-1").decode().encode()
-    return field
+def _undone(raw: bytes) -> bytes:
+    """UTF-8 that was taken for Latin-1 and encoded again, as it was before. Raises UnicodeError for any other text."""
+    return raw.decode().encode("latin-1").decode().encode()
+
+
+def _is_encoded_twice(raw: bytes) -> bool:
+    try:
+        return _undone(raw) != raw
+    except UnicodeError:
+        return False
+
+
+def _from_utf8(raw: bytes) -> str:
+    while not raw.isascii() and _is_encoded_twice(raw):
+        raw = _undone(raw)
+    return raw.decode()
 
 
 def _realigned(data: bytes) -> bytes:
-    """The record with a directory made from its terminators. Raises ValueError if they do not tally."""
+    """The record with its directory and its fields in step. Raises ValueError if they cannot be."""
+    while not _is_aligned(data) and _is_encoded_twice(data):
+        data = _undone(data)
+
+    entries = _directory(data)
     head, *fields, _ = data.split(_END_OF_FIELD)
-    entries = sorted(_directory(data), key=lambda entry: entry[7:])
-    directory, offset = b"", 0
+    if not _is_aligned(data):  # the terminators still show where the fields are
+        entries.sort(key=lambda entry: entry[7:])
+    elif len(fields) > len(entries):  # a field begins with the end of the one before
+        fields = [_field(data, entry).split(_END_OF_FIELD)[-2] for entry in entries]
+    else:
+        return data
+
+    directory = body = b""
     for entry, field in zip(entries, fields, strict=True):
-        directory += entry[:3] + b"%04d%05d" % (len(field) + 1, offset)
-        offset += len(field) + 1
-    return head[:12] + b"%05d" % (len(head) + 1) + head[17:_LEADER] + directory + data[len(head) :]
+        directory += entry[:3] + b"%04d%05d" % (len(field) + 1, len(body))
+        body += field + _END_OF_FIELD
+    leader = head[:12] + b"%05d" % (len(head) + 1) + head[17:_LEADER]
+    return leader + directory + _END_OF_FIELD + body + _END_OF_RECORD
 
 
 def _decoders(source: Source, data: bytes) -> Iterator[Decode]:
     """The encodings to try. The leader often says MARC-8 of UTF-8, and nothing else is valid UTF-8 by chance."""
     says_unicode = data[9:10] == b"a"
     if says_unicode or (_ESCAPE not in data and not data.isascii()):
-        yield bytes.decode
+        yield _from_utf8
     if source.options.encoding and _ESCAPE not in data:
         yield from (partial(bytes.decode, encoding=name) for name in family(source, source.options.encoding))
     elif not says_unicode or _ESCAPE in data:
