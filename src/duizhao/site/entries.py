@@ -12,6 +12,7 @@ from duizhao.pipeline.batch import Outcome, process
 from duizhao.project import Project
 from duizhao.rdf import names
 from duizhao.rdf.names import Name
+from duizhao.site.suspicions import suspicions
 
 
 class Publication(NamedTuple):
@@ -30,16 +31,23 @@ class Entry(NamedTuple):
     publication: Publication | None
 
 
-def prepare(project: Project, repeated: bool, batch: list[Record]) -> list[Entry]:
+class Judged(NamedTuple):
+    """A batch: an entry for each record, and warnings about fields that look personal."""
+
+    entries: list[Entry]
+    suspicions: list[Finding]
+
+
+def prepare(project: Project, repeated: bool, batch: list[Record]) -> Judged:
     """Judge a batch. `repeated` is the site's repeat_elements, which is part of what harvesters see."""
-    entries = []
-    for outcome in process(project, batch):
+    entries, outcomes = [], process(project, batch)
+    for outcome in outcomes:
         publication = None
         if outcome.fate == "published":
             publication = publication_of(project, repeated, outcome.dc, _rules_of(outcome), outcome.document())
         hidden = frozenset(field.name for field in outcome.hidden)
         entries.append(Entry(outcome.fate, outcome.findings, hidden, publication))
-    return entries
+    return Judged(entries, suspicions(project, outcomes))
 
 
 def publication_of(project: Project, repeated: bool, dc: DublinCore, rules: bytes, rdf: bytes) -> Publication:

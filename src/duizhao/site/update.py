@@ -13,7 +13,7 @@ from functools import partial
 from duizhao.ledger import history, items, notices
 from duizhao.ledger.sources import Sources, StoredRow, digest_of
 from duizhao.messages import Message
-from duizhao.model import Record, Row
+from duizhao.model import Finding, Record, Row
 from duizhao.model.progress import Progress
 from duizhao.pipeline import privacy
 from duizhao.pipeline.intake import Intake, batched
@@ -98,10 +98,13 @@ class Update:
 
     def judge(self, intake: Intake, again: bool) -> None:
         """Give each row its fate. Unless `again`, one that is stored just as it comes keeps the fate it has."""
+        suspicions: dict[tuple[str, ...], Finding] = {}
         self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
-        for batch, entries in run(self.workers, self._task, self._to_judge(intake.records(), again)):
-            for record, entry in zip(batch, entries, strict=True):
+        for batch, judged in run(self.workers, self._task, self._to_judge(intake.records(), again)):
+            for record, entry in zip(batch, judged.entries, strict=True):
                 self._apply(record, entry)
+            for finding in judged.suspicions:
+                suspicions.setdefault(finding.columns, finding)
             self.progress.advance(len(batch))
 
         self._judge_last_good(self.sources.kept_keys() if again else sorted({*self._hidden, *self._restored}))
@@ -109,7 +112,7 @@ class Update:
             self.writer.adopt(self.project)
 
         self.result.unchanged += intake.repeats
-        self.tally.found(intake.findings)
+        self.tally.found([*intake.findings, *(suspicions[columns] for columns in sorted(suspicions))])
         notices.add(self.db, self.project.name, intake.findings)
 
     def _save(self, keys: list[str]) -> None:
@@ -165,8 +168,8 @@ class Update:
 
     def _judge_last_good(self, keys: list[str]) -> None:
         """Last good versions obey today's privacy settings, and what their keys' newer rows say to hide."""
-        for batch, entries in run(self.workers, self._task, self._last_good_rows(keys)):
-            for record, entry in zip(batch, entries, strict=True):
+        for batch, judged in run(self.workers, self._task, self._last_good_rows(keys)):
+            for record, entry in zip(batch, judged.entries, strict=True):
                 if entry.publication:
                     effect = self.tally.publish(record.key, entry.publication)
                     self.edit.note_publication(record, effect, stored=True)
