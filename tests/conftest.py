@@ -19,6 +19,7 @@ def site(tmp_path, monkeypatch):
     """The folder that commands use. It does not exist until something makes it."""
     monkeypatch.setenv("DUIZHAO_SITE", str(tmp_path / "site"))
     monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
+    monkeypatch.delenv("DUIZHAO_LANGUAGE", raising=False)
     return tmp_path / "site"
 
 
@@ -63,7 +64,7 @@ def browse(site):
 
     yield client
     for app in apps:
-        app.extensions["duizhao"].pool.close()
+        app.extensions["duizhao"].close()
 
 
 @pytest.fixture(scope="session")
@@ -80,4 +81,4 @@ def demo(demo_site):
     app = create_app(demo_site)
     app.testing = True
     yield app.test_client(use_cookies=False)
-    app.extensions["duizhao"].pool.close()
+    app.extensions["duizhao"].close()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import io
+import os
 import pkgutil
 import sys
 import traceback
@@ -15,13 +16,17 @@ import click
 import duizhao
 from duizhao.cli import options as opt
 from duizhao.cli.console import say
+from duizhao.cli.help import translated
+from duizhao.cli.language import speaking
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.option("--site", type=opt.PATH, metavar="DIR", help=opt.SITE_HELP)
+@opt.language
 @click.version_option(duizhao.__version__, prog_name="duizhao")
+@opt.helpful
 def cli(site: Path | None) -> None:
     """Publish archive catalogues as linked data and Dublin Core.
 
@@ -29,31 +34,42 @@ def cli(site: Path | None) -> None:
     """
 
 
-# Every command that a module of this package defines is a command of duizhao.
-for _module in pkgutil.iter_modules(__path__, f"{__name__}."):
-    for _command in vars(import_module(_module.name)).values():
-        if isinstance(_command, click.Command):
-            cli.add_command(_command)
+def _add_commands() -> None:
+    """Every command that a module of this package defines is a command of duizhao, and takes --language."""
+    for module in pkgutil.iter_modules(__path__, f"{__name__}."):
+        for command in vars(import_module(module.name)).values():
+            if isinstance(command, click.Command):
+                if not any("--language" in parameter.opts for parameter in command.params):
+                    opt.language(command)
+                cli.add_command(opt.helpful(command))
+
+
+_add_commands()
 
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    try:
-        return int(cli.main(arguments, "duizhao", standalone_mode=False) or 0)
-    except DuizhaoError as error:
-        say(Message("cli.error", problem=error.message), err=True)
-    except click.ClickException as error:
-        error.show()
-    except click.Abort:
-        say("Interrupted.", err=True)
-    except OSError as error:
-        say(f"error: {error}", err=True)
-    except Exception:  # a bug; Python's own status for it, 1, would read as "done"
-        traceback.print_exc()
+    arguments = sys.argv[1:] if arguments is None else arguments  # given to Click, which would expand * on Windows
+    with speaking(arguments), translated(cli):
+        try:
+            return int(cli.main(arguments, "duizhao", standalone_mode=False) or 0)
+        except DuizhaoError as error:
+            say(Message("cli.error", problem=error.message), err=True)
+        except click.ClickException as error:
+            error.show()
+        except click.Abort:
+            say(Message("cli.interrupted"), err=True)
+        except OSError as error:
+            say(Message("cli.error", problem=error), err=True)
+        except Exception:  # a bug; Python's own status for it, 1, would read as "done"
+            traceback.print_exc()
     return 2
 
 
 def main() -> None:
+    if sys.getfilesystemencoding() == "ascii":  # Chinese arguments and file names would be lost
+        os.execve(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows would get a legacy code page
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

@@ -1,4 +1,4 @@
-"""The terminal: results on stdout; progress and findings on stderr."""
+"""The terminal: results on stdout; progress, findings and questions on stderr."""
 
 from __future__ import annotations
 
@@ -12,20 +12,35 @@ from typing import Any
 import click
 
 from duizhao.cli.language import language
-from duizhao.messages import worded
+from duizhao.messages import Message, worded
 from duizhao.model import Finding
 from duizhao.model.progress import Progress
 
 _SHOWN = 20  # of one kind of warning; violations are all shown
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_WIDEST = 60  # a table's columns are aligned up to this width
+#: Control characters, and those that reverse the text after them.
+_UNSAFE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u061c\u202a-\u202e\u2066-\u2069]|\r(?!\n)")
+_YES = ("y", "yes", "是", "好", "要", "確定")
+
+
+def _escaped(text: str) -> str:
+    """Text that cannot drive a terminal. Inside JSON or Turtle, it still means the same."""
+    return _UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def _shown(message: str) -> str:
+    return _escaped(worded(message, language()))
 
 
 def say(message: str, err: bool = False) -> None:
-    """Print text, which may quote a record, without letting it drive the terminal."""
-    print(_CONTROL.sub("\ufffd", worded(message, language())), file=sys.stderr if err else sys.stdout, flush=True)
+    """Print a message in the user's language, or any other text, which may quote a record."""
+    print(_shown(message), file=sys.stderr if err else sys.stdout, flush=True)
 
 
 def write(data: bytes) -> None:
+    """Bytes for a file or a program, exactly. Only on a terminal is anything escaped."""
+    if sys.stdout.isatty():
+        data = _escaped(data.decode("utf-8", "surrogateescape")).encode("utf-8", "surrogateescape")
     click.echo(data, nl=False)
 
 
@@ -33,23 +48,24 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Aligned for Han text. Nothing is cut or wrapped, so an IRI can be copied."""
     from rich.cells import cell_len
 
-    lines = [columns, *([cell.replace("\n", " ⏎ ") for cell in row] for row in rows)]
-    widths = [min(60, max(cell_len(line[i]) for line in lines)) for i in range(len(columns))]
+    lines = [[_shown(cell).replace("\n", " ⏎ ") for cell in row] for row in (columns, *rows)]
+    widths = [min(_WIDEST, max(map(cell_len, cells))) for cells in zip(*lines, strict=True)]
     lines.insert(1, ["─" * width for width in widths])
-    say(
-        "\n".join(
-            "  ".join(c + " " * (w - cell_len(c)) for c, w in zip(line, widths, strict=True)).rstrip() for line in lines
-        )
-    )
+
+    def aligned(cells: list[str]) -> str:
+        padded = [cell + " " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True)]
+        return "  ".join(padded).rstrip()
+
+    say("\n".join(map(aligned, lines)))
 
 
-def summary(counts: dict[str, int]) -> str:
-    return ", ".join(f"{count:,} {what}" for what, count in counts.items())
+def summary(counts: dict[str, int]) -> Message:
+    parts = [Message(f"cli.count-{what}", number=count) for what, count in counts.items()]
+    return Message("core.clauses", parts=parts)
 
 
-def describe(finding: Finding) -> str:
-    word = {"violation": "rejected", "warning": "warning", "info": "note"}[finding.severity]
-    return f"{word}: {finding}"
+def describe(finding: Finding) -> Message:
+    return Message(f"cli.{finding.severity}", text=finding.as_message())
 
 
 class Console(Progress):
@@ -66,17 +82,19 @@ class Console(Progress):
         self._stage, self._total, self._done = stage, total, 0
         if self._bar:
             self._bar.remove_task(self._bar.task_ids[0])
-            self._bar.add_task(stage, total=total)
+            self._bar.add_task(_shown(stage), total=total)
 
     def advance(self, steps: int) -> None:
         self._done += steps
+        waited = time.monotonic() - self._last
         if self._bar:
             self._bar.update(self._bar.task_ids[0], completed=self._done)
-        elif (waited := time.monotonic() - self._last) > 0.5 and sys.stderr.isatty():
+        elif waited > 0.5 and sys.stderr.isatty():
             self._open_bar()
         elif waited > 3:
             self._last = time.monotonic()
-            say(f"{self._stage}: {self._done:,}" + (f" of {self._total:,}" if self._total else ""), err=True)
+            code = "cli.progress-of" if self._total else "cli.progress"
+            say(Message(code, stage=self._stage, done=self._done, total=self._total or 0), err=True)
 
     def _open_bar(self) -> None:
         from rich import console, progress
@@ -86,8 +104,13 @@ class Console(Progress):
         self._bar = progress.Progress(
             *columns, console=console.Console(stderr=True, soft_wrap=True), transient=True, redirect_stdout=False
         )
-        self._bar.add_task(self._stage, total=self._total, completed=self._done)
+        self._bar.add_task(_shown(self._stage), total=self._total, completed=self._done)
         self._bar.start()
+
+    def _close_bar(self) -> None:
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
 
     def found(self, finding: Finding) -> None:
         if finding.severity != "violation" and finding.key:
@@ -96,13 +119,18 @@ class Console(Progress):
             say(describe(finding), err=True)
 
     def note(self, message: str) -> None:
-        say(f"note: {message}", err=True)
+        say(Message("cli.info", text=message), err=True)
+
+    def confirm(self, question: str, unattended: bool) -> bool:
+        if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+            return unattended
+        self._close_bar()
+        print(_shown(Message("cli.question", question=question)), end="", file=sys.stderr, flush=True)
+        return sys.stdin.readline().strip().lower() in _YES
 
     def finish(self) -> None:
-        if self._bar:
-            self._bar.stop()
-            self._bar = None
+        self._close_bar()
         for cause, count in self._seen.items():
             if count > _SHOWN:
-                self.note(f"{count - _SHOWN:,} more of this kind were not shown: {cause}")
+                self.note(Message("cli.not-shown", number=count - _SHOWN, cause=cause))
         self._seen.clear()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import sys
 from pathlib import Path
@@ -10,15 +11,18 @@ import click
 
 from duizhao.api import Site
 from duizhao.cli import options as opt
-from duizhao.cli.console import Console, say, summary
+from duizhao.cli.console import Console, say, summary, write
+from duizhao.cli.output import redirected
+from duizhao.errors import at
 from duizhao.formats.stream import FORMATS
+from duizhao.messages import Message, joined
 from duizhao.pipeline.workers import Workers
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
 from duizhao.site import conversion
 from duizhao.site.changes import LoadResult
 
-_FILES = click.argument("files", nargs=-1, required=True, type=opt.PATH, metavar="FILE...")
+_FILES = click.argument("files", nargs=-1, required=True, type=opt.PATH, metavar="FILE...", callback=opt.expanded)
 
 
 @click.command()
@@ -26,6 +30,7 @@ _FILES = click.argument("files", nargs=-1, required=True, type=opt.PATH, metavar
 @_FILES
 @click.option("--to", type=click.Choice(FORMATS), default="dc-xml", show_default=True)
 @click.option("--no-links", is_flag=True, help="Give RDF with only the lifted fields and Dublin Core.")
+@redirected
 @opt.site
 @opt.reading
 @opt.working
@@ -34,10 +39,11 @@ def convert(
 ) -> int:
     """Write the publishable records to stdout; store nothing."""
     console = Console()
+    out = io.BytesIO() if sys.stdout.isatty() else sys.stdout.buffer  # a terminal gets it through `write`
     result = conversion.convert(
         project,
         files,
-        sys.stdout.buffer,
+        out,
         to,
         site=site,
         links=not no_links,
@@ -45,10 +51,14 @@ def convert(
         workers=workers,
         progress=console,
     )
-    sys.stdout.buffer.flush()
+    out.flush()
     console.finish()
+    if out is not sys.stdout.buffer:
+        out.seek(0)
+        write(out.read())
+
     counts = {"converted": result.published, "withheld": result.withheld, "rejected": result.rejected}
-    say(f"{project}: {summary(counts)}", err=True)
+    say(at(project, summary(counts)), err=True)
     return int(result.rejected > 0)
 
 
@@ -58,7 +68,7 @@ def convert(
 def init(base_url: str, site: Path) -> None:
     """Create a site and its site.toml."""
     Site(site).init(base_url)
-    say(f"Created {site}. Set its name and contact in {site / 'site.toml'}.")
+    say(Message("cli.created", site=site, settings=site / "site.toml"))
 
 
 @click.command()
@@ -68,6 +78,7 @@ def init(base_url: str, site: Path) -> None:
 @opt.yes
 @opt.dry_run
 @opt.as_json
+@redirected
 @opt.site
 @opt.reading
 @opt.working
@@ -91,7 +102,7 @@ def load(
     if as_json:
         say(json.dumps(result.as_dict(), ensure_ascii=False, indent=2))
     else:
-        _show(project, result, dry_run)
+        show_result(project, result, dry_run)
     return int(result.rejected > 0)
 
 
@@ -105,12 +116,13 @@ def delete(project: str, keys: list[str], dry_run: bool, site: Path) -> None:
     console = Console()
     result = Site(site, progress=console).delete(project, keys, dry_run=dry_run)
     console.finish()
-    _show(project, result, dry_run)
+    show_result(project, result, dry_run)
 
 
 @click.command()
 @opt.yes
 @opt.dry_run
+@redirected
 @opt.site
 @opt.working
 def rebuild(yes: bool, dry_run: bool, site: Path, workers: Workers) -> int:
@@ -119,7 +131,7 @@ def rebuild(yes: bool, dry_run: bool, site: Path, workers: Workers) -> int:
     results = Site(site, workers=workers, progress=console).rebuild(yes=yes, dry_run=dry_run)
     console.finish()
     for project, result in results.items():
-        _show(project, result, dry_run)
+        show_result(project, result, dry_run)
     return int(any(result.rejected for result in results.values()))
 
 
@@ -127,11 +139,12 @@ def rebuild(yes: bool, dry_run: bool, site: Path, workers: Workers) -> int:
 @opt.site
 def compact(site: Path) -> None:
     """Make SPARQL queries faster after many loads."""
-    say("Compacting the graph. The site can be served meanwhile.", err=True)
+    say(Message("cli.compacting"), err=True)
     Site(site).compact()
 
 
-def _show(project: str, result: LoadResult, dry_run: bool) -> None:
+def show_result(project: str, result: LoadResult, dry_run: bool) -> None:
     for change in result.changes:
-        say("\n  ".join([f"{change.kind} {change.key}", *map(str, change.differences)]))
-    say(f"{project}: {summary(result.counts())}" + (" (dry run: nothing was changed)" if dry_run else ""))
+        lines = [joined("\n  ", difference.as_message()) for difference in change.differences]
+        say(joined(Message(f"cli.change-{change.kind}", key=change.key), *lines))
+    say(joined(at(project, summary(result.counts())), Message("cli.dry-run") if dry_run else ""))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import functools
+import glob
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
@@ -11,6 +13,8 @@ from typing import Any
 
 import click
 
+from duizhao.errors import DuizhaoError
+from duizhao.messages import LANGUAGES, Message, language_of
 from duizhao.pipeline.workers import Workers
 from duizhao.readers import ReadOptions
 
@@ -29,8 +33,38 @@ site = click.option(
     "--site", type=PATH, metavar="DIR", help=SITE_HELP, callback=lambda _, __, given: named_site(given) or Path("site")
 )
 dry_run = click.option("--dry-run", is_flag=True, help="Show what would change, value by value, and change nothing.")
-yes = click.option("--yes", is_flag=True, help="Go ahead even if more than half of a project would be deleted.")
+yes = click.option(
+    "--yes",
+    is_flag=True,
+    help="Go ahead without asking, even if more than half of a project would go or hidden data would become public.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
+#: Click would make this by itself, but only once, in whichever language was first spoken.
+helpful = click.help_option("-h", "--help")
+language = click.option(
+    "--language",
+    metavar="TAG",
+    expose_value=False,  # language.speaking has read it already
+    callback=lambda _, __, given: _check_language(given),
+    help="The language of messages: zh-Hant or en. [default: $DUIZHAO_LANGUAGE, then the system's on a terminal]",
+)
+
+
+def _check_language(given: str | None) -> None:
+    if given is not None and not language_of(given):
+        raise DuizhaoError(Message("cli.unknown-language", given=given, known=LANGUAGES))
+
+
+def expanded(_: click.Context, __: click.Parameter, typed: tuple[Path, ...]) -> list[Path]:
+    """File names with their wildcards filled in on Windows, whose shells leave that to the program."""
+    if sys.platform != "win32":
+        return list(typed)
+    found = []
+    for path in map(Path.expanduser, typed):
+        matches = [] if path.exists() else sorted(glob.glob(str(path)))  # noqa: PTH207 (it may be absolute)
+        found += map(Path, matches or [str(path)])
+    return found
 
 
 def _bundle(name: str, kind: type[Any], *options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -84,6 +118,12 @@ working = _bundle(
         default=lambda: min(8, _cores()),
         help="Worker processes. [default: the cores, up to 8]",
     ),
-    click.option("--batch-size", type=click.IntRange(1), help="Records in a batch. [default: 400]"),
+    click.option(
+        "--batch-size",
+        type=click.IntRange(1),
+        default=Workers.batch_size,
+        show_default=True,
+        help="Records in a batch.",
+    ),
     click.option("--scheduler", metavar="ADDRESS", help="Run the batches on this Dask scheduler."),
 )

@@ -12,6 +12,8 @@ from duizhao.api import Site
 from duizhao.cli import options as opt
 from duizhao.cli.console import say
 from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
+from duizhao.project import Project
 from duizhao.project.files import project_names
 from duizhao.site.catalogue import viewing
 from duizhao.site.examples import example_files
@@ -30,21 +32,32 @@ def demo(port: int, site: Path | None) -> None:
 
     with ExitStack() as stack:
         listener = stack.enter_context(server.listen("127.0.0.1", port))
-        site = opt.named_site(site) or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="duizhao-demo-")))
-        examples = {name: example_files(None, name)[0] for name in project_names(None)}
+        site = opt.named_site(site)
+        if site is None:
+            folder = tempfile.TemporaryDirectory(prefix="duizhao-demo-", ignore_cleanup_errors=True)
+            site = Path(stack.enter_context(folder))
         if not Settings.exists(site):
             Site(site).init(server.address(listener))
-        with viewing(site) as catalogue:
-            files = [Path(file).parts[-3:] for file in source_files(catalogue)]
-        if not set(files) <= {path.parts[-3:] for path in examples.values()}:
-            raise DuizhaoError(
-                f"{site} holds records of your own, and the examples would join them. Name another --site."
-            )
-        for name, path in examples.items():
-            result = Site(site).load(name, [path])
-            say(f"{name}: {result.added + result.changed + result.unchanged} example records", err=True)
-        say(f"Serving {site} at {server.address(listener)} (Ctrl-C stops it)", err=True)
-        server.run(create_app(site), listener)
+        _load_examples(site)
+
+        app = create_app(site)
+        stack.callback(app.extensions["duizhao"].close)  # Windows cannot remove the folder while its files are open
+        say(Message("cli.serving-demo", site=site, address=server.address(listener)), err=True)
+        server.run(app, listener)
+
+
+def _load_examples(site: Path) -> None:
+    """Those of the bundled archives, and not of the crosswalks for standard formats."""
+    archives = [name for name in project_names(None) if not getattr(Project.find(name).definition, "standard", "")]
+    examples = {name: example_files(None, name)[0] for name in archives}
+    with viewing(site) as catalogue:
+        loaded = {Path(file).parts[-3:] for file in source_files(catalogue)}
+    if not loaded <= {path.parts[-3:] for path in examples.values()}:
+        raise DuizhaoError(Message("cli.demo-in-use", site=site))
+
+    for name, path in examples.items():
+        result = Site(site).load(name, [path])
+        say(Message("cli.demo-loaded", project=name, number=result.added + result.changed + result.unchanged), err=True)
 
 
 @click.command()
@@ -65,7 +78,7 @@ def serve(host: str, port: int, query_timeout: float | None, site: Path) -> None
     with viewing(site) as catalogue:
         state = catalogue.state
     if state.projects and (state.base, state.repeated) != (settings.base_url, settings.repeat_elements):
-        say("note: base_url or repeat_elements has changed. Run `duizhao rebuild` to apply it.", err=True)
+        say(Message("cli.settings-not-applied"), err=True)
     with server.listen(host, port) as listener:
-        say(f"Serving {site} at {server.address(listener)} with IRIs under {state.base} (Ctrl-C stops it)", err=True)
+        say(Message("cli.serving", site=site, address=server.address(listener), base=state.base), err=True)
         server.run(app, listener)

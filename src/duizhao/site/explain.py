@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from duizhao.errors import DuizhaoError, nearest
 from duizhao.ledger.sources import Sources
-from duizhao.messages import Message
+from duizhao.messages import Message, bilingual
 from duizhao.model import Finding, Place, Record
 from duizhao.pipeline.batch import process
 from duizhao.project import Project
@@ -73,5 +73,5 @@ def _origins(project: Project, record: Record) -> list[Origin]:
                 # Of repeated columns, the ones that this value quotes.
                 read += [i for i in positions if cells.values[i] in text and not node] or positions
             sources = [(cells.binding.columns[i].name, cells.values[i]) for i in sorted(read)]
-            origins.append(Origin(element, text, rule.file.name, rule.summary, sources))
+            origins.append(Origin(element, text, rule.file.name, bilingual(rule.summary, rule.summary_zh), sources))
     return origins

@@ -77,10 +77,15 @@ class Runtime:
         view.db.rollback()
         self._idle.append(view.db)
 
+    def close(self) -> None:
+        """Let go of the site's files."""
+        self.pool.close()
+        _close_all(self._idle)
+
 
 def _close_all(connections: list[Connection]) -> None:
-    for db in connections:
-        db.close()
+    while connections:
+        connections.pop().close()
 
 
 def runtime() -> Runtime:
