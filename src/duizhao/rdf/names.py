@@ -11,6 +11,7 @@ from urllib.parse import quote, unquote
 
 from duizhao.rdf.iris import namespace
 from duizhao.rdf.ntriples import LABEL, TYPE, literal
+from duizhao.rdf.places import describe_place
 from duizhao.values.text import FORBIDDEN
 
 #: The first path segment of a node's IRI → its class in the core vocabulary.
@@ -55,7 +56,8 @@ def respell_subject(base: str, line: str) -> str:
 @lru_cache(maxsize=20_000)
 def describe(base: str, name: Name) -> str:
     node, label = f"<{name.iri(base)}>", literal(FORBIDDEN.sub("", name.label))
-    return f"{node} {TYPE} <{namespace(base, 'core')}{KINDS[name.kind]}> .\n{node} {LABEL} {label} .\n"
+    description = f"{node} {TYPE} <{namespace(base, 'core')}{KINDS[name.kind]}> .\n{node} {LABEL} {label} .\n"
+    return description + describe_place(base, node, name.label) if name.kind == "place" else description
 
 
 def with_labels(base: str, document: bytes) -> bytes:

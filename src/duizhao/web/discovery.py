@@ -16,7 +16,8 @@ from duizhao.site.catalogue import Catalogue, timestamp
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.errors import plain
 from duizhao.web.responses import choose, conditional, local, send, send_rdf
-from duizhao.web.void import Description, prefixes
+from duizhao.web.void import Description
+from duizhao.web.void import prefixes as prefixes
 
 blueprint = Blueprint("discovery", __name__)
 _SITEMAP = 20_000  # records in a sitemap; the protocol allows 50,000 and 50 MB
