@@ -1,0 +1,106 @@
+"""names.toml: what the curator has decided about names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import NoReturn
+
+from duizhao.messages import Message
+from duizhao.project.tomlfile import Table, read_text
+from duizhao.rdf.iris import web_link
+from duizhao.rdf.names import KINDS, Name
+
+FILE = "names.toml"
+
+
+@dataclass(frozen=True)
+class Decision:
+    """About one spelling. The labels that it lists are of the same kind as its own."""
+
+    #: Other spellings of this name. Records that use them link to this one.
+    also: tuple[str, ...] = ()
+    #: Spellings that look like this one but are another name.
+    apart: tuple[str, ...] = ()
+    #: The text is no name, so records do not link to it.
+    no_name: bool = False
+    #: Outside IRIs for this name.
+    links: tuple[str, ...] = ()
+    #: Outside IRIs that were proposed, and are not this name.
+    refused: tuple[str, ...] = ()
+
+
+def text_in(site: Path) -> str:
+    path = site / FILE
+    return read_text(path) if path.exists() else ""
+
+
+def parse(text: str, file: str = FILE) -> dict[Name, Decision]:
+    """Raises DuizhaoError, with the line, if the text is malformed or contradicts itself."""
+    root = Table.parse(text, file)
+    root.allow(KINDS)
+
+    decisions: dict[Name, Decision] = {}
+    for kind in root.data:
+        table = root.table(kind)
+        of_kind = {label: _decision(table, label) for label in table.data}
+        _check_merges(table, of_kind)
+        decisions |= {Name(kind, label): decision for label, decision in of_kind.items()}
+    return decisions
+
+
+def _decision(of_kind: Table, label: str) -> Decision:
+    # Finding a table's line is slow, so it is left until there is something to report.
+    entry = of_kind.data[label]
+    if not label.strip(". \t\n"):
+        of_kind.fail(label, Message("names.blank"))
+    table = _Entry(of_kind, label) if isinstance(entry, dict) else of_kind.table(label)
+    table.allow(field.name for field in fields(Decision))
+
+    for link in table.texts("links"):
+        if web_link(link) != link:
+            table.fail("links", Message("names.bad-link", link=link))
+
+    return Decision(
+        also=table.texts("also"),
+        apart=table.texts("apart"),
+        no_name=table.get("no_name", False),
+        links=table.texts("links"),
+        refused=table.texts("refused"),
+    )
+
+
+class _Entry(Table):
+    def __init__(self, parent: Table, label: str) -> None:
+        super().__init__(parent.data[label], parent.file, parent.lines)
+        self._parent, self._label = parent, label
+
+    def fail(self, key: str, problem: str) -> NoReturn:
+        self._parent.table(self._label).fail(key, problem)
+
+
+def _check_merges(table: Table, decisions: Mapping[str, Decision]) -> None:
+    """A spelling has one fate: it stands, it is merged into one that stands, or it is no name."""
+    merged_into: dict[str, str] = {}
+    for label, decision in decisions.items():
+        if decision.no_name and (decision.also or decision.links):
+            table.fail(label, Message("names.no-name-with-more", label=label))
+
+        for other in decision.also:
+            own = decisions.get(other, Decision())
+            if merged_into.setdefault(other, label) != label:
+                table.fail(label, Message("names.merged-twice", label=other, names=[merged_into[other], label]))
+            if own.also or own.no_name:
+                table.fail(label, Message("names.merged-and-decided", label=other, preferred=label))
+
+
+def replacements(decisions: Mapping[Name, Decision]) -> dict[Name, Name | None]:
+    """What records link to in place of a spelling: another name, or nothing."""
+    found: dict[Name, Name | None] = {}
+    for name, decision in decisions.items():
+        if decision.no_name:
+            found[name] = None
+        for label in decision.also:
+            found[Name(name.kind, label)] = name
+    return found
