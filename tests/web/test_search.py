@@ -41,7 +41,7 @@ def test_matching_and_rank(client, text, found):
 
 
 def test_a_large_result_still_puts_titles_first(client, monkeypatch):
-    monkeypatch.setattr("duizhao.ledger.search._SCORED", 1)
+    monkeypatch.setattr("duizhao.ledger.fulltext._SCORED", 1)
     assert keys(client, "布景") == "ag"
 
 
@@ -58,8 +58,8 @@ def test_any_text_is_a_search(client, text):
 def test_facets_count_and_filter(demo):
     everything = search(demo)
     assert everything["facets"]["project"] == {"litienlu": 8, "shanhai": 4, "utheatre": 3, "lanyang": 2, "folklore": 1}
+    assert all(everything["facets"][facet] for facet in ("type", "decade", "language", "creator", "subject", "place"))
     for facet, counts in everything["facets"].items():
-        assert counts
         assert {value: len(search(demo, **{facet: value})["results"]) for value in counts} == counts
     narrowed = search(demo, "戲", decade="1980", type="MovingImage")
     assert [hit["title"] for hit in narrowed["results"]] == ["武松殺嫂"]

@@ -155,12 +155,13 @@ def _facets(project: str, core: str, dc: DublinCore, statements: _Statements) ->
         iris = [value for value in statements.values(predicate) if value.startswith("http")]
         return [iri.rpartition("/")[2].rpartition("#")[2] for iri in iris]
 
+    images = statements.values(f"{core}image") or statements.values(f"{SCHEMA}image")
     return {
         "project": [project],
         "type": codes(f"{DCTERMS}type"),
         "language": codes(f"{DCTERMS}language"),
         "licence": statements.values(f"{DCTERMS}license"),
         "county": statements.values(f"{core}county"),
-        "picture": ["yes" if statements.values(f"{core}image") else "no"],
+        "picture": ["yes" if any(image.startswith("http") for image in images) else "no"],
         "has": list(dc),
     }

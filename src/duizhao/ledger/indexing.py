@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterable
 
+from duizhao.ledger import index_entry, items, state
 from duizhao.ledger.index_entry import IndexEntry
 from duizhao.values import folding
 
@@ -36,12 +36,10 @@ class Index:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         self._facet_sets: dict[str, int] = dict(db.execute("SELECT facets, id FROM facet_sets"))
-
-        (made_by,) = db.execute("SELECT coalesce(max(value), '') FROM meta WHERE name = 'index'").fetchone()
-        if made_by != _version() and not self._facet_sets:  # it is empty
-            self._stamp()
+        if not self._facet_sets:  # it is empty
+            state.set_value(db, "index", _version())
         #: Whether the index holds entries that today's code would make otherwise.
-        self.stale = bool(self._facet_sets) and made_by != _version()
+        self.stale = state.value(db, "index") != _version()
 
     def add(self, item_id: int, entry: IndexEntry) -> None:
         if self.stale:
@@ -69,23 +67,21 @@ class Index:
             (item_id, entry.title, entry.names, entry.text, entry.tags),
         )
 
-    def rebuild(self, entries: Iterable[tuple[int, IndexEntry]]) -> None:
-        """Make the index anew from every live item's id and entry, which is quickest in the order of the ids."""
+    def rebuild(self) -> None:
+        """Make the index anew from the stored documents."""
         self._db.execute("INSERT INTO search (search) VALUES ('delete-all')")
         self._db.execute("DELETE FROM listings")
         self._db.execute("DELETE FROM facet_sets")
         self._facet_sets.clear()
         self.stale = False
 
-        for item_id, entry in entries:
-            self.add(item_id, entry)
-        self._stamp()
+        base = state.value(self._db, "base")
+        for item in items.live(self._db):
+            self.add(item.id, index_entry.entry(base, item.project, item.dc, item.rdf))
+        state.set_value(self._db, "index", _version())
 
     def _facet_set(self, facets: str) -> int:
         if facets not in self._facet_sets:
             inserted = self._db.execute("INSERT INTO facet_sets (facets) VALUES (?)", [facets])
             self._facet_sets[facets] = inserted.lastrowid or 0
         return self._facet_sets[facets]
-
-    def _stamp(self) -> None:
-        self._db.execute("INSERT OR REPLACE INTO meta (name, value) VALUES ('index', ?)", [_version()])

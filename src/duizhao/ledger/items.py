@@ -19,7 +19,7 @@ SCHEMA = """
 -- `elements` has a bit for each DC element present.
 CREATE TABLE items (
     id INTEGER PRIMARY KEY, project TEXT NOT NULL, key TEXT NOT NULL, commit_id INTEGER NOT NULL,
-    live INTEGER NOT NULL, digest BLOB, elements INTEGER, triples INTEGER, facet INTEGER,
+    live INTEGER NOT NULL, digest BLOB, elements INTEGER, triples INTEGER,
     UNIQUE (project, key)
 );
 CREATE INDEX items_by_project ON items (project);
@@ -84,7 +84,6 @@ class Status(NamedTuple):
     id: int
     live: int
     digest: bytes | None
-    facet: int
 
 
 class Version(NamedTuple):
@@ -174,24 +173,33 @@ def keys_beyond_ascii(db: sqlite3.Connection, project: str) -> list[str]:
 def stats(db: sqlite3.Connection, project: str) -> dict[str, Any]:
     """Counts of what is public, kept so that no page has to count."""
     elements: Counter[str] = Counter()
-    facets: Counter[int] = Counter()
-    triples = 0
+    records = triples = 0
 
-    query = "SELECT elements, facet, count(*), sum(triples) FROM items WHERE project = ? AND live GROUP BY 1, 2"
-    for bits, facet, count, size in db.execute(query, [project]):
+    query = "SELECT elements, count(*), sum(triples) FROM items WHERE project = ? AND live GROUP BY 1"
+    for bits, count, size in db.execute(query, [project]):
         elements.update({element: count for element, bit in _BITS.items() if bits & bit})
-        facets[facet] += count
+        records += count
         triples += size
-    return {"records": facets.total(), "triples": triples, "elements": elements, "facets": facets}
+    return {"records": records, "triples": triples, "elements": elements, "decades": _decades(db, project)}
+
+
+def _decades(db: sqlite3.Connection, project: str) -> Counter[int]:
+    """A record counts in each decade that its date spans."""
+    query = (
+        "SELECT earliest, latest, count(*) FROM items JOIN listings USING (id) "
+        "WHERE project = ? AND earliest IS NOT NULL GROUP BY 1, 2"
+    )
+    decades: Counter[int] = Counter()
+    for earliest, latest, count in db.execute(query, [project]):
+        decades.update(dict.fromkeys(range(earliest // 10 * 10, latest + 1, 10), count))
+    return decades
 
 
 # What follows is for a writer, and sees its uncommitted changes. The items that it gives have no stamp.
 
 
 def status(db: sqlite3.Connection, project: str, key: str) -> Status | None:
-    row = db.execute(
-        "SELECT id, live, digest, facet FROM items WHERE project = ? AND key = ?", (project, key)
-    ).fetchone()
+    row = db.execute("SELECT id, live, digest FROM items WHERE project = ? AND key = ?", (project, key)).fetchone()
     return Status._make(row) if row else None
 
 
@@ -209,13 +217,13 @@ def changed(db: sqlite3.Connection, commit: int) -> Iterator[Item]:
     return _read(db, f"{_UNSTAMPED} WHERE commit_id = ? ORDER BY project, items.id", [commit])
 
 
-def put(db: sqlite3.Connection, number: int, project: str, key: str, commit: int, new: Version, facet: int) -> None:
+def put(db: sqlite3.Connection, number: int, project: str, key: str, commit: int, new: Version) -> None:
     # Not INSERT OR REPLACE: it opens a savepoint, at which the text index writes out all it has gathered.
-    row = new._asdict() | {"id": number, "project": project, "key": key, "commit": commit, "facet": facet}
+    row = new._asdict() | {"id": number, "project": project, "key": key, "commit": commit}
     db.execute("DELETE FROM items WHERE id = :id", row)
     db.execute(
-        "INSERT INTO items (id, project, key, commit_id, live, digest, elements, triples, facet) "
-        "VALUES (:id, :project, :key, :commit, 1, :digest, :elements, :triples, :facet)",
+        "INSERT INTO items (id, project, key, commit_id, live, digest, elements, triples) "
+        "VALUES (:id, :project, :key, :commit, 1, :digest, :elements, :triples)",
         row,
     )
     db.execute("INSERT INTO documents (id, dictionary, packed) VALUES (:id, :dictionary, :packed)", row)
@@ -225,10 +233,6 @@ def repack(db: sqlite3.Connection, number: int, new: Version) -> None:
     """The same publication, though perhaps by a rule of another name. Its datestamp stays."""
     query = "UPDATE documents SET dictionary = :dictionary, packed = :packed WHERE id = :id AND packed != :packed"
     db.execute(query, new._asdict() | {"id": number})
-
-
-def set_facet(db: sqlite3.Connection, number: int, facet: int) -> None:
-    db.execute("UPDATE items SET facet = ? WHERE id = ?", (facet, number))
 
 
 def bury(db: sqlite3.Connection, number: int, commit: int) -> None:

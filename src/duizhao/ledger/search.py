@@ -1,85 +1,168 @@
-"""Searching the published records, with facets.
-
-A row's id in the index is its item's id followed by the number of its combination of facet values.
-So the index alone can count and filter by facet, with no look-up for each match.
-"""
+"""Searching the published records, with facets."""
 
 from __future__ import annotations
 
-import json
-from collections import Counter
-from collections.abc import Mapping
+import math
+import sqlite3
+import threading
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
 
-from duizhao.values.folding import is_prefix, name_token, phrases
+from duizhao.ledger.fulltext import TextSearch
+from duizhao.ledger.index_entry import NAME_FACETS, part_tag, tag
+from duizhao.ledger.listings import ORDERS, Listings, count_labels, ids_from, matching
+from duizhao.ledger.record_sets import RecordSet, among, members, record_set
 
 if TYPE_CHECKING:
     from duizhao.site.catalogue import Catalogue, Item
 
-FACETS = ("project", "type", "decade", "language")
-FACET_BITS = 24
-_MASK = (1 << FACET_BITS) - 1
-#: Scoring costs time for each match. Past this many, the field that matches decides the rank.
-_SCORED = 3000
+#: The facets that have few values. All of those are counted.
+FACETS = ("project", "type", "decade", "language", "licence", "county", "picture")
+#: How many of a name facet's commonest values are counted.
+NAMES_COUNTED = 12
+#: In a larger result, the commonest names are picked from an even sample of this size. Their counts are still exact.
+_SAMPLE = 1500
+
+_listings: WeakKeyDictionary[object, Listings] = WeakKeyDictionary()
+_reading = threading.Lock()
+
+
+def listings_of(view: Catalogue) -> Listings:
+    with _reading:
+        if view.state not in _listings:
+            _listings[view.state] = Listings(view.db)
+        return _listings[view.state]
 
 
 class Search(NamedTuple):
     text: str = ""
-    #: Facet → the value that records must have.
+    #: One of FACETS → the value that records must have. `has` and `lacks` take a Dublin Core element.
     filters: Mapping[str, str] = {}
     #: Only records that link to a name with this label.
     label: str = ""
+    #: Pairs of one of NAME_FACETS and a label, all of which records must have.
+    names: Sequence[tuple[str, str]] = ()
+    #: Only records whose dates reach into these years. Either end may be open.
+    years: tuple[int | None, int | None] = (None, None)
+    #: Only the parts of the record with this IRI.
+    part_of: str = ""
+    #: One of ORDERS. Anything else is relevance, or with no text the order of loading.
+    order: str = ""
+
+
+class Matches:
+    """All that a search finds."""
+
+    def __init__(self, view: Catalogue, wanted: Search) -> None:
+        self._view, self._wanted, self._listings = view, wanted, listings_of(view)
+        self.text = TextSearch(view.db, wanted.text)
+        self._unfiltered = self._before_filters()
+        self._records = self._filtered()
+        self.total = self._records.bit_count()
+
+    def _before_filters(self) -> RecordSet:
+        db, wanted, listings = self._view.db, self._wanted, self._listings
+        records = record_set(self.text.ids) if wanted.text.strip() else listings.everything
+        if wanted.label:
+            records &= listings.named(db, wanted.label)
+        for facet, label in wanted.names:
+            records &= listings.named(db, label, facet)
+        if wanted.years != (None, None):
+            records &= listings.overlapping(*wanted.years)
+        if wanted.part_of:
+            records &= record_set(matching(db, f'"{part_tag(wanted.part_of)}"'))
+        return records
+
+    def _filtered(self, but: str = "") -> RecordSet:
+        records = self._unfiltered
+        for facet, value in self._wanted.filters.items():
+            if facet != but:
+                records &= self._listings.having(facet, value)
+        return records
+
+    def page(self, offset: int, limit: int) -> list[Item]:
+        if offset >= self.total:
+            return []
+        end = min(offset + limit, self.total)
+        return self._view.by_ids(list(islice(self._in_order(), offset, end)))
+
+    def spread(self, count: int) -> list[Item]:
+        """That many records, evenly spaced among the matches."""
+        step = max(1, self.total // count)
+        return self._view.by_ids(list(islice(members(self._records), 0, step * count, step)))
+
+    def _in_order(self) -> Iterator[int]:
+        if self._wanted.order in ORDERS:
+            return among(self._records, self._listings.order(self._view.db, self._wanted.order))
+        if self.text.words:
+            return among(self._records, self.text.ranked())
+        return members(self._records)
+
+    def count_with(self, facet: str, value: str) -> int:
+        return (self._records & self._listings.having(facet, value)).bit_count()
+
+    def counts(self, facet: str) -> dict[str, int]:
+        """For one of FACETS: value → how many records there would be with that value chosen instead."""
+        records = self._filtered(but=facet)
+        counts = {}
+        for value, holders in self._listings.facets.get(facet, {}).items():
+            if count := (records & holders).bit_count():
+                counts[value] = count
+        return counts
+
+    def name_counts(self) -> dict[str, dict[str, int]]:
+        """Each of NAME_FACETS → its commonest labels → how many of these records have each."""
+        db, step = self._view.db, math.ceil(self.total / _SAMPLE) or 1
+        sample = list(islice(members(self._records), 0, None, step))
+
+        found = {}
+        for facet, counted in count_labels(db, sample).items():
+            counts = dict(counted.most_common(NAMES_COUNTED))
+            if step > 1:
+                for label in counts:
+                    counts[label] = (self._records & self._listings.named(db, label, facet)).bit_count()
+            found[facet] = counts
+        return found
 
 
 class Hits(NamedTuple):
     total: int
     items: list[Item]
-    #: Facet → value → how many records there would be with that value chosen.
-    facets: dict[str, Counter[str]]
 
 
-def search(catalogue: Catalogue, wanted: Search, offset: int, limit: int) -> Hits:
-    db, state = catalogue.db, catalogue.state
-    words = " AND ".join(f'"{" ".join(p)}"{"*" * is_prefix(p[-1])}' for p in phrases(wanted.text))
-    named = wanted.label and f'links: "{name_token(wanted.label)}"'
+def search(view: Catalogue, wanted: Search, offset: int, limit: int) -> Hits:
+    matches = Matches(view, wanted)
+    return Hits(matches.total, matches.page(offset, limit))
 
-    def match(columns: str) -> str:
-        return " AND ".join(filter(None, [words and f"{{{columns}}}: ({words})", named]))
 
-    everywhere = match("title names text")
-    counts: dict[int, int] = {}
-    if everywhere:
-        counts = dict(db.execute(f"SELECT rowid & {_MASK}, count(*) FROM search(?) GROUP BY 1", [everywhere]))
-    elif not wanted.text.strip():
-        counts = {int(facet): n for stats in state.stats.values() for facet, n in stats["facets"].items()}
+def parts(view: Catalogue, whole: str, limit: int) -> Hits:
+    """The records that are part of the one with this IRI, in the order of loading."""
+    ids = sorted(matching(view.db, f'"{part_tag(whole)}"'))
+    return Hits(len(ids), view.by_ids(ids[:limit]))
 
-    facets: dict[str, Counter[str]] = {name: Counter() for name in FACETS}
-    allowed = []
-    for number, count in counts.items():
-        values = state.facets[number]
-        failed = [name for name, value in wanted.filters.items() if value not in values[name]]
-        for name in FACETS:
-            if failed in ([], [name]):
-                facets[name].update(dict.fromkeys(values[name], count))
-        allowed += [] if failed else [number]
-    total = sum(counts[number] for number in allowed)
-    if offset >= total:
-        return Hits(total, [], facets)
 
-    among, page = "IN (SELECT value FROM json_each(:allowed))", "LIMIT :limit OFFSET :offset"
-    arguments = {"allowed": json.dumps(allowed), "limit": limit, "offset": offset, "match": everywhere}
-    matching = f"SELECT rowid >> {FACET_BITS} FROM search(:match) WHERE rowid & {_MASK} {among}"
-    if not everywhere:
-        rows = db.execute(f"SELECT id FROM items WHERE live AND facet {among} ORDER BY id {page}", arguments).fetchall()
-    elif not words:
-        rows = db.execute(f"{matching} {page}", arguments).fetchall()
-    elif sum(counts.values()) <= _SCORED:
-        rows = db.execute(f"{matching} ORDER BY bm25(search, 12, 4, 1, 0), rowid {page}", arguments).fetchall()
-    else:
-        found: dict[tuple[int], None] = {}
-        for columns in ("title", "title names", "title names text"):
-            if len(found) < offset + limit:
-                tier = arguments | {"match": match(columns), "limit": offset + limit, "offset": 0}
-                found |= dict.fromkeys(db.execute(f"{matching} {page}", tier))
-        rows = list(found)[offset : offset + limit]
-    return Hits(total, catalogue.by_ids([number for (number,) in rows]), facets)
+def related(view: Catalogue, item: Item, limit: int, other_than: Sequence[int] = ()) -> list[Item]:
+    """The records that share most of this one's creators, subjects and places. A rare name counts for more."""
+    scores: dict[int, float] = defaultdict(float)
+    labels = count_labels(view.db, [item.id])
+    for facet in NAME_FACETS:
+        for label in islice(labels[facet], 8):
+            neighbours = _neighbours(view.db, tag(label, facet), item.id)
+            for number in neighbours:
+                scores[number] += 1 / math.sqrt(len(neighbours))
+
+    others = [number for number in scores if number not in other_than]
+    others.sort(key=lambda number: (-scores[number], abs(number - item.id)))
+    return view.by_ids(others[:limit])
+
+
+def _neighbours(db: sqlite3.Connection, token: str, item_id: int) -> list[int]:
+    """Other records with a tag. Of a great many, only those loaded just after or just before this one."""
+    after = ids_from(db, "SELECT rowid AS id FROM search(?) WHERE rowid > ? LIMIT 40", f'"{token}"', item_id)
+    if len(after) == 40:
+        return after
+    query = "SELECT rowid AS id FROM search(?) WHERE rowid < ? ORDER BY rowid DESC LIMIT ?"
+    return after + ids_from(db, query, f'"{token}"', item_id, 40 - len(after))

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from duizhao.errors import DuizhaoError, nearest, storage_errors
-from duizhao.ledger import connection, index, items, projects, state
+from duizhao.ledger import connection, items, projects, state
 from duizhao.ledger import names as stored_names
 from duizhao.ledger.items import Item as Item
 from duizhao.messages import Message
@@ -39,7 +39,6 @@ class State:
         stored = projects.every(db)
         self.projects = {project.name: project.compile(self.base) for project in stored}
         self.stats: dict[str, dict[str, Any]] = {project.name: json.loads(project.stats) for project in stored}
-        self.facets = index.facets(db)
         self.stamps = state.stamps(db)
         self.names = stored_names.count_by_kind(db)
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 from typing import NamedTuple
 
-from duizhao.ledger import index, items, packing
+from duizhao.ledger import items, packing
+from duizhao.ledger.index_entry import IndexEntry, entry
 from duizhao.ledger.packing import Documents
 from duizhao.model import DublinCore, Fate, Finding, Record, to_json
 from duizhao.pipeline.batch import Outcome, process
@@ -19,7 +20,7 @@ class Publication(NamedTuple):
     """All that changes in the ledger when a record is published."""
 
     version: items.Version
-    index_entry: index.Entry
+    index_entry: IndexEntry
     names: list[Name]
 
 
@@ -62,7 +63,7 @@ def publication_of(project: Project, repeated: bool, dc: DublinCore, rules: byte
         dictionary=dictionary.id,
         packed=packing.pack(documents, dictionary),
     )
-    return Publication(version, index.entry_of(project.base, project.name, dc, rdf), names.mentioned(project.base, rdf))
+    return Publication(version, entry(project.base, project.name, dc, rdf), names.mentioned(project.base, rdf))
 
 
 def _rules_of(outcome: Outcome) -> bytes:

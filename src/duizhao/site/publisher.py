@@ -6,7 +6,7 @@ import sqlite3
 from collections import Counter
 from typing import Literal
 
-from duizhao.ledger import index, items, state
+from duizhao.ledger import index_entry, indexing, items, state
 from duizhao.ledger import names as stored_names
 from duizhao.rdf import names
 from duizhao.site.entries import Publication
@@ -23,7 +23,7 @@ class Publisher:
         self.touched: set[str] = set()
         self._old_base = state.value(db, "base")
         self._last_id = items.last_id(db)
-        self._index = index.Index(db)
+        self.index = indexing.Index(db)
         self._uses: Counter[names.Name] = Counter()
         items.begin(db)
 
@@ -34,13 +34,13 @@ class Publisher:
             return "unchanged"
 
         if before and before.live:
-            self._retract(project, key, before)
+            self._retract(project, key)
         if not before:
             self._last_id += 1
         number = before.id if before else self._last_id
 
-        facet = self._index.add(number, new.index_entry)
-        items.put(self.db, number, project, key, self.commit, new.version, facet)
+        self.index.add(number, new.index_entry)
+        items.put(self.db, number, project, key, self.commit, new.version)
         self._uses.update(new.names)
         if len(self._uses) > _COUNTED_NAMES:
             self.count_names()
@@ -54,16 +54,16 @@ class Publisher:
         if not before or not before.live:
             return False
 
-        self._retract(project, key, before)
+        self._retract(project, key)
         items.bury(self.db, before.id, self.commit)
         self.touched.add(project)
         return True
 
-    def _retract(self, project: str, key: str, before: items.Status) -> None:
+    def _retract(self, project: str, key: str) -> None:
         """Take away a record's documents, its index entry and its mentions of names."""
         old = items.current(self.db, project, key)
         assert old
-        self._index.remove(old.id, before.facet, lambda: index.entry_of(self._old_base, project, old.dc, old.rdf))
+        self.index.remove(old.id, index_entry.entry(self._old_base, project, old.dc, old.rdf))
         self._uses.subtract(names.mentioned(self._old_base, old.rdf))
         items.retract(self.db, old.id)
 

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 import duizhao
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.ledger import connection, history, index, items, packing, projects, sources, state
+from duizhao.ledger import connection, history, items, packing, projects, sources, state
 from duizhao.ledger import names as stored_names
 from duizhao.ledger.gate import commit_gate
 from duizhao.messages import Message
@@ -79,9 +79,8 @@ class Writer:
         #: Whether to build the graph from nothing rather than change a copy.
         self.afresh = False
         self._last = state.last_commit(db)
-        self._reindexed = index.refresh(db)
         #: Whether something public has changed besides records.
-        self._restate = self._reindexed
+        self._restate = False
         self.publisher = Publisher(db, self._last.id + 1)
 
     def adopt_site_files(self) -> bool:
@@ -123,6 +122,7 @@ class Writer:
         return history.begin(self.db, self._now(), action, project, files)
 
     def commit(self, compact: bool = False) -> None:
+        self._restate |= self.publisher.index.stale
         public = bool(self.publisher.touched or self.afresh or self._restate or compact)
         if public:
             self._bring_into_line(compact)
@@ -142,14 +142,14 @@ class Writer:
         """Update what follows from the public records: names, the graph, counts, and the token that servers watch."""
         db, commit = self.db, self.publisher.commit
         self.publisher.count_names()
+        if self.afresh or self.publisher.index.stale:
+            self.publisher.index.rebuild()
         graph.prepare(self.site, db, commit, self.afresh, compact, self.progress)
         stored_names.drop_unused(db)
 
         for project in projects.every(db):
-            touched = project.name in self.publisher.touched or not project.stats
-            if touched or self._reindexed:
-                last_commit = commit if touched else project.last_commit
-                projects.set_stats(db, project.name, items.stats(db, project.name) | {"commit": last_commit})
+            if project.name in self.publisher.touched or not project.stats:
+                projects.set_stats(db, project.name, items.stats(db, project.name) | {"commit": commit})
         state.set_value(db, "state", secrets.token_hex(8))
 
 

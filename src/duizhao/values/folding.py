@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 import unicodedata
 from functools import cache, lru_cache
@@ -106,38 +105,3 @@ def _counted(number: re.Match[str]) -> str:
     """A number after a mark that grows with its length."""
     digits = number[0].lstrip("0")
     return chr(ord("0") + min(len(digits), 16)) + digits
-
-
-@lru_cache(maxsize=20_000)
-def name_token(label: str) -> str:
-    return hashlib.blake2b(label.encode(), digest_size=8).hexdigest()
-
-
-def phrases(query: str) -> list[list[str]]:
-    """What was typed, as runs of tokens that must all occur. Double quotes keep words together."""
-    found = []
-    for quoted, word in re.findall(r'["“]([^"”]*)["”]|(\S+)', fold(query[:300])):
-        found += [tokens for part in (quoted or word).split(BREAK) if (tokens := _TOKEN.findall(part))]
-    return found[:20]
-
-
-def is_prefix(token: str) -> bool:
-    """Whether a phrase's last token also matches longer words."""
-    return len(token) >= 3 and not token.isdigit()
-
-
-def spans(text: str, wanted: list[list[str]]) -> list[tuple[int, int]]:
-    """Where the phrases stand in the original text."""
-    if not wanted:
-        return []
-    folded = [_FOLDS[ord(character)] for character in text]
-    origin = [i for i, piece in enumerate(folded) for _ in piece]
-    word = f"[^\\W_{UNSPACED}]"
-
-    def pattern(tokens: list[str]) -> str:
-        start = f"(?<!{word})" if re.match(word, tokens[0]) else ""
-        end = f"(?!{word})" if re.match(word, tokens[-1]) and not is_prefix(tokens[-1]) else ""
-        return start + f"(?:[^\\w{BREAK}]|_)*".join(map(re.escape, tokens)) + end
-
-    matches = re.finditer("|".join(map(pattern, sorted(wanted, key=len, reverse=True))), "".join(folded))
-    return [(origin[match.start()], origin[match.end() - 1] + 1) for match in matches]

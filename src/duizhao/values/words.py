@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 import tomllib
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -90,14 +91,11 @@ def words_of(query: str) -> list[Word]:
     return words[:_MOST_WORDS]
 
 
-def spans(text: str, words: list[Word]) -> list[tuple[int, int]]:
+def spans(text: str, words: tuple[Word, ...]) -> list[tuple[int, int]]:
     """Where the words, in any of their forms, stand in the original text."""
     if not words:
         return []
-    forms = [form for word in words for form in word.forms()]
-    forms.sort(key=lambda form: len("".join(form.tokens)), reverse=True)
-    pattern = re.compile("|".join(map(_pattern, forms)))
-    matches = list(pattern.finditer(fold(text)))
+    matches = list(_finder(words).finditer(fold(text)))
     if not matches:
         return []
 
@@ -105,6 +103,13 @@ def spans(text: str, words: list[Word]) -> list[tuple[int, int]]:
     for place, character in enumerate(text):
         origin += [place] * len(fold(character))
     return [(origin[match.start()], origin[match.end() - 1] + 1) for match in matches]
+
+
+@lru_cache(maxsize=32)
+def _finder(words: tuple[Word, ...]) -> re.Pattern[str]:
+    forms = list(chain.from_iterable(word.forms() for word in words))
+    forms.sort(key=lambda form: len("".join(form.tokens)), reverse=True)
+    return re.compile("|".join(map(_pattern, forms)))
 
 
 def _pattern(phrase: Phrase) -> str:

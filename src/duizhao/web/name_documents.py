@@ -16,7 +16,7 @@ from duizhao.site.catalogue import Item
 from duizhao.web.context import catalogue
 from duizhao.web.record_rdf import authorities
 from duizhao.web.responses import RDF_AND_HTML, choose, see_other, send_rdf
-from duizhao.web.searching import page_number
+from duizhao.web.results import page_number
 
 _RECORDS_IN_A_PAGE = 500
 _NAMES_IN_A_PAGE = 5000

@@ -3,115 +3,193 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
-from duizhao.model import ELEMENTS
+from duizhao.model import ELEMENTS, DublinCore
 from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.project.rule import Rule
 from duizhao.rdf import names
-from duizhao.rdf.iris import RDF, SCHEMA, record_iri, web_link
+from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, record_iri, web_link
 from duizhao.rdf.names import Name
 from duizhao.rdf.ntriples import split, text_of
-from duizhao.site.catalogue import Item
-from duizhao.values.text import natural
+from duizhao.rdf.pictures import Picture, pictures_of
+from duizhao.values.text import natural, shorten
 
-#: What a link to a name means, where no role says more.
-_RELATIONS = {
-    "rightsHolder": "Rights holder",
-    "publisher": "Publisher",
+#: What a link to a name means, where no role says more: the end of the property's IRI → a heading.
+RELATIONS = {
+    "creator": "Creator",
+    "contributor": "Contributor",
     "subject": "Subject",
-    "isPartOf": "Part of",
     "locationCreated": "Place",
+    "spatial": "Place",
+    "township": "Township",
+    "county": "County or city",
+    "isPartOf": "Part of",
+    "publisher": "Publisher",
+    "rightsHolder": "Rights holder",
 }
 
 
+class Published(Protocol):
+    """A record as the ledger holds it, or would."""
+
+    @property
+    def key(self) -> str: ...
+    @property
+    def dc(self) -> DublinCore: ...
+    @property
+    def document(self) -> str: ...
+    @property
+    def rules_json(self) -> str: ...
+
+
+class Origin(NamedTuple):
+    element: str
+    value: str
+    #: None if the rule that made a kept version is gone.
+    rule: Rule | None
+    #: The filled fields that the rule read.
+    fields: list[Field]
+
+
 class RecordView:
-    def __init__(self, project: Project, item: Item) -> None:
+    def __init__(self, project: Project, item: Published) -> None:
         self.project, self.item, self.dc = project, item, item.dc
-        self.iri = record_iri(project.base, item.project, item.key)
+        self.iri = record_iri(project.base, project.name, item.key)
         self.title = " / ".join(self.dc.get("title", [item.key]))
+        self._core, self._document = project.definition.core, item.document
+
         self._graph: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for subject, predicate, value in split(item.document):
+        for subject, predicate, value in split(self._document):
             self._graph[subject[1:-1]][predicate[1:-1]].append(value)
         self._own = dict(self._graph[self.iri])
-        self._core = project.definition.core
-        self.page, self.image = (
-            next(filter(None, map(web_link, self._texts(self.iri, self._core + term))), "")
-            for term in ("page", "image")
-        )
 
     def _texts(self, node: str, predicate: str) -> list[str]:
         return [text_of(value) for value in self._graph[node].get(predicate, [])]
 
+    def _links(self, predicate: str) -> list[str]:
+        return [link for text in self._texts(self.iri, predicate) if (link := web_link(text))]
+
     def _groups(self, predicate: str) -> list[str]:
         return sorted(self._texts(self.iri, predicate), key=natural)
 
+    def _names(self, iris: Iterable[str]) -> list[Name]:
+        return [name for iri in dict.fromkeys(iris) if (name := names.parse(self.project.base, iri))]
+
+    @cached_property
+    def pictures(self) -> list[Picture]:
+        return [picture for picture in pictures_of(self.project.base, self._document) if web_link(picture.url)]
+
+    @property
+    def page(self) -> str:
+        """The record's page at its archive, if it has one."""
+        return next(iter(self._links(f"{self._core}page")), "")
+
+    @property
+    def licences(self) -> list[str]:
+        return self._links(f"{DCTERMS}license")
+
+    @property
+    def wholes(self) -> list[str]:
+        """The IRIs of the records that this one is part of. They may not be public."""
+        return [iri for iri in self._texts(self.iri, f"{DCTERMS}isPartOf") if iri.startswith(f"{self.project.base}id/")]
+
+    @property
+    def date(self) -> str:
+        return next(iter(self.dc.get("date", ())), "")
+
+    @cached_property
+    def creators(self) -> list[str]:
+        """The creators' names, in the order in which dc:creator has them; failing those, its text."""
+        stated = self.dc.get("creator", [])
+        text = "\n".join(stated)
+        labels = [name.label for name in self._names(self._texts(self.iri, f"{DCTERMS}creator"))]
+        labels.sort(key=lambda label: text.find(label) if label in text else len(text))
+        return labels or stated
+
+    @property
+    def description(self) -> str:
+        """Its longest description, which is the prose where others are labelled facts."""
+        return max(self.dc.get("description", ()), key=len, default="")
+
+    @property
+    def summary(self) -> str:
+        """A line for search engines and link previews."""
+        facts = [*self.creators[:3], self.date, self.project.definition.title]
+        return shorten(self.description or " · ".join(filter(None, facts)), 200)
+
     def fields(self) -> Iterator[tuple[Field, list[str]]]:
         """The public source fields that have values, with each repeating group kept together."""
-        shown = set()
+        groups_shown = set()
         for field in self.project.fields:
             if not field.group:
-                found = [(field, self._texts(self.iri, field.term))]
-            elif field.group not in shown:
-                shown.add(field.group)
+                yield from self._filled(self.iri, [field])
+            elif field.group not in groups_shown:
+                groups_shown.add(field.group)
                 members = [member for member in self.project.fields if member.group == field.group]
-                nodes = self._groups(self.project.definition.groups[field.group].term)
-                found = [(member, self._texts(node, member.term)) for node in nodes for member in members]
-            else:
-                found = []
-            yield from (pair for pair in found if pair[1])
+                for node in self._groups(self.project.definition.groups[field.group].term):
+                    yield from self._filled(node, members)
 
-    def links(self) -> list[tuple[str, list[Name]]]:
-        """Roles and other relations, each with its names."""
-        found: dict[str, list[str]] = defaultdict(list)
-        for node in self._groups(f"{self._core}credit"):
-            creates = f"<{node}>" in self._own.get(f"{self._core}creatorCredit", [])
-            role = "、".join(self._texts(node, f"{self._core}role")) or ("Creator" if creates else "Contributor")
-            found[role] += self._texts(node, f"{self._core}agent")
-        for local, label in _RELATIONS.items():
-            found[label] += [
-                text_of(v) for p, values in self._own.items() if p.endswith(f"/{local}") for v in values if v[0] == "<"
-            ]
-        named = {
-            role: [n for iri in dict.fromkeys(iris) if (n := names.parse(self.project.base, iri))]
-            for role, iris in found.items()
-        }
-        return [(role, linked) for role, linked in named.items() if linked]
+    def _filled(self, node: str, fields: list[Field]) -> Iterator[tuple[Field, list[str]]]:
+        for field in fields:
+            if texts := self._texts(node, field.term):
+                yield field, texts
+
+    @cached_property
+    def relations(self) -> dict[str, list[Name]]:
+        """Each heading of RELATIONS → the names that the record links to in that way."""
+        linked: dict[str, list[str]] = {heading: [] for heading in RELATIONS.values()}
+        for predicate, values in self._own.items():
+            heading = RELATIONS.get(re.split("[/#]", predicate)[-1])
+            if heading:
+                linked[heading] += [text_of(value) for value in values if value.startswith("<")]
+        return {heading: self._names(iris) for heading, iris in linked.items()}
 
     def roles_of(self, label: str) -> list[str]:
-        return [role for role, linked in self.links() if any(name.label == label for name in linked)]
+        """What a name is to this record: its roles as the record words them, or else headings of RELATIONS."""
+        roles = []
+        for credit in self._groups(f"{self._core}credit"):
+            agents = self._names(self._texts(credit, f"{self._core}agent"))
+            if any(agent.label == label for agent in agents):
+                roles += self._texts(credit, f"{self._core}role")
 
-    def origins(self) -> Iterator[tuple[str, str, Rule | None, list[Field]]]:
-        """Each value with its rule and the filled fields that the rule read."""
-        rules, made_by = {rule.name: rule for rule in self.project.rules}, json.loads(self.item.rules_json)
+        said_by_roles = ("Creator", "Contributor") if roles else ()
+        for heading, linked in self.relations.items():
+            if heading not in said_by_roles and any(name.label == label for name in linked):
+                roles.append(heading)
+        return list(dict.fromkeys(roles))
+
+    def origins(self) -> Iterator[Origin]:
+        rules = {rule.name: rule for rule in self.project.rules}
+        made_by = json.loads(self.item.rules_json)
         filled = {field for field, _ in self.fields()}
         for element in ELEMENTS:
             for value, name in zip(self.dc.get(element, []), made_by.get(element, []), strict=True):
-                rule = rules.get(name)  # a kept version's rule may be gone
-                yield (
-                    element,
-                    value,
-                    rule,
-                    [f for f in self.project.fields_behind(rule.reads if rule else ()) if f in filled],
-                )
+                rule = rules.get(name)
+                read = self.project.fields_behind(rule.reads) if rule else []
+                yield Origin(element, value, rule, [field for field in read if field in filled])
 
     def schema_org(self) -> dict[str, Any]:
         """The schema.org part of the graph, in the plain form that search engines read."""
-
-        def value(term: str) -> object:
-            name = names.parse(self.project.base, term[1:-1]) if term[0] == "<" else None
-            return {"@id": term[1:-1], "name": name.label} if name else text_of(term)
-
-        classes = [iri[len(SCHEMA) :] for iri in self._texts(self.iri, f"{RDF}type") if iri.startswith(SCHEMA)]
+        classes = [iri.removeprefix(SCHEMA) for iri in self._texts(self.iri, f"{RDF}type") if iri.startswith(SCHEMA)]
         found: dict[str, list[Any]] = {
             "@type": classes or ["CreativeWork"],
             "name": [self.title],
             "identifier": [self.item.key],
         }
-        found |= {p[len(SCHEMA) :]: list(map(value, terms)) for p, terms in self._own.items() if p.startswith(SCHEMA)}
-        return {"@context": "https://schema.org", "@id": self.iri} | {
-            k: v[0] if len(v) == 1 else v for k, v in found.items()
-        }
+        for predicate, terms in self._own.items():
+            if predicate.startswith(SCHEMA):
+                found[predicate.removeprefix(SCHEMA)] = [self._schema_value(term) for term in terms]
+
+        plain = {key: values[0] if len(values) == 1 else values for key, values in found.items()}
+        return {"@context": "https://schema.org", "@id": self.iri, **plain}
+
+    def _schema_value(self, term: str) -> object:
+        text = text_of(term)
+        name = names.parse(self.project.base, text) if term.startswith("<") else None
+        return {"@id": text, "name": name.label} if name else text

@@ -39,7 +39,7 @@ def choose(extensions: Iterable[str]) -> str:
 
 
 def content_type(media: str) -> str:
-    return media if media.endswith(("json", "gzip")) else f"{media}; charset=utf-8"
+    return media if media.endswith(("json", "gzip")) or media.startswith("image/") else f"{media}; charset=utf-8"
 
 
 def send(body: bytes | str, media: str, tag: str = "", headers: Iterable[tuple[str, str]] = ()) -> Response:

@@ -9,7 +9,7 @@ import sqlite3
 from collections.abc import Callable
 from contextlib import suppress
 
-from duizhao.ledger import index, items, projects, schema, state
+from duizhao.ledger import indexing, items, projects, schema, state
 from duizhao.ledger.migrations import format_2
 
 #: A format → the step that makes it from the one before.
@@ -35,7 +35,7 @@ def migrate(db: sqlite3.Connection) -> None:
 
 def _derive_again(db: sqlite3.Connection) -> None:
     """The index and the counts follow from the documents, so no step needs to carry them over."""
-    index.refresh(db)
+    indexing.Index(db).rebuild()
     for project in projects.every(db):
         projects.set_stats(db, project.name, items.stats(db, project.name) | {"commit": project.last_commit})
     state.set_value(db, "state", secrets.token_hex(8))
