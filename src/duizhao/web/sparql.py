@@ -1,21 +1,21 @@
-"""The SPARQL 1.1 Protocol, read-only, and the query page."""
+"""The SPARQL 1.1 Protocol, read-only."""
 
 from __future__ import annotations
 
-from urllib.parse import parse_qs, unquote
+from urllib.parse import parse_qs
 
 from flask import Blueprint, Response, request
 from werkzeug.datastructures import MultiDict
 
 from duizhao.graph.engine import GRAPHS, TABLES, Answer, Question, Rows
-from duizhao.project.questions import saved_queries
-from duizhao.rdf.iris import names_graph, project_iri, web_link
+from duizhao.messages import Message
+from duizhao.rdf.iris import names_graph, project_iri
 from duizhao.rdf.ntriples import from_turtle
 from duizhao.rdf.sparql import QueryError
 from duizhao.web.context import catalogue, release, runtime
 from duizhao.web.errors import plain
 from duizhao.web.negotiation import negotiate
-from duizhao.web.rendering import page
+from duizhao.web.query_page import STARTER, query_page
 from duizhao.web.responses import choose, content_type, send_rdf
 
 blueprint = Blueprint("sparql", __name__)
@@ -30,65 +30,82 @@ _GRAPH_OFFERS = {media: name for name, media in GRAPHS.items()} | {
 }
 _EXTENSIONS = {"excel": "csv", "turtle": "ttl", "ntriples": "nt", "rdfxml": "rdf"}
 _SD = "http://www.w3.org/ns/sparql-service-description#"
-_READ_ONLY = "updates are refused: this endpoint is read-only."
-_STARTER = "SELECT ?record ?title\nWHERE {\n  ?record dc:title ?title .\n}\nLIMIT 20\n"
+
+
+def _parsed(data: bytes) -> MultiDict[str, str]:
+    return MultiDict(parse_qs(data.decode(), keep_blank_values=True, errors="strict"))
+
+
+def _posted() -> MultiDict[str, str]:
+    """The parameters in either form of POST."""
+    if request.mimetype == "application/sparql-update":
+        raise QueryError(Message("web.read-only"), 403)
+    known = request.mimetype in ("application/sparql-query", "application/x-www-form-urlencoded")
+    if not known or request.mimetype_params.get("charset", "utf-8").lower() not in ("utf-8", "utf8"):
+        raise QueryError(Message("web.post-type"), 415)
+
+    if request.mimetype == "application/sparql-query":
+        return MultiDict({"query": request.get_data().decode("utf-8-sig")})
+    return _parsed(request.get_data())
 
 
 def _arguments() -> MultiDict[str, str]:
-    """The protocol's parameters, from the URL and from either form of POST."""
-
-    def parse(data: bytes) -> MultiDict[str, str]:
-        return MultiDict(parse_qs(data.decode(), keep_blank_values=True, errors="strict"))
-
+    """The protocol's parameters, from the URL and the body."""
     try:
-        given = parse(request.query_string)
+        given = _parsed(request.query_string)
         if request.method == "POST":
-            if request.mimetype == "application/sparql-update":
-                raise QueryError(_READ_ONLY, 403)
-            known = request.mimetype in ("application/sparql-query", "application/x-www-form-urlencoded")
-            if not known or request.mimetype_params.get("charset", "utf-8").lower() not in ("utf-8", "utf8"):
-                raise QueryError("POST application/sparql-query or application/x-www-form-urlencoded, in UTF-8.", 415)
-            body = request.get_data()
-            given.update({"query": body.decode("utf-8-sig")} if request.mimetype.endswith("query") else parse(body))
+            given.update(_posted())
     except UnicodeDecodeError:
-        raise QueryError("the request is not UTF-8.") from None
+        raise QueryError(Message("web.not-utf8")) from None
+
     if "update" in given:
-        raise QueryError(_READ_ONLY, 403)
+        raise QueryError(Message("web.read-only"), 403)
     if len(given.getlist("query")) > 1 or (request.method == "POST" and "query" not in given):
-        raise QueryError("give exactly one query.")
+        raise QueryError(Message("web.one-query"))
     return given
 
 
 def _ask(given: MultiDict[str, str], table_format: str, graph_format: str) -> Answer | Rows:
     site, state = runtime(), catalogue().state
     if len(given["query"].encode()) > site.settings.query_size_kb * 1024:
-        raise QueryError(f"the query is over the limit of {site.settings.query_size_kb} kB. Split it.", 413)
+        raise QueryError(Message("web.query-too-long", limit=site.settings.query_size_kb), 413)
+
     release()  # a slow query must not keep the ledger's log from being folded in
     question = Question(
-        given["query"], state.base, state.prefixes, table_format, graph_format,
-        given.getlist("default-graph-uri"), given.getlist("named-graph-uri"),
-        site.settings.result_size_mb << 20, _SHOWN if table_format == "rows" else None,
-    )  # fmt: skip
+        query=given["query"],
+        base=state.base,
+        prefixes=state.prefixes,
+        table_format=table_format,
+        graph_format=graph_format,
+        default_graphs=given.getlist("default-graph-uri"),
+        named_graphs=given.getlist("named-graph-uri"),
+        max_bytes=site.settings.result_size_mb << 20,
+        max_rows=_SHOWN if table_format == "rows" else None,
+    )
     return site.pool.ask(question)
 
 
 @blueprint.route("/sparql", methods=["GET", "POST"], strict_slashes=False)
 def endpoint() -> Response:
-    accept = request.headers.get("Accept")
+    offers = _TABLE_OFFERS | _GRAPH_OFFERS | {"text/html": "html"}
     try:
         given = _arguments()
-        download = given.get("download", "")
-        if not download and negotiate(accept, _TABLE_OFFERS | _GRAPH_OFFERS | {"text/html": "html"}) == "html":
+        if not given.get("download") and negotiate(request.headers.get("Accept"), offers) == "html":
             return _page(given)
-        if "query" not in given:
-            return _service_description()
-        formats = negotiate(accept, _TABLE_OFFERS) or "", negotiate(accept, _GRAPH_OFFERS) or ""
-        answer = _ask(
-            given, *((download * (download in TABLES), download * (download in GRAPHS)) if download else formats)
-        )
+        return _answer(given) if "query" in given else _service_description()
     except QueryError as error:
-        return plain(str(error), error.status)
+        return plain(error.message, error.status)
+
+
+def _answer(given: MultiDict[str, str]) -> Response:
+    """In the format that `download` names, or else the one that the client accepts."""
+    download, accept = given.get("download", ""), request.headers.get("Accept")
+    if download:
+        answer = _ask(given, download if download in TABLES else "", download if download in GRAPHS else "")
+    else:
+        answer = _ask(given, negotiate(accept, _TABLE_OFFERS) or "", negotiate(accept, _GRAPH_OFFERS) or "")
     assert isinstance(answer, Answer)
+
     headers = {"Vary": "Accept", "Cache-Control": "no-cache"}
     if download:
         headers["Content-Disposition"] = f"attachment; filename=result.{_EXTENSIONS.get(answer.format, answer.format)}"
@@ -102,20 +119,12 @@ def _page(given: MultiDict[str, str]) -> Response:
             result = _ask(given, "rows", "rows")
         except QueryError as failure:
             error = failure
-    response = page(
-        "query.html", error.status if error else 200, query=given.get("query", _STARTER).replace("\r\n", "\n"),
-        result=result, error=error, saved=saved_queries(runtime().site), web_link=web_link, brief=_brief,
-    )  # fmt: skip
+    assert not isinstance(result, Answer)
+
+    response = query_page(given.get("query", STARTER).replace("\r\n", "\n"), result, error)
     if response.status_code == 503:
         response.headers["Retry-After"] = "5"
     return response
-
-
-def _brief(iri: str) -> str:
-    """An IRI for reading: prefixed, or without the base and its percent signs."""
-    state = catalogue().state
-    prefixed = (f"{prefix}:{iri[len(space) :]}" for prefix, space in state.prefixes.items() if iri.startswith(space))
-    return next(prefixed, unquote(iri.removeprefix(state.base))) or iri
 
 
 def _service_description() -> Response:
