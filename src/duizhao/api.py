@@ -114,10 +114,14 @@ class Site:
             return explain.explain(catalogue, project, key)
 
     def new(
-        self, project: str, file: PathLike, choices: Choices | None = None, options: ReadOptions | None = None
+        self,
+        project: str,
+        file: PathLike | Iterable[PathLike],
+        choices: Choices | None = None,
+        options: ReadOptions | None = None,
     ) -> Draft:
-        """Draft a project from a sample file. It never overwrites one."""
-        return draft(self.path, project, Path(file), choices or Choices(), options or ReadOptions())
+        """Draft a project from sample files. With `Choices.force` it keeps privacy settings and hand-written rules."""
+        return draft(self.path, project, paths(file), choices or Choices(), options or ReadOptions())
 
     def test(self, project: str | None = None) -> list[ExampleResult]:
         """Run a project's examples, or every project's."""

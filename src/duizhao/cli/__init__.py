@@ -26,7 +26,6 @@ from duizhao.messages import Message
 @click.option("--site", type=opt.PATH, metavar="DIR", help=opt.SITE_HELP)
 @opt.language
 @click.version_option(duizhao.__version__, prog_name="duizhao")
-@opt.helpful
 def cli(site: Path | None) -> None:
     """Publish archive catalogues as linked data and Dublin Core.
 
@@ -41,7 +40,7 @@ def _add_commands() -> None:
             if isinstance(command, click.Command):
                 if not any("--language" in parameter.opts for parameter in command.params):
                     opt.language(command)
-                cli.add_command(opt.helpful(command))
+                cli.add_command(command)
 
 
 _add_commands()

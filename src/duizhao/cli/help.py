@@ -22,7 +22,8 @@ def described(group: click.Group) -> Iterator[click.Command | click.Option]:
     """All that has a help text."""
     for command in (group, *group.commands.values()):
         yield command
-        yield from (parameter for parameter in command.params if isinstance(parameter, click.Option))
+        parameters = command.get_params(click.Context(command, **group.context_settings))  # --help among them
+        yield from (parameter for parameter in parameters if isinstance(parameter, click.Option))
 
 
 @contextmanager

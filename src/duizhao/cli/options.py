@@ -40,8 +40,6 @@ yes = click.option(
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
-#: Click would make this by itself, but only once, in whichever language was first spoken.
-helpful = click.help_option("-h", "--help")
 language = click.option(
     "--language",
     metavar="TAG",

@@ -27,8 +27,11 @@ def add(db: sqlite3.Connection, project: str, findings: Iterable[Finding]) -> No
 
 
 def clear(db: sqlite3.Connection, project: str, files: Iterable[str] | None = None) -> None:
-    """Those of some files, or with None all of the project's."""
+    """Those of some files, with what is inside those that are folders or archives, or with None all of the project's."""
     if files is None:
         db.execute("DELETE FROM notices WHERE project = ?", [project])
     else:
-        db.executemany("DELETE FROM notices WHERE project = ? AND file = ?", ((project, file) for file in files))
+        db.executemany(
+            "DELETE FROM notices WHERE project = :project AND instr(file || '/', :file || '/') = 1",
+            ({"project": project, "file": file} for file in files),
+        )

@@ -17,7 +17,7 @@ from duizhao.pipeline.intake import Intake
 from duizhao.pipeline.workers import Workers
 from duizhao.project import Project
 from duizhao.project.files import project_names
-from duizhao.readers import ReadOptions
+from duizhao.readers import ReadOptions, shown_name
 from duizhao.site.changes import LoadResult
 from duizhao.site.settings import Settings
 from duizhao.site.update import Update
@@ -93,7 +93,7 @@ def new_intake(writer: Writer | None, project: Project) -> Intake:
 
 
 def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, delivery: Delivery) -> LoadResult:
-    files = list(map(str, delivery.files))
+    files = list(map(shown_name, delivery.files))
     stored, stale = projects.find(writer.db, project.name), writer.is_stale(project)
     update = Update(writer, project, run.workers, run.dry_run)
     update.event = writer.begin_event("load", project.name, files)
@@ -131,6 +131,16 @@ def _leave_as_loaded(run: Run, writer: Writer, stored: projects.StoredProject, s
             run.progress.note(Message("site.files-changed", project=project.name))
     except DuizhaoError as error:
         run.progress.note(Message("site.keeps-rules", project=project.name, problem=error.message))
+
+
+def apply_settings(run: Run) -> None:
+    """Bring every project into line with site.toml, each under the files that it was last loaded with."""
+    with existing(run.site, run.progress) as writer:
+        if writer.adopt_site_files():
+            for stored in projects.every(writer.db):
+                _judge_again(run, writer, stored.compile(writer.settings.base_url), run.progress)
+        if projects.every(writer.db) and not run.dry_run:
+            writer.commit()
 
 
 def rebuild(run: Run) -> dict[str, LoadResult]:

@@ -61,9 +61,9 @@ class Update:
     def forget_files(self, files: list[str]) -> None:
         """Drop what cannot be matched by key to a file's next version: its notices, and its rows with no key."""
         notices.clear(self.db, self.project.name, files)
-        names = set(files)
+        members = tuple(f"{file}/" for file in files)
         for row in self.sources.of_keys([""]):
-            if row.record.place.file in names:
+            if f"{row.record.place.file}/".startswith(members):
                 self._save([""])
                 self.sources.remove_row(row.id)
 
