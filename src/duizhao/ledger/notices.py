@@ -27,7 +27,7 @@ def add(db: sqlite3.Connection, project: str, findings: Iterable[Finding]) -> No
 
 
 def clear(db: sqlite3.Connection, project: str, files: Iterable[str] | None = None) -> None:
-    """Those of some files, with what is inside those that are folders or archives, or with None all of the project's."""
+    """Those of some files, folders and archives, or with None all of the project's."""
     if files is None:
         db.execute("DELETE FROM notices WHERE project = ?", [project])
     else:

@@ -153,7 +153,7 @@ def rebuild(run: Run) -> dict[str, LoadResult]:
             _record_rebuild(writer, update)
 
         if not run.dry_run:
-            writer.afresh = True
+            writer.afresh = writer.reindex = True
             writer.commit()
     return results
 

@@ -17,6 +17,7 @@ from duizhao.site.writer import Writer
 class Tally:
     def __init__(self, writer: Writer, project: Project, progress: Progress, preview: bool) -> None:
         self._db, self._publisher = writer.db, writer.publisher
+        self._spellings, self._repeated = writer.spellings, writer.settings.repeat_elements
         self._project, self._progress, self._preview = project, progress, preview
         self.result = LoadResult()
         self._published_before = items.count_live(self._db, project.name)
@@ -25,6 +26,7 @@ class Tally:
 
     def publish(self, key: str, publication: Publication) -> Effect:
         before = self._current(key)
+        publication = self._spellings.applied(self._project, self._repeated, key, publication)
         effect = self._publisher.publish(self._project.name, key, publication)
         if effect != "unchanged":
             self._note_change(key, effect, before)

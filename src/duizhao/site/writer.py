@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -20,12 +21,12 @@ from duizhao.ledger.gate import commit_gate
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.project import Project
-from duizhao.project.tomlfile import read_text
-from duizhao.rdf import names, ntriples
 from duizhao.rdf.iris import DEFAULT_BASE
-from duizhao.site import graph, settings
+from duizhao.site import decisions, graph, name_links, settings
+from duizhao.site.entries import publication_of
 from duizhao.site.publisher import Publisher
 from duizhao.site.settings import Settings
+from duizhao.site.spellings import Spellings
 
 
 @contextmanager
@@ -77,24 +78,42 @@ class Writer:
             repeat_elements=bool(state.value(db, "repeat_elements")),
         )
         #: Whether to build the graph from nothing rather than change a copy.
-        self.afresh = False
+        self.afresh = state.set_value(db, "graph_outdated", "")
+        #: Whether to make the search index again, though it does not know itself to be stale.
+        self.reindex = False
         self._last = state.last_commit(db)
         #: Whether something public has changed besides records.
         self._restate = False
         self.publisher = Publisher(db, self._last.id + 1)
+        self.spellings = Spellings(db)
 
     def adopt_site_files(self) -> bool:
-        """Take up site.toml and the authority links. Returns whether every project's records must be made again."""
+        """Take up site.toml and the files about names. Returns whether every project's records must be made again."""
         self.settings = self._on_file
-        links = _authority_links(self.site, self.settings.base_url)
-        before = set(state.value(self.db, "authorities").split("\n")[:-1])
-        self._restate |= state.set_value(self.db, "authorities", "".join(f"{line}\n" for line in sorted(links)))
+        links = name_links.adopt_file(self.db, self.site, self.settings.base_url)
+        self.adopt_decisions(decisions.text_in(self.site))
 
         moved = state.set_value(self.db, "base", self.settings.base_url)
         repeated = state.set_value(self.db, "repeat_elements", "yes" if self.settings.repeat_elements else "")
-        self.afresh |= moved or not before <= links
-        self._restate |= repeated
+        self.afresh |= moved or links.shrunk
+        self._restate |= repeated or links.changed
         return moved or repeated
+
+    def adopt_decisions(self, text: str) -> None:
+        """Take up the text of names.toml."""
+        self._restate |= self.spellings.adopt(text, str(self.site / decisions.FILE))
+
+    def relink(self) -> int:
+        """Bring the records' links to names into line with the decisions. Returns how many records changed."""
+        count, project_named = 0, cache(self.stored_project)
+        for item, rdf in self.spellings.outdated(self.settings.base_url):
+            project = project_named(item.project)
+            assert project
+            self.prepare_for(project)
+            new = publication_of(project, self.settings.repeat_elements, item.dc, item.documents.rules, rdf)
+            self.publisher.publish(item.project, item.key, new)
+            count += 1
+        return count
 
     def stored_project(self, name: str) -> Project | None:
         """A project as it was last loaded, whatever has become of its files."""
@@ -122,6 +141,9 @@ class Writer:
         return history.begin(self.db, self._now(), action, project, files)
 
     def commit(self, compact: bool = False) -> None:
+        if relinked := self.relink():
+            self.progress.note(Message("names.relinked", count=relinked))
+
         self._restate |= self.publisher.index.stale
         public = bool(self.publisher.touched or self.afresh or self._restate or compact)
         if public:
@@ -142,8 +164,9 @@ class Writer:
         """Update what follows from the public records: names, the graph, counts, and the token that servers watch."""
         db, commit = self.db, self.publisher.commit
         self.publisher.count_names()
-        if self.afresh or self.publisher.index.stale:
+        if self.reindex or self.publisher.index.stale:
             self.publisher.index.rebuild()
+        self.afresh |= bool(name_links.restate(db, self.spellings.statements(self.settings.base_url)))
         graph.prepare(self.site, db, commit, self.afresh, compact, self.progress)
         stored_names.drop_unused(db)
 
@@ -151,14 +174,3 @@ class Writer:
             if project.name in self.publisher.touched or not project.stats:
                 projects.set_stats(db, project.name, items.stats(db, project.name) | {"commit": commit})
         state.set_value(db, "state", secrets.token_hex(8))
-
-
-def _authority_links(site: Path, base: str) -> set[str]:
-    """The lines of authorities.ttl, as N-Triples."""
-    path = site / "authorities.ttl"
-    lines = ntriples.from_turtle(read_text(path), base, str(path)) if path.exists() else []
-    lines = [names.respell_subject(base, line) for line in lines]
-    for subject, _, value in ntriples.split("\n".join(lines)):
-        if subject.startswith(("_:", f"<{base}id/")) or value.startswith("_:"):
-            raise DuizhaoError(Message("site.authorities", path=path))
-    return set(lines)

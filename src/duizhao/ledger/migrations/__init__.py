@@ -38,4 +38,5 @@ def _derive_again(db: sqlite3.Connection) -> None:
     indexing.Index(db).rebuild()
     for project in projects.every(db):
         projects.set_stats(db, project.name, items.stats(db, project.name) | {"commit": project.last_commit})
+    state.set_value(db, "graph_outdated", "yes")  # it still answers, and the next write makes it anew
     state.set_value(db, "state", secrets.token_hex(8))
