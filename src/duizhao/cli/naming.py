@@ -9,6 +9,7 @@ import click
 from duizhao.cli import options as opt
 from duizhao.cli import reviewing
 from duizhao.cli.console import Console, say, table
+from duizhao.cli.output import redirected
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model import to_json
@@ -31,6 +32,7 @@ _review = click.option("--review", is_flag=True, help="Ask what to do with each,
 @click.option("--refuse", metavar="IRI", help="This outside IRI is not the NAME's. A link to it is removed.")
 @click.option("--forget", is_flag=True, help="Take back every decision about the NAMEs.")
 @opt.as_json
+@redirected
 @opt.site
 def names(
     labels: tuple[str, ...], kind: str | None, similar: bool, review: bool, as_json: bool, site: Path, **actions: str
@@ -114,6 +116,7 @@ def _list(site: Path, kind: str, as_json: bool) -> None:
 @click.option("--again", is_flag=True, help="Drop the answers kept from earlier runs, and ask anew.")
 @_review
 @opt.as_json
+@redirected
 @opt.site
 def reconcile(
     url: str | None, kind: str, type_id: str, limit: int | None, again: bool, review: bool, as_json: bool, site: Path
