@@ -29,7 +29,8 @@ RULES = [
     ("utheatre", {DATE: ""}, "date", None),
     ("utheatre", {FORM: "環場影像"}, "type", "環場影像\n藏品層次：單件\n型式：靜態圖像"),
     ("utheatre", {FORM: "節目單"}, "type", "節目單\n藏品層次：單件\n型式：文字、靜態圖像"),
-    ("utheatre", {FORM: "面具"}, "type", "面具\n藏品層次：單件"),
+    ("utheatre", {FORM: "海报"}, "type", "海报\n藏品層次：單件\n型式：文字、靜態圖像"),
+    ("utheatre", {FORM: "傳單／海報"}, "type", "傳單／海報\n藏品層次：單件\n型式：文字、靜態圖像"),
     ("folklore", {"Title": "標題：獅陣"}, "title", "標題：獅陣"),
     ("folklore", {"Subject": "影音／乙／甲／影音資料"}, "subject", "主題：乙、甲、影音資料"),
     ("folklore", {"Format": "MP4 檔，放映時間 1 小時 2 分 3 秒。"}, "format", "檔案格式：video/mp4\n放映時間：62分3秒"),
@@ -96,11 +97,17 @@ def test_a_yes_is_seen_through_width_and_case(convert):
     assert convert("lanyang", row("lanyang", {SHARE: " Ｙｅｓ "}))[1].published == 1
 
 
-@pytest.mark.parametrize("changes", [{DATE: "春天"}, {FORM: "面具"}])
-def test_what_is_doubtful_is_published_with_a_warning(convert, changes):
-    _, result = convert("utheatre", row("utheatre", changes))
+def test_an_unread_date_is_published_with_a_warning(convert):
+    _, result = convert("utheatre", row("utheatre", {DATE: "春天"}))
     assert result.published == 1
-    assert [(f.severity, set(changes) <= set(f.columns)) for f in result.findings] == [("warning", True)]
+    assert [(f.severity, f.columns) for f in result.findings] == [("warning", (DATE,))]
+
+
+@pytest.mark.parametrize("form", ["同上", "〃", "", "、", "報紙", "面具", "照片、報紙", "照片(翻拍自報紙)"])
+def test_a_form_that_is_not_cleared_is_withheld_with_a_warning(convert, form):
+    records, result = convert("utheatre", row("utheatre", {FORM: form}))
+    assert (records, result.withheld) == ([], 1)
+    assert [(f.severity, f.columns) for f in result.findings] == [("warning", (FORM,))]
 
 
 def test_any_number_of_role_groups_keep_their_order(tmp_path):
