@@ -2,65 +2,63 @@
 
 from __future__ import annotations
 
-import base64
-import http.client
-import os
 import tempfile
-from urllib.parse import urlencode, urlsplit
+from collections.abc import Iterable
+from contextlib import closing
 
 from duizhao.errors import DuizhaoError
+from duizhao.graph.client import NTRIPLES, Client, FileBody, StoreError, is_store_address, with_arguments
+from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.rdf.iris import names_graph, project_iri
 from duizhao.site.catalogue import Catalogue
 
-_VARIABLES = "DUIZHAO_PUSH_USER and DUIZHAO_PUSH_PASSWORD, or DUIZHAO_PUSH_TOKEN"
-
-
-def _credentials() -> dict[str, str]:
-    if token := os.environ.get("DUIZHAO_PUSH_TOKEN", "").strip():
-        if not (token.isascii() and token.isprintable()):
-            raise DuizhaoError("DUIZHAO_PUSH_TOKEN must be one line of ASCII.")
-        return {"Authorization": f"Bearer {token}"}
-    if user := os.environ.get("DUIZHAO_PUSH_USER"):
-        pair = f"{user}:{os.environ.get('DUIZHAO_PUSH_PASSWORD', '')}"
-        return {"Authorization": f"Basic {base64.b64encode(pair.encode()).decode()}"}
-    return {}
+#: How long a store may take over one graph.
+_SECONDS = 3600
+#: Bytes that can be sent to a store that has stopped reading.
+_SMALL = 60_000
 
 
 def push(catalogue: Catalogue, url: str, project: str | None, progress: Progress) -> dict[str, int]:
-    """PUT each graph in turn; redirects are not followed, so credentials go nowhere else."""
-    try:
-        parts = urlsplit(url)
-        host, port = parts.hostname, parts.port
-    except ValueError:
-        host = None
-    if not host or parts.scheme not in ("http", "https") or parts.username is not None:
-        raise DuizhaoError(f"give the store's http(s) address, with no password in it. Credentials go in {_VARIABLES}.")
-    base, sent = catalogue.state.base, dict[str, int]()
-    connect = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
-    for name in [*(p.name for p in catalogue.state.choose(project)), None]:
-        graph, triples = project_iri(base, name) if name else names_graph(base), 0
-        progress.start(f"Sending {name or 'names'}")
-        with tempfile.TemporaryFile() as body:  # some stores refuse a body of unknown length
-            for text in catalogue.graph(name):
-                body.write(text.encode())
-                triples += text.count("\n")
-            headers = {"Content-Type": "application/n-triples", "Content-Length": str(body.tell()), **_credentials()}
-            body.seek(0)
-            query = "&".join(filter(None, [parts.query, urlencode({"graph": graph})]))
-            connection = connect(host, port, timeout=3600, blocksize=1 << 20)
+    """Replace each graph in turn, and return how many triples each has."""
+    if not is_store_address(url):
+        raise DuizhaoError(Message("store.push-address"))
+    base = catalogue.state.base
+    graphs: dict[str, str | None] = {project_iri(base, p.name): p.name for p in catalogue.state.choose(project)}
+    graphs[names_graph(base)] = None
+
+    sent: dict[str, int] = {}
+    with closing(Client("DUIZHAO_PUSH", _SECONDS)) as client:
+        for graph, name in graphs.items():
+            progress.start(Message("store.sending", name=name or "names"))
             try:
-                connection.request("PUT", f"{parts.path or '/'}?{query}", body, headers)
-                response = connection.getresponse()
-                problem = "" if response.status < 300 else f"answered {response.status} {response.reason}"
-            except (OSError, http.client.HTTPException, UnicodeError) as error:
-                problem = f"failed: {error}"
-            finally:
-                connection.close()
-        if problem:
-            done = f" Already replaced: {', '.join(sent)}." if sent else ""
-            raise DuizhaoError(
-                f"{url} {problem}, for the graph {graph}. Check the Graph Store address and {_VARIABLES}.{done}"
-            )
-        sent[graph] = triples
+                sent[graph] = _replace(client, url, graph, catalogue.graph(name))
+            except StoreError as error:
+                done = Message("store.push-done", graphs=list(sent)) if sent else ""
+                failure = Message("store.push-failed", url=url, problem=error.problem, graph=graph, done=done)
+                raise DuizhaoError(failure) from None
     return sent
+
+
+def _replace(client: Client, url: str, graph: str, pieces: Iterable[str]) -> int:
+    triples = 0
+    with tempfile.TemporaryFile() as body:  # some stores refuse a body of unknown length
+        for text in pieces:
+            body.write(text.encode())
+            triples += text.count("\n")
+
+        size, address = body.tell(), with_arguments(url, graph=graph)
+        if size > _SMALL:
+            _log_in(client, address)
+        headers = {"Content-Type": NTRIPLES, "Content-Length": str(size)}
+        client.send("PUT", address, content=FileBody(body), headers=headers)
+    return triples
+
+
+def _log_in(client: Client, address: str) -> None:
+    """Add nothing to the graph, so that a store that refuses a login says so before it is sent all of it."""
+    try:
+        client.send("POST", address, content=b"", headers={"Content-Type": NTRIPLES})
+    except StoreError as error:
+        if error.status == 401:  # a store may well refuse an empty POST for other reasons
+            raise
