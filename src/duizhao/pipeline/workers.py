@@ -15,10 +15,12 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import chain, islice
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
 from duizhao.model import Record
+from duizhao.pipeline.cluster import Cluster
 from duizhao.pipeline.intake import batched
 
 T = TypeVar("T")
@@ -67,16 +69,22 @@ class Runner(Generic[T]):
         self._foreseen += islice(records, _EARLY * size - len(self._foreseen))
         if not (pool := self._processes(len(self._foreseen))):
             return
-        for _ in range(self.workers.jobs - sum(not future.done() for _, future in early)):
-            batch = self._foreseen[len(early) * size :][:size]
+
+        busy = sum(not future.done() for _, future in early)
+        for _ in range(self.workers.jobs - busy):
+            start = len(early) * size
+            batch = self._foreseen[start : start + size]
             if len(batch) == size:
                 with suppress(BrokenProcessPool):  # `run` reports it
                     early.append((batch, pool.submit(self.task, batch)))
 
-    def _submit(self, batch: list[Record]) -> Future[T]:
+    def _submit(self, batch: list[Record]) -> Callable[[], T]:
         assert self._pool
-        guess, future = self._early.popleft() if self._early else (None, None)
-        return future if future and guess == batch else self._pool.submit(self.task, batch)
+        if self._early:
+            guess, future = self._early.popleft()
+            if guess == batch:
+                return future.result
+        return self._pool.submit(self.task, batch).result
 
     def run(self, records: Iterable[Record]) -> Iterator[tuple[list[Record], T]]:
         """Each batch with the task's result. Few batches are under way at once, so memory stays flat."""
@@ -84,17 +92,17 @@ class Runner(Generic[T]):
         batches = batched(records, self.workers.batch_size)
         head = list(islice(batches, _WORTHWHILE))
         batches = chain(head, batches)
+
         if self.workers.scheduler:
-            yield from _on_cluster(self.workers.scheduler, self.task, batches)
-        elif not self._processes(sum(map(len, head))):
-            yield from ((batch, self.task(batch)) for batch in batches)
-        else:
+            with closing(Cluster(self.workers.scheduler, self.task)) as cluster:
+                yield from _in_order(cluster.submit, batches, 2 * cluster.threads())
+        elif self._processes(sum(map(len, head))):
             try:
                 yield from _in_order(self._submit, batches, 2 * self.workers.jobs)
             except BrokenProcessPool:
-                raise DuizhaoError(
-                    "a worker process died, perhaps out of memory. Try a lower --jobs or --batch-size."
-                ) from None
+                raise DuizhaoError(Message("workers.died")) from None
+        else:
+            yield from ((batch, self.task(batch)) for batch in batches)
 
     def close(self) -> None:
         if self._pool:
@@ -109,16 +117,17 @@ def run(
 
 
 def _in_order(
-    submit: Callable[[list[Record]], Any], batches: Iterable[list[Record]], ahead: int
-) -> Iterator[tuple[list[Record], Any]]:
-    pending: deque[tuple[list[Record], Any]] = deque()
+    submit: Callable[[list[Record]], Callable[[], T]], batches: Iterable[list[Record]], ahead: int
+) -> Iterator[tuple[list[Record], T]]:
+    """`submit` starts a batch, and returns what waits for its result."""
+    pending: deque[tuple[list[Record], Callable[[], T]]] = deque()
     for batch in batches:
         pending.append((batch, submit(batch)))
         if len(pending) > ahead:
-            done, future = pending.popleft()
-            yield done, future.result()
-    for done, future in pending:
-        yield done, future.result()
+            oldest, result = pending.popleft()
+            yield oldest, result()
+    for batch, result in pending:
+        yield batch, result()
 
 
 def _prepare_worker() -> None:
@@ -133,26 +142,3 @@ def _prepare_worker() -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
     import_module("pyshacl")  # the first batch will need it
     gc.freeze()  # so that no collection walks through its modules
-
-
-def _on_cluster(
-    address: str, task: Callable[[list[Record]], T], batches: Iterable[list[Record]]
-) -> Iterator[tuple[list[Record], T]]:
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise DuizhaoError('--scheduler needs Dask. In the checkout, run: pip install ".[cluster]"') from None
-    from concurrent.futures import CancelledError
-
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise DuizhaoError(f"no Dask scheduler answers at {address}: {error}. Check --scheduler.") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-            ahead = 2 * sum(client.nthreads().values())
-            # A batch goes as a closure, so that Dask does not search it for task keys.
-            yield from _in_order(lambda batch: client.submit(lambda: task(batch), pure=False), batches, ahead)
-        except (KilledWorker, CancelledError, OSError) as error:
-            raise DuizhaoError(f"the cluster at {address} failed: {error}. Check its workers, and try again.") from None
