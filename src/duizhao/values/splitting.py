@@ -1,0 +1,104 @@
+"""Cutting a cell into its values, but never through an entity, an inverted name or an item of a JSON array."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable
+
+from duizhao.values.text import clean
+from duizhao.values.tidying import entities
+
+_WORD = r"[A-ZÀ-ÖØ-ÞĀ-Ž][^\W\d_]*(?:['’-][^\W\d_]+)*"
+_SURNAME = re.compile(rf"(?:(?:van|von|de|der|den|del|da|di|du|la|le) )*{_WORD}")
+_FORENAMES = re.compile(rf"{_WORD}\.?(?: {_WORD}\.?){{0,2}}")
+_INITIALS = re.compile(rf"(?:{_WORD} )?(?:[A-ZÀ-Þ]\.[ -]?)*[A-ZÀ-Þ]\.(?: \([^()]*\))?")
+_LIFE = re.compile(r"(?:(?:b|d|ca?|fl)\.|active|approximately) ?\d{3,4}\S*|\d{3,4}\??[-–](?:\d{3,4}\??)?\.?")
+_SUFFIX = re.compile(r"(?:Jr|Sr|Inc|Ltd|Co|Corp|LLC|II|III|IV)\.?")
+
+
+class Splitter:
+    """Cuts at `separators`, and where `pattern` matches.
+
+    With `names`, `Ash, Ann` is taken for one name. With `arrays`, `[7, 8]` is an array too, not only `["a", "b"]`.
+    """
+
+    def __init__(self, separators: Iterable[str], pattern: str = "", names: bool = False, arrays: bool = False) -> None:
+        self.separators, self._names, self._arrays = tuple(separators), names, arrays
+        cuts = [re.escape(separator) for separator in self.separators if separator.strip() != ","]
+        if pattern:
+            cuts.append(pattern)
+
+        self._cut = re.compile("|".join(cuts) or "(?!)")
+        self._comma = next((separator for separator in self.separators if separator.strip() == ","), "")
+
+    def split(self, text: str) -> list[str]:
+        """The values in order, trimmed, and none empty."""
+        # A cataloguer's `[1950]` is no array, unless the project says that the field holds arrays.
+        may_be_array = text.startswith("[") and (self._arrays or '"' in text or text == "[]")
+        if may_be_array and (items := json_items(text)) is not None:
+            return items
+
+        pieces = self._cut_round_entities(text) if "&" in text else self._cut.split(text)
+        if self._comma:
+            pieces = [value for piece in pieces for value in self._cut_at_commas(piece)]
+        return list(filter(None, map(str.strip, pieces)))
+
+    def join(self, values: list[str]) -> str:
+        """A text that `split` cuts into these values: a JSON array, if the first separator will not do."""
+        values = list(filter(None, values))
+        text = "".join(self.separators[:1]).join(values)
+        return text if self.split(text) == values else json.dumps(values, ensure_ascii=False)
+
+    def _cut_round_entities(self, text: str) -> list[str]:
+        protected: set[int] = set()
+        for entity in entities(text):
+            protected.update(range(*entity.span()))
+
+        pieces, start = [], 0
+        for cut in self._cut.finditer(text):
+            if cut.start() not in protected:
+                pieces.append(text[start : cut.start()])
+                start = cut.end()
+        return [*pieces, text[start:]]
+
+    def _cut_at_commas(self, text: str) -> list[str]:
+        pieces = text.split(self._comma)
+        words = [piece.strip() for piece in pieces]
+        if self._names and len(words) == 2 and _SURNAME.fullmatch(words[0]) and _FORENAMES.fullmatch(words[1]):
+            return [text]
+
+        values = [[pieces[0]]]
+        for number in range(1, len(pieces)):
+            following = words[number + 1] if number + 1 < len(words) else ""
+            if self._goes_on(values[-1], words[number], following):
+                values[-1].append(pieces[number])
+            else:
+                values.append([pieces[number]])
+        return [self._comma.join(value) for value in values]
+
+    def _goes_on(self, name: list[str], word: str, following: str) -> bool:
+        """Whether what follows a comma belongs to the name before it."""
+        if _SUFFIX.fullmatch(word):
+            return True
+        if _LIFE.fullmatch(word):
+            return self._names or len(name) > 1
+        if len(name) > 1 or not name[0].strip()[-1:].isalpha():
+            return False
+        if _INITIALS.fullmatch(word):
+            return True
+        return bool(_SURNAME.fullmatch(name[0].strip()) and _FORENAMES.fullmatch(word) and _LIFE.fullmatch(following))
+
+
+def json_items(text: str) -> list[str] | None:
+    """The texts and numbers of a JSON array, as written. None if the text is no flat array."""
+    if not (text.startswith("[") and text.endswith("]")):
+        return None
+    try:
+        items = json.loads(text, parse_int=str, parse_float=str, parse_constant=str, strict=False)
+    except (ValueError, RecursionError):
+        return None
+
+    if not all(item is None or isinstance(item, str) for item in items):
+        return None
+    return list(filter(None, (clean(item) for item in items if item)))
