@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -13,12 +12,13 @@ from duizhao.model import DublinCore, Fate, Finding, Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.crosswalk import Crosswalk, Mapped, predicates
-from duizhao.pipeline.findings import finding
-from duizhao.pipeline.lift import Lifter
+from duizhao.pipeline.doubts import warn_of_doubtful_cells
+from duizhao.pipeline.findings import findings_of
+from duizhao.pipeline.lift import Predicates, lift
+from duizhao.pipeline.lookups import add_lookups
 from duizhao.pipeline.validate import Validator
 from duizhao.project import Project
 from duizhao.project.definition import Field
-from duizhao.rdf.ntriples import join
 
 #: How much of a record's graph is wanted: none beyond Dublin Core, its fields too, or its links as well.
 Depth = Literal["dc", "fields", "links"]
@@ -38,22 +38,47 @@ class Outcome:
 
     @property
     def dc(self) -> DublinCore:
-        values = self.mapped.values if self.mapped else {}
-        return {element: [*texts] for element, texts in values.items()}
+        return self.mapped.dc if self.mapped else {}
 
     def document(self) -> bytes:
-        """The record's graph as N-Triples, in a fixed order: the record itself, then its parts."""
-        if self.mapped is None:
-            return b""
-        found = sorted({*map(b" ".join, self.mapped.lifted.triples), *self.mapped.statements})
-        start = bisect_left(found, self.mapped.lifted.subject)
-        return join(found[start:] + found[:start])
+        """The record's graph as N-Triples."""
+        return self.mapped.document() if self.mapped else b""
 
 
-@lru_cache(maxsize=16)
-def _lifter(project: Project, depth: Depth) -> Lifter:
+def process(project: Project, records: list[Record], depth: Depth = "links", screen: bool = True) -> list[Outcome]:
+    """Decide each record's fate. Keys must be distinct, except in records that have a `clash`."""
+    outcomes = [_admit(project, record) for record in records]
+    live = [outcome for outcome in outcomes if outcome.fate == "published"]
+    if not live:
+        return outcomes
+
+    lifted = lift(project, [(outcome.record, outcome.cells) for outcome in live], _wanted(project, depth))
+    warn_of_doubtful_cells(project, lifted)
+    crosswalk = Crosswalk(project, lifted)
+
+    verdicts = _validator(project, screen).validate(crosswalk)
+    for outcome, mapped, results in zip(live, crosswalk.records, verdicts, strict=True):
+        outcome.mapped = mapped
+        outcome.findings += mapped.lifted.findings
+        for result in results:
+            outcome.findings += findings_of(project, mapped.lifted, result)
+            if result.severity == "violation":
+                outcome.fate = "rejected"
+
+    if depth != "dc":
+        crosswalk.share_out()
+    if depth == "links":
+        crosswalk.link()
+        add_lookups(project, crosswalk.records)
+    return outcomes
+
+
+def _wanted(project: Project, depth: Depth) -> Predicates:
+    """For Dublin Core alone, only what a rule or a shape reads need be lifted."""
     mapping, checking = predicates(project.rules), project.shapes.reads
-    return Lifter(project, None if depth != "dc" or mapping is None or checking is None else mapping | checking)
+    if depth != "dc" or mapping is None or checking is None:
+        return None
+    return mapping | checking
 
 
 @lru_cache(maxsize=16)
@@ -61,34 +86,13 @@ def _validator(project: Project, screen: bool) -> Validator:
     return Validator(project, screen)
 
 
-def process(project: Project, records: list[Record], depth: Depth = "links", screen: bool = True) -> list[Outcome]:
-    """Decide each record's fate. Keys must be distinct, except in records that have a `clash`."""
-    lifter, validator = _lifter(project, depth), _validator(project, screen)
-    outcomes = [_admit(project, record) for record in records]
-    live = [outcome for outcome in outcomes if outcome.fate == "published"]
-    if not live:
-        return outcomes
-    crosswalk = Crosswalk(project, [lifter.lift(outcome.record, outcome.cells) for outcome in live])
-    crosswalk.map()
-    for outcome, mapped, results in zip(live, crosswalk.records, validator.validate(crosswalk), strict=True):
-        outcome.mapped = mapped
-        outcome.findings += mapped.lifted.findings
-        for result in results:
-            outcome.findings.append(finding(project, mapped.lifted, result))
-            if result.severity == "violation":
-                outcome.fate = "rejected"
-    if depth != "dc":
-        crosswalk.share_out()
-    if depth == "links":
-        crosswalk.link()
-    return outcomes
-
-
 def _admit(project: Project, record: Record) -> Outcome:
     """What can be decided before any rule runs. Withholding comes first: it holds for invalid records too."""
     cells = Cells(project, record)
     screening = privacy.screen(project, record, cells)
-    findings = [*_forbidden_characters(record, cells), *screening.findings]
+    findings = screening.findings
+    if cells.stripped:
+        findings = [*_forbidden_characters(record, cells), *findings]
     problem = _problem(project, record, cells) or screening.fault
     privacy.conceal(project, cells, screening)
 

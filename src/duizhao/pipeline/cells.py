@@ -1,69 +1,89 @@
-"""A record's cleaned values, by field."""
+"""A record's cleaned values, by field, and its key."""
 
 from __future__ import annotations
 
+import re
+
+from duizhao.messages import Message
 from duizhao.model import Record
 from duizhao.project import Project
-from duizhao.project.definition import Field
-from duizhao.values.text import clean, clean_all, visible
+from duizhao.project.definition import Definition
+from duizhao.project.fields import Field
+from duizhao.project.headers import Binding
+from duizhao.values.notes import error_in
+from duizhao.values.text import NOTE_MARK, clean, clean_all, visible
+
+_NOTE_MARK = NOTE_MARK.encode()
+_LONGEST_KEY = 500
+#: How a spreadsheet program saves a long number, having dropped its last digits.
+_ROUNDED = re.compile(r"-?\d(?:\.\d+)?[Ee]\+\d{2,3}")
 
 
 class Cells:
     def __init__(self, project: Project, record: Record) -> None:
-        self.binding = project.headers.bind(record.layout)
-        self.values, self.stripped = clean_all(record.values)
+        layout, typed = record.layout, record.values
+        if project.has_selectors:
+            layout, typed = project.select(layout, typed)
+
+        self.binding = project.headers.bind(layout)
+        #: The cells as they were read, one for each of the binding's columns, and whether any has a note.
+        self.typed, self.noted = typed, _NOTE_MARK in record.cells
+        self.values, self.stripped = clean_all(typed)
 
     def filled(self, field: Field) -> list[int]:
         """The positions of the field's non-empty cells."""
-        return [i for i in self.binding.positions.get(field, ()) if self.values[i]]
+        return [position for position in self.binding.positions.get(field, ()) if self.values[position]]
 
     def of(self, field: Field) -> list[str]:
-        return [self.values[i] for i in self.filled(field)]
+        return [self.values[position] for position in self.binding.positions.get(field, ()) if self.values[position]]
 
     def column(self, field: Field) -> str:
         """The field's column as this file spells it."""
         positions = self.binding.positions.get(field)
         return self.binding.columns[positions[0]].name if positions else field.column
 
-    def groups(self, fields: list[Field]) -> list[dict[Field, list[int]]]:
-        """The positions in each occurrence of a repeating group, in source order."""
-        columns = self.binding.columns
-        cells = sorted((i, field) for field in fields for i in self.binding.positions.get(field, ()))
-        found: dict[object, dict[Field, list[int]]] = {}
-        if not cells:
-            return []
-        paths = {columns[i].path for i, _ in cells}
-        depth = min(map(len, paths)) - 1
-        while depth and len({path[:depth] for path in paths}) > 1:
-            depth -= 1
-        # XML and JSON say which values belong together. In a table the nth columns of each name do,
-        # unless their numbers differ: then each 角色 leads the 姓名 columns that follow it.
-        nested = depth and columns[cells[0][0]].steps
-        even = len({len(self.binding.positions[field]) for _, field in cells}) == 1
-        leaders = 0
-        for i, field in cells:
-            leaders += field is cells[0][1]
-            nth = self.binding.positions[field].index(i) if even else leaders
-            occurrence = found.setdefault(columns[i].steps[:depth] if nested else nth, {})
-            if self.values[i]:
-                occurrence.setdefault(field, []).append(i)
-        return [occurrence for occurrence in found.values() if occurrence]
-
 
 def key_of(project: Project, layout: str, values: list[str]) -> tuple[str, str]:
     """A row's key, or why it has none."""
-    definition, positions = project.definition, project.headers.bind(layout).positions
+    if project.has_selectors:
+        layout, values = project.select(layout, values)
+    return key_in(project.definition, project.headers.bind(layout), values)
+
+
+def key_in(definition: Definition, binding: Binding, values: list[str]) -> tuple[str, str]:
+    """The same, for a row that is bound already."""
     parts: list[str] = []
     for field in definition.key:
-        found = {
-            text for i in positions.get(field, ()) if (text := visible(clean(values[i]))) and text not in field.absent
-        }
+        found = set()
+        for position in binding.positions.get(field, ()):
+            text = visible(clean(values[position]))
+            if problem := _mangled(text, values[position]):
+                return "", problem
+            if text and text not in field.absent:
+                found.update([text] if field.as_typed else field.texts(text))
         if len(found) > 1:
-            return "", f"holds {len(found)} different keys. Keep one"
+            return "", Message("intake.several-keys", count=len(found))
         parts += found
-    key = "-".join(parts)
-    if definition.key_remove:
-        key = definition.key_remove.sub("", key).strip()
-    if len(key) > 500:
-        return "", "is over 500 characters, too long for a key. Shorten it"
-    return key, "" if key else "empty, so the record has no key and no dc:identifier. Fill it in"
+
+    key = _cut(definition, "-".join(parts))
+    if len(key) > _LONGEST_KEY:
+        return "", Message("intake.long-key", limit=_LONGEST_KEY)
+    return key, "" if key else Message("intake.empty-key")
+
+
+def as_key(definition: Definition, text: str) -> str:
+    """The key that a cell means when it refers to another record."""
+    return _cut(definition, visible(text))
+
+
+def _cut(definition: Definition, key: str) -> str:
+    return definition.key_remove.sub("", key).strip() if definition.key_remove else key
+
+
+def _mangled(text: str, cell: str) -> str:
+    """What a spreadsheet program has done to a key, if it has lost it."""
+    if "+" in text and _ROUNDED.fullmatch(text):
+        return Message("intake.rounded-key", value=text)
+    if (not text or text[0] == "#" or ":" in text) and (error := error_in(cell)):
+        return Message("intake.error-key", value=error)
+    return ""

@@ -1,26 +1,23 @@
-"""Running a project's CONSTRUCT queries on a batch, and putting their values in order."""
+"""Running a project's CONSTRUCT queries on a batch, and sharing out what they make among its records."""
 
 from __future__ import annotations
 
-import re
-from collections import defaultdict
+from bisect import bisect_left
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import repeat
+from operator import add
 from typing import NamedTuple
 
 from pyoxigraph import QueryTriples, RdfFormat, Store
 
-from duizhao.model import ELEMENTS
-from duizhao.pipeline.lift import Lifted, Predicates
+from duizhao.messages import Message
+from duizhao.model import ELEMENTS, DublinCore
+from duizhao.pipeline.lift import Lifted, LiftedBatch, Predicates
+from duizhao.pipeline.outputs import Output, Said, record_described
 from duizhao.project import Project
 from duizhao.project.rule import Rule
-from duizhao.rdf.iris import DC
-from duizhao.rdf.ntriples import END, join, literal, statements, text_of
-from duizhao.values.text import FORBIDDEN
-
-_DC = f"<{DC}".encode()
-_ELEMENTS = {f"<{DC}{element}>".encode(): element for element in ELEMENTS}
-_BLANK_NODE = re.compile(rb"^(?:\S+ \S+ )?_:", re.MULTILINE)
+from duizhao.rdf import ntriples
 
 
 class Maker(NamedTuple):
@@ -31,52 +28,101 @@ class Maker(NamedTuple):
 
 
 class Mapped:
-    """What the rules have made of one record."""
+    """What lifting and the rules have made of one record."""
 
-    def __init__(self, lifted: Lifted) -> None:
-        self.lifted = lifted
-        #: Empty until the batch is shared out.
-        self.statements: list[bytes] = []
+    def __init__(self, lifted: Lifted, dc: DublinCore, said: list[Said]) -> None:
+        self.lifted, self._said = lifted, said
         #: The elements in standard order, and their values in output order: by rule, then by source position.
-        self.values: dict[str, dict[str, Maker]] = {}
+        self.dc = dc
+        #: Its whole graph. Empty until the batch is shared out.
+        self.statements: list[bytes] = []
 
+    @cached_property
+    def values(self) -> dict[str, dict[str, Maker]]:
+        """The Dublin Core, with the maker of each value."""
+        subject = self.lifted.subject
+        values: dict[str, dict[str, Maker]] = {element: {} for element in self.dc}
+        for rule, element, texts, givers in self._said:
+            for text in texts.get(subject, ()):
+                if text not in values[element]:
+                    values[element][text] = Maker(rule, givers.get((subject, text), b""))
+        return values
 
-def predicates(rules: Iterable[Rule]) -> Predicates:
-    """The only predicates that the rules can match."""
-    rules = list(rules)
-    if any(rule.open for rule in rules):
-        return None
-    return frozenset(f"<{iri}>".encode() for rule in rules for iri in rule.reads)
-
-
-@lru_cache(maxsize=64)
-def _vocabulary(project: Project, wanted: Predicates) -> bytes:
-    return join(_only([line[:-2].encode() for line in project.vocabulary.lines], wanted))
-
-
-def select(project: Project, batch: Iterable[Lifted], wanted: Predicates) -> bytes:
-    """The vocabulary's and the records' triples that have these predicates."""
-    triples = [triple for lifted in batch for triple in lifted.triples if wanted is None or triple[1] in wanted]
-    return _vocabulary(project, wanted) + join(map(b" ".join, triples))
+    def document(self) -> bytes:
+        """The graph as N-Triples, in a fixed order: the record itself, then its parts."""
+        found = sorted(set(self.statements))
+        start = bisect_left(found, self.lifted.subject)
+        return ntriples.join(found[start:] + found[:start])
 
 
 class Crosswalk:
-    """One batch in an in-memory store. Loading is the costly part, so only what a rule reads goes in."""
+    """One batch in an in-memory store. Loading is the costly part, so only what a rule reads goes in.
 
-    def __init__(self, project: Project, batch: list[Lifted]) -> None:
-        self.project, self._batch = project, batch
-        self.records = [Mapped(lifted) for lifted in batch]
-        self._owner = {node: m for m in self.records for node in (m.lifted.subject, *m.lifted.nodes)}
-        self._openings = {END + mapped.lifted.subject: mapped for mapped in self.records}
-        self._made: dict[Rule, bytes] = {}
-        self._shared_out = False
+    Making one runs the crosswalk. Each rule sees the lifted records and the vocabulary, never another's output.
+    """
+
+    def __init__(self, project: Project, batch: LiftedBatch) -> None:
+        self.project, self.batch = project, batch
         self._store = Store()
         self._loaded = predicates(project.rules)
-        self._load(select(project, batch, self._loaded))
-        self._gives = f"<{project.definition.core}gives>".encode()
-        if project.definition.language:
-            core, language = project.definition.core, literal(project.definition.language)
-            self._load(f"<{core}thisProject> <{core}textLanguage> {language} .".encode())
+        self._load(vocabulary(project, self._loaded) + batch.document(self._loaded))
+        if language := project.definition.language:
+            self._state(f"{batch.core}thisProject", f"{batch.core}textLanguage", [language])
+
+        by_iri = {lifted.subject: lifted for lifted in batch.records}
+        self._outputs = [Output(rule, self._run(rule), batch, by_iri) for rule in project.rules]
+        self.said = [said for output in self._outputs for said in output.said]
+
+        dublin_core = _by_record(self.said, list(by_iri))
+        self.records = [Mapped(lifted, dc, self.said) for lifted, dc in zip(batch.records, dublin_core, strict=True)]
+        #: The IRI of a record or of a part → the record's statements.
+        self._statements: dict[bytes, list[bytes]] = {}
+
+    def made(self, wanted: Predicates) -> bytes:
+        """The output, as N-Triples, of the rules of the crosswalk that can make one of these predicates."""
+        return b"".join([output.document for output in self._outputs if _feeds(output.rule, wanted)])
+
+    def share_out(self) -> None:
+        """Give each record its lifted statements and those of the crosswalk. Dublin Core alone can do without."""
+        if self._statements:
+            return
+        for mapped in self.records:
+            for subject in (mapped.lifted.subject, *mapped.lifted.nodes):
+                self._statements[subject] = mapped.statements
+
+        for run in self.batch.runs:
+            owners = [node.owner.subject for node in run.nodes]
+            self._share(owners, ntriples.statements(run.document))
+        for output in self._outputs:
+            self._share_made(output.rule, output.document, output.subjects)
+
+    def link(self) -> None:
+        """Run the link rules. Each also sees the Dublin Core, and what earlier link rules made."""
+        self.share_out()
+        links = self.project.links
+        wanted = predicates(links)
+        if self._loaded is not None:
+            lacking = None if wanted is None else wanted - self._loaded
+            self._load(vocabulary(self.project, lacking) + self.batch.document(lacking))
+        self._load(self.made(wanted))
+        self._add_placeholders(wanted)
+
+        for number, rule in enumerate(links, 1):
+            made = self._run(rule)
+            self._share_made(rule, made)
+            later = predicates(links[number:])
+            if _feeds(rule, later):
+                self._load(ntriples.having(made, later))
+
+    def _add_placeholders(self, wanted: Predicates) -> None:
+        """Link rules compare names with the placeholders exactly, so tell them how this batch spells those."""
+        texts = [text for run in self.batch.having(wanted) for text in run.texts or ()]
+        spellings = self.project.definition.placeholders.among(texts)
+        self._state(f"{self.batch.core}placeholder", f"{self.batch.core}spelling", list(set(spellings)))
+
+    def _state(self, subject: str, predicate: str, texts: list[str]) -> None:
+        """Tell the rules something that is not published."""
+        self._load(ntriples.column([ntriples.iri(subject)] * len(texts), predicate, ntriples.literals(texts)))
 
     def _load(self, document: bytes) -> None:
         # Lenient skips checks of IRIs that the lifter has already made valid.
@@ -86,134 +132,64 @@ class Crosswalk:
         try:
             results = self._store.query(rule.text, base_iri=self.project.base)
             assert isinstance(results, QueryTriples)
-            data = results.serialize(format=RdfFormat.N_TRIPLES) or b""
+            document = results.serialize(format=RdfFormat.N_TRIPLES) or b""
         except RuntimeError as error:
-            raise rule.error(0, f"cannot be run: {error}. Rules are plain SPARQL 1.1.") from None
-        if b"_" in data and b"_:" in data and _BLANK_NODE.search(data):
-            raise rule.error(0, "makes a blank node, and none is published. Use an IRI under the record's.")
-        return data
+            raise rule.error(0, Message("project.cannot-run", reason=error)) from None
 
-    def _owner_of(self, subject: bytes, rule: Rule) -> Mapped:
-        owner = self._owner.get(subject.partition(b"#")[0] + b">")
-        if owner is None:
-            problem = f"makes a triple about {subject.decode()}. A rule may describe only a record, or a #part of one."
-            raise rule.error(0, problem)
-        return owner
+        if ntriples.has_blank_node(document):
+            raise rule.error(0, Message("project.blank-node"))
+        return document
 
-    def map(self) -> None:
-        """Run the crosswalk. Each rule sees the lifted record and the vocabulary, never another's output."""
-        # Element → record → values
-        found: dict[str, dict[Mapped, dict[str, Maker]]] = {element: {} for element in ELEMENTS}
-        for rule in self.project.rules:
-            self._made[rule] = self._run(rule)
-            if (singles := self._singles(rule)) is None:
-                for element, mapped, text, maker in self._values(rule):
-                    found[element].setdefault(mapped, {}).setdefault(text, maker)
-                continue
-            maker, values = Maker(rule), found[rule.elements[0]]
-            for mapped, text in singles:
-                if text.strip():
-                    if mapped in values:
-                        values[mapped].setdefault(text, maker)
-                    else:
-                        values[mapped] = {text: maker}
-        for element, values in found.items():
-            for mapped, texts in values.items():
-                mapped.values[element] = texts
+    def _share_made(self, rule: Rule, document: bytes, subjects: list[bytes] | None = None) -> None:
+        made = ntriples.statements(document)
+        subjects = subjects or ntriples.subjects(made)
+        for part in set(subjects).difference(self._statements):
+            self._statements[part] = self._statements[record_described(rule, part, self._statements)]
+        self._share(subjects, made)
 
-    def _singles(self, rule: Rule) -> Iterable[tuple[Mapped, str]] | None:
-        """The usual output, read in bulk: at most one plain value, of one element, for each record. Else None."""
-        if len(rule.elements) != 1:
-            return None
-        data, predicate = self._made[rule], f" <{DC}{rule.elements[0]}> ".encode()
-        # Any other term, predicate or subject, and any quotation mark in a value, makes a look-up fail.
-        parts = (END + data).split(b'"')
-        try:
-            owners = [self._openings[part.removesuffix(predicate)] for part in parts[:-1:2]]
-        except KeyError:
-            return None
-        if parts[-1] != END or len(set(owners)) != len(owners):
-            return None
-        texts = list(map(bytes.decode, parts[1::2]))
-        if b"\\" in data:
-            texts = [_text(f'"{text}"') for text in texts]
-        return zip(owners, texts, strict=True)
-
-    def _values(self, rule: Rule) -> Iterable[tuple[str, Mapped, str, Maker]]:
-        """The Dublin Core in any output, in order. What only serves to order it is dropped from that output."""
-        given: dict[tuple[Mapped, str], list[bytes]] = defaultdict(list)
-        made: dict[tuple[Mapped, str], list[str]] = defaultdict(list)
-        kept = []
-        for statement in statements(self._made[rule]):
-            subject, predicate, value = statement.split(b" ", 2)
-            mapped = self._owner.get(subject) or self._owner_of(subject, rule)
-            if predicate == self._gives:
-                given[mapped, _text(value.decode())].append(subject)
-                continue
-            kept.append(statement)
-            if predicate in _ELEMENTS and subject == mapped.lifted.subject:
-                made[mapped, _ELEMENTS[predicate]].append(_text(value.decode()))
-            elif predicate.startswith(_DC) and predicate not in _ELEMENTS:
-                raise rule.error(0, f"makes {predicate.decode()}, which is not one of the 15 Dublin Core elements.")
-        self._made[rule] = join(kept)
-        reads = {f"<{iri}>".encode() for iri in rule.reads}
-        for (mapped, element), texts in made.items():
-            nodes = {text: given[mapped, text] for text in texts if text.strip()}
-            for text, maker in _in_order(mapped.lifted, rule, reads, nodes):
-                yield element, mapped, text, maker
-
-    def made(self, wanted: Predicates) -> bytes:
-        """The output, as N-Triples, of the rules of the crosswalk that can make one of these predicates."""
-        return b"".join([data for rule, data in self._made.items() if _feeds(rule, wanted)])
-
-    def share_out(self) -> None:
-        """Give each record the statements that the crosswalk made about it. Dublin Core alone can do without."""
-        if not self._shared_out:
-            self._shared_out = True
-            for rule, data in self._made.items():
-                self._share(rule, statements(data))
-
-    def _share(self, rule: Rule, made: list[bytes]) -> None:
-        owners = self._owner
-        for statement in made:
-            subject = statement[: statement.index(32)]
-            (owners.get(subject) or self._owner_of(subject, rule)).statements.append(statement)
-
-    def link(self) -> None:
-        """Run the link rules. Each also sees the Dublin Core, and what earlier link rules made."""
-        links = self.project.links
-        wanted = predicates(links)
-        if self._loaded is not None:
-            self._load(select(self.project, self._batch, None if wanted is None else wanted - self._loaded))
-        self._load(self.made(wanted))
-        for number, rule in enumerate(links, 1):
-            made = statements(self._run(rule))
-            self._share(rule, made)
-            if _feeds(rule, later := predicates(links[number:])):
-                self._load(join(_only(made, later)))
+    def _share(self, subjects: list[bytes], statements: list[bytes]) -> None:
+        for graph, statement in zip(map(self._statements.__getitem__, subjects), statements, strict=True):
+            graph.append(statement)
 
 
-def _text(term: str) -> str:
-    return FORBIDDEN.sub("", text_of(term)) if "\\" in term else text_of(term)
+def predicates(rules: Iterable[Rule]) -> Predicates:
+    """The only predicates that the rules can match."""
+    rules = list(rules)
+    if any(rule.open for rule in rules):
+        return None
+    return frozenset(iri for rule in rules for iri in rule.reads)
+
+
+@lru_cache(maxsize=64)
+def vocabulary(project: Project, wanted: Predicates) -> bytes:
+    """The vocabulary's triples that have these predicates."""
+    return ntriples.having(project.vocabulary.document.encode(), wanted)
 
 
 def _feeds(rule: Rule, wanted: Predicates) -> bool:
-    return wanted is None or rule.writes_any or any(f"<{iri}>".encode() in wanted for iri in rule.writes)
+    return wanted is None or rule.writes_any or not wanted.isdisjoint(rule.writes)
 
 
-def _only(found: list[bytes], wanted: Predicates) -> list[bytes]:
-    return found if wanted is None else [statement for statement in found if statement.split(b" ", 2)[1] in wanted]
+def _by_record(said: list[Said], records: list[bytes]) -> list[DublinCore]:
+    """Each record's Dublin Core, from each rule's."""
+    columns = {}
+    for element in ELEMENTS:
+        by_rule = [some.texts for some in said if some.element == element and some.texts]
+        if by_rule:
+            columns[element] = _values_of_each(by_rule, records)
+    if not columns:
+        return [{} for _ in records]
+
+    rows = zip(*columns.values(), strict=True)
+    return [{element: texts for element, texts in zip(columns, row, strict=True) if texts} for row in rows]
 
 
-def _in_order(lifted: Lifted, rule: Rule, reads: set[bytes], nodes: dict[str, list[bytes]]) -> list[tuple[str, Maker]]:
-    """One rule's values by source position: that of the group which gives each, else of the text it quotes."""
-    groups = list(lifted.nodes)
-    triples = lifted.triples if len(nodes) > 1 else []
-    sources = [text_of(o.decode()) for _, p, o in triples if p in reads and o.startswith(b'"')]
+def _values_of_each(by_rule: list[dict[bytes, tuple[str, ...]]], records: list[bytes]) -> list[list[str]]:
+    """One element's values in each record: the first rule's, then the next one's, and none twice."""
+    first, *others = [map(texts.get, records, repeat(())) for texts in by_rule]
+    if not others:
+        return list(map(list, first))
 
-    def rank(text: str) -> tuple[int, int, str]:
-        group = min((groups.index(node) for node in nodes[text] if node in groups), default=len(groups))
-        quoted = [(-len(source), i) for i, source in enumerate(sources) if source in text]
-        return group, min(quoted, default=(0, len(sources)))[1], text
-
-    return [(text, Maker(rule, [*groups, b""][group])) for group, _, text in sorted(map(rank, nodes))]
+    for more in others:
+        first = map(add, first, more)
+    return list(map(list, map(dict.fromkeys, first)))

@@ -1,38 +1,83 @@
 """Turning SHACL results into findings that name the cell to mend."""
 
+from dataclasses import replace
+
+from duizhao.messages import Message
 from duizhao.model import Finding
 from duizhao.pipeline.lift import Lifted
-from duizhao.pipeline.validate import Result
+from duizhao.pipeline.verdicts import Result
 from duizhao.project import Project
+from duizhao.project.fields import Field
 from duizhao.rdf.iris import DC, SH
+from duizhao.values.dates import interpret
 from duizhao.values.text import shorten
 
 
-def finding(project: Project, lifted: Lifted, result: Result) -> Finding:
-    record, cells = lifted.record, lifted.cells
-    element = result.path[len(DC) :] if result.path.startswith(DC) else ""
+def findings_of(project: Project, lifted: Lifted, result: Result) -> list[Finding]:
+    record = lifted.record
+    element = result.path.removeprefix(DC) if result.path.startswith(DC) else ""
     fields = project.sources_of(element) if element else project.fields_behind([result.path])
-    constraint = result.component.removeprefix(SH).removesuffix("ConstraintComponent")
-    subject = f"dc:{element}" if element else result.path.rpartition("#")[2] or "the record"
-    value = result.value
+    blank = Finding(result.severity, "", "", record.place, record.key, element)
+    blank = replace(blank, value=result.value, path=result.path, shape=result.shape, component=result.component)
 
-    if element and constraint == "MinCount" and result.severity == "violation" and not result.message:
-        empty = [field for field in fields if not cells.filled(field)]
-        cause, message = f"no {subject}", f"{record.key} has no {subject}, which is required"
-        if not project.rules_for(element):
-            message += f". No rule makes it; add one to mappings/{project.name}/"
-        elif fields:
-            message = f"{'empty' if empty else 'gives no value'}, so {message}"
-        fields = empty or fields
+    if element and _constraint(result) == "MinCount" and result.severity == "violation" and not result.message:
+        return [_missing(project, lifted, blank, fields)]
+    if result.path == f"{project.definition.core}unreadDate" and (found := _unread_dates(lifted, blank, fields)):
+        return found
+    return [_broken(lifted, blank, fields, result)]
+
+
+def _constraint(result: Result) -> str:
+    return result.component.removeprefix(SH).removesuffix("ConstraintComponent")
+
+
+def _columns(lifted: Lifted, fields: list[Field]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(lifted.cells.column, fields)))
+
+
+def _missing(project: Project, lifted: Lifted, blank: Finding, fields: list[Field]) -> Finding:
+    """A required element has no value."""
+    element, empty = blank.element, [field for field in fields if not lifted.filled(field)]
+    message = Message("lifting.required", record=blank.key, element=element, name=Message(f"elements.{element}"))
+    if not project.rules_for(element):
+        message = Message("lifting.no-rule", problem=message, project=project.name)
+    elif empty:
+        message = Message("lifting.empty-so", problem=message)
+    elif fields:
+        message = Message("lifting.no-value-so", problem=message)
+
+    cause = Message("lifting.required-cause", element=element, name=Message(f"elements.{element}"))
+    return replace(blank, cause=cause, message=message, columns=_columns(lifted, empty or fields))
+
+
+def _unread_dates(lifted: Lifted, blank: Finding, fields: list[Field]) -> list[Finding]:
+    """Each date that cannot be read, with the advice that fits it."""
+    found = []
+    for field in fields:
+        for text, _ in lifted.texts(field):
+            for part in field.parts(text):
+                advice = interpret(part, field.era).problem
+                if advice and blank.value in ("", part):
+                    message = Message("lifting.about-value", record=blank.key, problem=advice, value=shorten(part))
+                    columns = _columns(lifted, [field])
+                    found.append(replace(blank, cause=advice, message=message, columns=columns, value=part))
+    return found
+
+
+def _broken(lifted: Lifted, blank: Finding, fields: list[Field], result: Result) -> Finding:
+    """Any other result. It names the cells that the value quotes, or else those that are filled."""
+    cells, value = lifted.cells, result.value
+    quoted = [field for field in fields if any(text in value for text in cells.of(field))]
+    fields = quoted or [field for field in fields if cells.filled(field)] or fields
+    if not value and len(fields) == 1:
+        value = "\n".join(cells.of(fields[0]))
+
+    subject = f"dc:{blank.element}" if blank.element else result.path.rpartition("#")[2]
+    cause = result.message or Message(
+        "lifting.breaks", subject=subject or Message("privacy.the-record"), constraint=_constraint(result)
+    )
+    if value:
+        message = Message("lifting.about-value", record=blank.key, problem=cause, value=shorten(value))
     else:
-        quoted = [field for field in fields if any(text in value for text in cells.of(field))]
-        fields = quoted or [field for field in fields if cells.filled(field)] or fields
-        if not value and len(fields) == 1:
-            value = "\n".join(cells.of(fields[0]))
-        cause = result.message or f"{subject} breaks the {constraint} constraint of a shape"
-        message = f"{record.key}: {cause}" + (f' ("{shorten(value)}")' if value else "")
-    columns = tuple(cells.column(field) for field in fields)
-    return Finding(
-        result.severity, cause, message, record.place, record.key, element, columns, value,
-        result.path, result.shape, result.component,
-    )  # fmt: skip
+        message = Message("lifting.about", record=blank.key, problem=cause)
+    return replace(blank, cause=cause, message=message, columns=_columns(lifted, fields), value=value)

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from pathlib import Path
 
-from duizhao.errors import DuizhaoError, nearest
-from duizhao.model import ELEMENTS, to_json
+from duizhao.errors import DuizhaoError, at, nearest
+from duizhao.messages import Message
+from duizhao.model import ELEMENTS, to_json, unpack_layout
 from duizhao.project.definition import Definition, Field
 from duizhao.project.files import SHARED_RULES, File, gather
 from duizhao.project.headers import Headers
@@ -17,6 +18,7 @@ from duizhao.project.shapes import Shapes
 from duizhao.project.tomlfile import Table
 from duizhao.project.vocabulary import Vocabulary
 from duizhao.rdf.iris import DC, DEFAULT_BASE, PREFIXES
+from duizhao.readers.selectors import Selectors
 from duizhao.values.text import natural
 
 
@@ -25,30 +27,58 @@ class Project:
 
     def __init__(self, name: str, base: str, files: tuple[File, ...]) -> None:
         self.name, self.base, self.files = name, base, files
-
-        def under(folder: str, suffix: str) -> list[File]:
-            found = [f for f in files if f.name.rpartition("/")[0] == folder and f.name.endswith(suffix)]
-            return sorted(found, key=lambda file: natural(file.name.removesuffix(suffix)))
-
         folder = f"mappings/{name}"
-        self.vocabulary = Vocabulary(base, *under("ontology", ".ttl"))
-        (settings,) = under(folder, ".toml")
+
+        self.vocabulary = Vocabulary(base, *self._under("ontology", ".ttl"))
+        (settings,) = self._under(folder, ".toml")
         table = Table.parse(settings.text, settings.path)
-        self.definition = Definition(name, table, base, set(self.vocabulary.terms))
+        self.definition = Definition(name, table, base, self.vocabulary)
         self.prefixes = PREFIXES | {"core": self.definition.core, self.definition.prefix: self.definition.namespace}
         self.fields = list(self.definition.fields.values())
-        self.headers = Headers(self.fields)
-        for first, second, *_ in self.headers.clashes():
-            table.table("fields").fail(second.name, f"{first.name} and {second.name} read the same column. Keep one.")
+        self._prepare_columns(table.table("fields"))
+
         self.shapes = Shapes(base, [file for file in files if file.name.startswith("shapes/")])
         #: The crosswalk, then the rules that add linked data, each in the order they run.
-        self.rules = [Rule(file, base) for file in under(folder, ".rq")]
-        self.links = [Rule(file, base) for file in under(f"{folder}/links", ".rq") + under(SHARED_RULES, ".rq")]
+        self.rules = [Rule(file, base) for file in self._under(folder, ".rq")]
+        link_files = self._under(f"{folder}/links", ".rq") + self._under(SHARED_RULES, ".rq")
+        self.links = [Rule(file, base) for file in link_files]
+
         self._terms = {field: self.definition.terms_of(field) for field in self.fields}
         self._public = {term for field in self.fields if not field.private for term in self._terms[field]}
         for rule in self.rules + self.links:
             self._check(rule)
         self.fingerprint = hashlib.sha256(to_json([base, [(f.name, f.text) for f in files]]).encode()).hexdigest()
+
+    def _under(self, folder: str, suffix: str) -> list[File]:
+        found = [file for file in self.files if file.name.rpartition("/")[0] == folder and file.name.endswith(suffix)]
+        return sorted(found, key=lambda file: natural(file.name.removesuffix(suffix)))
+
+    def _prepare_columns(self, declared: Table) -> None:
+        headings = self.definition.headings
+        self.headers = Headers(self.fields, headings)
+        #: The same for each second table, by its name.
+        self.table_headers = {name: Headers(self.fields, headings, name) for name in self.definition.tables}
+        for headers in (self.headers, *self.table_headers.values()):
+            for first, second, *_ in headers.clashes():
+                declared.fail(second.name, Message("project.same-column", first=first.name, second=second.name))
+
+        self._selectors: Selectors | DuizhaoError
+        own = [field for field in self.fields if not (field.source or field.table)]
+        columns = {column: field.name for field in own for column in (field.column, *field.aliases)}
+        private = {field.name for field in own if field.private or field.private_if}
+        try:
+            self._selectors = Selectors(columns, private, self.headers.recognise)
+        except ValueError as error:  # as a table's header it may be quite right
+            self._selectors = DuizhaoError(at(declared.file, error.args[0]))
+        self.has_selectors = bool(self._selectors)
+
+    def select(self, layout: str, values: list[str]) -> tuple[str, list[str]]:
+        """A row as `headers` must be shown it: with the XML cells that a selector takes named after it."""
+        if isinstance(self._selectors, Selectors):
+            return self._selectors.apply(layout, values) if self.has_selectors else (layout, values)
+        if any(column.steps for column in unpack_layout(layout)):
+            raise self._selectors
+        return layout, values
 
     @staticmethod
     def find(name: str, site: Path | None = None, base: str = DEFAULT_BASE) -> Project:
@@ -56,6 +86,10 @@ class Project:
 
     def __reduce__(self) -> tuple[Callable[..., Project], tuple[str, str, tuple[File, ...]]]:
         return compiled, (self.name, self.base, self.files)
+
+    def terms_of(self, field: Field) -> set[str]:
+        """Every property whose value lifting takes from this field."""
+        return self._terms[field]
 
     def fields_behind(self, terms: Iterable[str]) -> list[Field]:
         """The public fields from which lifting takes any of these terms."""
@@ -77,26 +111,28 @@ class Project:
         """Rules that use a term which the vocabulary lacks. They run, but surely not as meant."""
         spaces = (self.definition.namespace, self.definition.core)
         known = [term.partition("#")[2] for term in self.vocabulary.terms if term.startswith(spaces)]
-        return [
-            rule.error(offset, f'the vocabulary has no term "{local}".{nearest(local, known)}')
-            for rule in self.rules + self.links
-            for iri, offset in (rule.writes | rule.reads).items()
-            if iri.startswith(f"{self.base}ns/") and iri not in self.vocabulary.terms
-            for local in [iri.partition("#")[2]]
-        ]
+
+        found: list[DuizhaoError] = []
+        for rule in self.rules + self.links:
+            for iri, offset in (rule.writes | rule.reads).items():
+                if iri.startswith(f"{self.base}ns/") and iri not in self.vocabulary.terms:
+                    name = iri.partition("#")[2]
+                    problem = Message("project.unknown-term", name=name, hint=nearest(name, known))
+                    found.append(rule.error(offset, problem))
+        return found
 
     def _check(self, rule: Rule) -> None:
         for element in rule.elements:
             offset = rule.writes[DC + element]
             if element not in ELEMENTS:
                 hint = nearest(element, ELEMENTS)
-                raise rule.error(offset, f"dc:{element} is not one of the 15 Dublin Core elements.{hint}")
+                raise rule.error(offset, Message("project.not-an-element", element=element, hint=hint))
             if rule in self.links:
-                raise rule.error(offset, f"only the crosswalk makes dc: values. Move this to mappings/{self.name}/.")
+                raise rule.error(offset, Message("project.link-makes-dc", project=self.name))
+
         for field in self.fields:
             if field.private and field.term in rule.reads and field.term not in self._public:
-                problem = f"the field {field.name} is private, so no rule can read it. Drop this rule or `private`."
-                raise rule.error(rule.reads[field.term], problem)
+                raise rule.error(rule.reads[field.term], Message("project.rule-reads-private", field=field.name))
 
 
 @lru_cache(maxsize=64)

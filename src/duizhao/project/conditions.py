@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from duizhao.messages import Message, bilingual
 from duizhao.project.tomlfile import Table
+from duizhao.values.splitting import Splitter
 from duizhao.values.text import loose
 
 _TESTS = ("is", "contains", "unless")
@@ -35,11 +35,11 @@ class Condition:
         words = frozenset(map(loose, table.texts(given[0])))
         return cls(table.text("field"), given[0], words, reason, table.get("warn", False))
 
-    def holds(self, cells: Sequence[str], split: re.Pattern[str] | None = None) -> bool:
+    def holds(self, cells: Sequence[str], split: Splitter | None = None) -> bool:
         """Whether any of a field's filled cells, or any part of one, says to hide. No cell is an empty cell."""
         return any(self._holds_for(cell, split) for cell in cells or [""])
 
-    def _holds_for(self, cell: str, split: re.Pattern[str] | None) -> bool:
+    def _holds_for(self, cell: str, split: Splitter | None) -> bool:
         whole = loose(cell)
         if self.test == "contains":
             return any(word in whole for word in self.words)

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from duizhao.errors import DuizhaoError, nearest
+from duizhao.errors import DuizhaoError, at, nearest
+from duizhao.messages import Message
 from duizhao.project.tomlfile import read_text
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 #: A wheel carries the folders inside the package; a checkout has them at its top.
 BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent.parent
 SHARED_RULES = "mappings/_shared"
+_SHARED_VOCABULARIES = ("ontology/core.ttl", "ontology/licences.ttl")
 _RESERVED = ("core", "names", "site")
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 
 
 class File(NamedTuple):
@@ -25,18 +29,22 @@ class File(NamedTuple):
 
 
 def check_name(name: str) -> None:
+    """Raise unless a new project may have this name."""
+    _check_spelling(name)
+    if _WINDOWS_DEVICE.fullmatch(name):
+        raise DuizhaoError(Message("project.device-name", name=name))
+
+
+def _check_spelling(name: str) -> None:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,49}", name) or name.lower() in _RESERVED:
-        raise DuizhaoError(
-            f'"{name}" cannot name a project, because the name goes into IRIs and OAI-PMH sets. Start with an '
-            f"ASCII letter, go on with letters, digits, - or _, and avoid {', '.join(_RESERVED)}."
-        )
+        raise DuizhaoError(Message("project.bad-name", name=name, reserved=_RESERVED))
 
 
 def find(site: Path | None, pattern: str) -> dict[str, Path]:
     """The files that match, by relative name. A site's file hides the bundled one of that name."""
     roots = [BUNDLED, site] if site else [BUNDLED]
     return {
-        path.relative_to(root).as_posix(): path
+        _printable(path.relative_to(root).as_posix()): path
         for root in roots
         for path in sorted(root.glob(pattern))
         if not path.name.startswith((".", "~$"))
@@ -50,27 +58,42 @@ def project_names(site: Path | None) -> list[str]:
 def project_folder(site: Path | None, name: str) -> Path:
     known = project_names(site)
     if name not in known:
-        raise DuizhaoError(
-            f'unknown project "{name}".{nearest(name, known)} The projects are {", ".join(known)}; '
-            "`duizhao new` drafts another."
-        )
-    check_name(name)
+        raise DuizhaoError(Message("project.unknown", name=name, hint=nearest(name, known), known=known))
+    _check_spelling(name)
     return find(site, f"mappings/{name}/project.toml").popitem()[1].parent
 
 
-def gather(site: Path | None, name: str) -> tuple[File, ...]:
-    """Every file that decides what the project publishes."""
-    folder = project_folder(site, name)
-    paths: dict[str, Path] = {}
-    for pattern in (f"mappings/{name}/project.toml", f"mappings/{name}/*.rq", f"mappings/{name}/links/*.rq"):
+def gather(site: Path | None, name: str, unsaved: Sequence[File] = ()) -> tuple[File, ...]:
+    """Every file that decides what the project publishes.
+
+    `unsaved` files stand for its project.toml, its vocabulary and its crosswalk, as they will be in the site.
+    """
+    folder = (site or Path()) / "mappings" / name if unsaved else project_folder(site, name)
+    paths = _own_files(site, name, folder, only_links=bool(unsaved))
+    for pattern in (*_SHARED_VOCABULARIES, f"ontology/{name}.ttl", f"{SHARED_RULES}/*.rq", f"shapes/{name}/*.ttl"):
         paths |= find(site, pattern)
-    if site and folder.is_relative_to(site):  # the site's own copy stands alone, so rules can be dropped
-        paths = {relative: path for relative, path in paths.items() if path.is_relative_to(folder)}
-    for pattern in ("ontology/core.ttl", f"ontology/{name}.ttl", f"{SHARED_RULES}/*.rq", f"shapes/{name}/*.ttl"):
-        paths |= find(site, pattern)
+
     others = {f"shapes/{other}.ttl" for other in project_names(site) if other != name}
     paths |= {relative: path for relative, path in find(site, "shapes/*.ttl").items() if relative not in others}
-    if f"ontology/{name}.ttl" not in paths:
+
+    files = {relative: File(relative, _printable(str(path)), read_text(path)) for relative, path in paths.items()}
+    files |= {file.name: file for file in unsaved}
+    if f"ontology/{name}.ttl" not in files:
         missing = folder.parent.parent / "ontology" / f"{name}.ttl"
-        raise DuizhaoError(f"{missing}: no such file. A project needs a vocabulary; `duizhao new` drafts one.")
-    return tuple(File(relative, str(path), read_text(path)) for relative, path in sorted(paths.items()))
+        raise DuizhaoError(at(missing, Message("project.no-vocabulary")))
+    return tuple(sorted(files.values()))
+
+
+def _own_files(site: Path | None, name: str, folder: Path, only_links: bool) -> dict[str, Path]:
+    """Those in the project's folder. A site's own copy stands alone, so that rules can be dropped."""
+    paths: dict[str, Path] = {}
+    for pattern in ["links/*.rq"] if only_links else ["project.toml", "*.rq", "links/*.rq"]:
+        paths |= find(site, f"mappings/{name}/{pattern}")
+    if only_links or (site and folder.is_relative_to(site)):
+        return {relative: path for relative, path in paths.items() if path.is_relative_to(folder)}
+    return paths
+
+
+def _printable(name: str) -> str:
+    """A file's name as UTF-8 spells it. Under an ASCII locale, Python cannot decode a Han one by itself."""
+    return name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")

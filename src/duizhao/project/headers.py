@@ -1,4 +1,8 @@
-"""Matching a file's columns to a project's fields, however they were typed."""
+"""Matching a file's columns to a project's fields, however they were typed.
+
+A column that is named just as a field says is bound to it. One that only resembles a field is bound if nothing
+speaks against it, since a wrong guess could publish a private column.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +14,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from duizhao.model import Column, unpack_layout
-from duizhao.project.definition import Field
+from duizhao.project.fields import Field
+from duizhao.values.personal import kind_of_header
 from duizhao.values.text import HAN, loose
 
+#: Starts the heading of the cells that a join adds to a row.
+JOINED = "→ "
 _PUNCTUATION = re.compile(r"[-_/\\.:()\[\]@*‐–—]+")
 _LATIN = r"[A-Za-z][A-Za-z0-9 &/.,'_-]*"
 _CHINESE = f"[^A-Za-z]*[{HAN}][^A-Za-z]*?"
@@ -20,6 +27,10 @@ _BILINGUAL = (
     re.compile(rf"(?P<zh>{_CHINESE})[\s(/]*(?P<en>{_LATIN})\)?"),
     re.compile(rf"(?P<en>{_LATIN})[\s(/+]*(?P<zh>{_CHINESE})\)?"),
 )
+#: A hyphen between the levels of `主題 Subject-關鍵詞 Key Words`, but not that of `信箱 e-mail`.
+_LEVEL_BREAK = re.compile(f"(?<=[{HAN}])[-－]|[-－](?=[^-－]*[{HAN}])")
+_LONGEST_NAME = 2000
+Path = tuple[str, ...]
 
 
 def normal(name: str) -> str:
@@ -36,26 +47,53 @@ def halves(name: str) -> tuple[str, str]:
     return name, name
 
 
+def is_joined(column: Column) -> bool:
+    return len(column.path) == 2 and column.path[0].startswith(JOINED)
+
+
+def joined_column(field: Field) -> Column:
+    """Where the cell of a second table's field stands, once it is joined to a row."""
+    return Column((JOINED + field.table, field.column))
+
+
 class Binding(NamedTuple):
     """A layout's columns, and the positions that feed each field."""
 
     columns: tuple[Column, ...]
     positions: dict[Field, list[int]]
+    #: The named columns that feed no field.
     unknown: list[Column]
+    #: The fields that stay unbound although these of the unknown columns resemble them.
+    doubtful: dict[Field, list[Column]]
+
+
+class _Match(NamedTuple):
+    fields: list[Field]
+    exact: bool = False
+    #: Whether what had to be overlooked in the header says that the column is not for the public.
+    looks_private: bool = False
 
 
 class Headers:
-    def __init__(self, fields: Iterable[Field]) -> None:
+    def __init__(self, fields: Iterable[Field], headings: Iterable[str] = (), table: str = "") -> None:
+        """Binds the records' own file, or a second `table`. `headings` are upper levels that mean nothing."""
         self.fields = list(fields)
+        self._headings = {normal(heading) for heading in headings}
+        self._joined = {joined_column(field): field for field in self.fields if field.table != table}
+        own = [field for field in self.fields if field.table == table and not field.source]
+
         self._whole: dict[str, set[Field]] = defaultdict(set)
         self._part: dict[str, set[Field]] = defaultdict(set)
-        for field in self.fields:
+        for field in own:
             for name in (field.column, *field.aliases):
                 self._whole[normal(name)].add(field)
                 # 作品名稱-主要題名 is a group's name and the field's own.
                 short = re.split(f"(?<=[{HAN}])-", name)[-1]
                 for part in (*halves(name), short):
                     self._part[normal(part)].add(field)
+
+        public = [field for field in own if not (field.private or field.private_if)]
+        self._private_headings = _first_levels(own) - _first_levels(public)
         self._match = lru_cache(maxsize=8192)(self._search)
         self.bind = lru_cache(maxsize=256)(self._bind)
 
@@ -64,40 +102,95 @@ class Headers:
         return (sorted(same, key=self.fields.index) for same in self._whole.values() if len(same) > 1)
 
     def candidates(self, column: Column) -> list[Field]:
-        """The one field that a column feeds, the several it might mean, or none."""
-        return self._match(column.path, bool(column.steps))[1]
+        """The one field that a column resembles, the several it might mean, or none."""
+        return self._match(column.path, bool(column.steps)).fields
 
     def recognise(self, column: Column) -> str | None:
         found = self.candidates(column)
         return found[0].name if len(found) == 1 else None
 
-    def _search(self, path: tuple[str, ...], nested: bool) -> tuple[int, list[Field]]:
-        """The closest fields, and how far from an exact match they are."""
-        if not path or sum(map(len, path)) > 2000:
-            return 0, []
+    def _search(self, path: Path, nested: bool) -> _Match:
+        if joined := self._joined.get(Column(path)):
+            return _Match([joined], exact=True)
+        if not path or sum(map(len, path)) > _LONGEST_NAME:
+            return _Match([])
+
+        for name in (path, self._without_headings(path)):
+            if exact := self._whole.get(normal("".join(name))):
+                return _Match(sorted(exact, key=self.fields.index), exact=True)
+        if is_joined(Column(path)):  # its field is gone, and no other may take it
+            return _Match([])
+
         # Upper rows of a table may be mere headings. Upper levels of XML or JSON change the meaning.
         for start in range(1 if nested else len(path)):
-            whole = normal("".join(path[start:]))
-            parts = [normal("".join(half)) for half in zip(*map(halves, path[start:]), strict=True)]
-            attempts = [(self._whole, [whole]), (self._part, [whole]), (self._whole, parts), (self._part, parts)]
-            for distance, (index, names) in enumerate(attempts):
+            if found := self._resembling(path[start:]) or self._resembling(self._without_headings(path[start:])):
+                return _Match(found, looks_private=self._looks_private(path, start, found[0]))
+        return _Match([])
+
+    def _without_headings(self, path: Path) -> Path:
+        """A path with each of its levels apart, less the leading ones that the project says mean nothing."""
+        levels = [level for name in path for level in _LEVEL_BREAK.split(name)]
+        while len(levels) > 1 and self._headings & _spellings(levels[0]):
+            del levels[0]
+        return tuple(levels)
+
+    def _resembling(self, path: Path) -> list[Field]:
+        whole = [normal("".join(path))]
+        in_one_language = [normal("".join(half)) for half in zip(*map(halves, path), strict=True)]
+        for names in (whole, in_one_language):
+            for index in (self._whole, self._part):
                 if hits := [index[name] for name in names if name in index]:
-                    found = set.intersection(*hits) or set.union(*hits)
-                    return start * len(attempts) + distance, sorted(found, key=self.fields.index)
-        return 0, []
+                    return sorted(set.intersection(*hits) or set.union(*hits), key=self.fields.index)
+        return []
+
+    def _looks_private(self, path: Path, start: int, field: Field) -> bool:
+        """Whether a column would feed a public field only by overlooking a private heading, or `(internal only)`."""
+        if field.private:
+            return False
+
+        overlooked = path[:start]
+        if any(_spellings(level) & self._private_headings for level in overlooked):
+            return True
+        own_kind = kind_of_header([field.column])
+        if kind_of_header(overlooked) not in (None, own_kind):
+            return True
+        return own_kind != "internal" and any(kind_of_header([level]) == "internal" for level in path[start:])
 
     def _bind(self, layout: str) -> Binding:
         columns = unpack_layout(layout)
-        offers: dict[Field, list[tuple[int, int]]] = defaultdict(list)
-        for position, column in enumerate(columns):
-            distance, found = self._match(column.path, bool(column.steps))
-            if len(found) == 1:
-                offers[found[0]].append((distance, position))
-        # Beside a field's own column, one that merely resembles it is some other column.
-        positions = {
-            field: [position for distance, position in offers[field] if distance == min(offers[field])[0]]
-            for field in self.fields
-            if field in offers
-        }
-        bound = {position for found in positions.values() for position in found}
-        return Binding(columns, positions, [c for i, c in enumerate(columns) if i not in bound and c.path])
+        matches = [self._match(column.path, bool(column.steps)) for column in columns]
+        offers: dict[Field, list[int]] = defaultdict(list)
+        for position, match in enumerate(matches):
+            if len(match.fields) == 1:
+                offers[match.fields[0]].append(position)
+
+        taken: dict[str, list[int]] = {}
+        doubtful: dict[Field, list[Column]] = {}
+        for field, offered in offers.items():
+            names = {normal("".join(path)) for path in {columns[position].path for position in offered}}
+            # Beside a field's own column, one that merely resembles it is some other column.
+            if exact := [position for position in offered if matches[position].exact]:
+                taken[field.name] = exact
+            elif len(names) == 1 and not matches[offered[0]].looks_private:
+                taken[field.name] = offered
+            else:
+                doubtful[field] = [columns[position] for position in offered]
+
+        # A field that is cut from another has that one's cells.
+        positions = {field: found for field in self.fields if (found := taken.get(field.source or field.name))}
+        bound = {position for found in taken.values() for position in found}
+        unknown = [column for position, column in enumerate(columns) if position not in bound and column.path]
+        return Binding(columns, positions, unknown, doubtful)
+
+
+def _spellings(level: str) -> set[str]:
+    return {normal(name) for name in (level, *halves(level))}
+
+
+def _first_levels(fields: list[Field]) -> set[str]:
+    """How the fields' columns begin: `詮釋資料` for `詮釋資料-著錄者`."""
+    found: set[str] = set()
+    for field in fields:
+        for name in (field.column, *field.aliases):
+            found |= _spellings(_LEVEL_BREAK.split(name.partition("/")[0])[0])
+    return found

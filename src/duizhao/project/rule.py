@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from duizhao.errors import DuizhaoError
+from duizhao.errors import DuizhaoError, at
+from duizhao.messages import Message
+from duizhao.model import Place
 from duizhao.project.files import File
 from duizhao.rdf import sparql
 from duizhao.rdf.iris import DC
@@ -25,12 +27,13 @@ class Rule:
         try:
             sparql.check(self.text, base, {})
         except QueryError as error:
-            raise DuizhaoError(
-                f"{file.path}, line {error.line or 1}, column {error.column or 1}: {error.reason}"
-            ) from None
+            place = Message("project.line-column", file=file.path, line=error.line or 1, column=error.column or 1)
+            raise DuizhaoError(at(place, error.reason)) from None
+
         found = list(sparql.tokens(self.text, base))
         if [token.text for token in found[:2]] != ["CONSTRUCT", "{"]:
-            raise self.error(found[0].offset, "a rule must be a query of the form CONSTRUCT { … } WHERE { … }.")
+            raise self.error(found[0].offset, Message("project.not-construct"))
+
         end = next(i for i, token in enumerate(found) if token.text == "}")
         #: IRI → where it first stands.
         self.writes = {token.text: token.offset for token in reversed(found[:end]) if token.kind == "iri"}
@@ -44,10 +47,12 @@ class Rule:
         self.writes_any = _is_open(found[1 : end + 1])
 
     def error(self, offset: int, problem: str) -> RuleError:
-        return RuleError(f"{self.file.path}, line {sparql.position(self.text, offset)[0]}: {problem}")
+        line, _ = sparql.position(self.text, offset)
+        return RuleError(at(Place(self.file.path, line, "line"), problem))
 
 
 def _outermost(where: list[Token]) -> set[str]:
+    """The IRIs that stand in no inner bracket, and in no property path that could do without them."""
     depth, needed = 0, set()
     for i, token in enumerate(where):
         depth += (token.text in ("{", "(")) - (token.text in ("}", ")"))
@@ -58,7 +63,7 @@ def _outermost(where: list[Token]) -> set[str]:
 
 
 def _is_open(where: list[Token]) -> bool:
-    """Errs towards True, which only costs time."""
+    """Whether a pattern has a variable or a negation as a predicate. Errs towards True, which only costs time."""
     for before, token, after in zip(where, where[1:], where[2:], strict=False):
         object_follows = after.kind in _TERMS or after.text[0] in "[(+-0123456789" or after.text in ("TRUE", "FALSE")
         if token.kind == "variable" and object_follows and (before.kind in _TERMS or before.text in ";[]"):

@@ -8,11 +8,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from duizhao.errors import DuizhaoError, nearest
-from duizhao.model import to_json
+from duizhao.errors import DuizhaoError, at, nearest
+from duizhao.messages import Message
+from duizhao.model import Place, to_json
 
 T = TypeVar("T")
-_KINDS = {str: '"text" in quotes', bool: "true or false", int: "a whole number", dict: "a table"}
+_KINDS = {str: "text", bool: "flag", int: "number", dict: "table"}
+_POSITION = re.compile(r"line (\d+), column (\d+)")
 
 
 def read_text(path: Path) -> str:
@@ -23,9 +25,9 @@ def read_text(path: Path) -> str:
         return data.decode(encoding).replace("\r\n", "\n")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise DuizhaoError(f"{path}, line {line}: not UTF-8. Save the file as UTF-8.") from None
+        raise DuizhaoError(at(Place(str(path), line, "line"), Message("project.not-utf8"))) from None
     except OSError as error:
-        raise DuizhaoError(f"{path}: cannot be read: {error.strerror}.") from None
+        raise DuizhaoError(at(path, Message("project.unreadable", reason=error.strerror))) from None
 
 
 def quoted(value: str | list[str]) -> str:
@@ -48,8 +50,10 @@ class Table:
             return cls(tomllib.loads(text), file, lines)
         except tomllib.TOMLDecodeError as error:
             reason, _, where = str(error).partition(" (at ")
-            where = where.rstrip(")") if where.startswith("line") else f"line {len(lines)}"
-            raise DuizhaoError(f"{file}, {where}: not valid TOML: {reason}.") from None
+            place = Place(file, len(lines), "line").as_message()
+            if position := _POSITION.match(where):
+                place = Message("project.line-column", file=file, line=position[1], column=position[2])
+            raise DuizhaoError(at(place, Message("project.not-toml", reason=reason))) from None
 
     def _line_of(self, key: str, skip: int = 0) -> int:
         name = rf"""["']?{re.escape(key)}["']?"""
@@ -59,38 +63,45 @@ class Table:
 
     def fail(self, key: str, problem: str) -> NoReturn:
         line = self._line_of(key) if key in self.data else self.start
-        raise DuizhaoError(f"{self.file}, line {line + 1}: {problem}")
+        raise DuizhaoError(at(Place(self.file, line + 1, "line"), problem))
 
     def allow(self, keys: Iterable[str]) -> None:
         keys = list(keys)
         for key in self.data:
             if key not in keys:
-                hint = nearest(key, keys) or f" Known here: {', '.join(keys)}."
-                self.fail(key, f'unknown setting "{key}".{hint}')
+                hint = nearest(key, keys) or Message("project.known-here", names=keys)
+                self.fail(key, Message("project.unknown-setting", name=key, hint=hint))
 
     def get(self, key: str, default: T) -> T:
         """A value of the same type as its default."""
         value: T = self.data.get(key, default)
         if type(value) is not type(default):
-            self.fail(key, f"{key} must be {_KINDS[type(default)]}.")
+            self.fail(key, Message(f"project.must-be-{_KINDS[type(default)]}", name=key))
         return value
 
     def text(self, key: str) -> str:
-        return self.get(key, "") or self.fail(key, f'{key} is missing. Add {key} = "…".')
+        return self.get(key, "") or self.fail(key, Message("project.missing", name=key))
 
     def texts(self, key: str) -> tuple[str, ...]:
         """One string or a list of them."""
         value = self.data.get(key, [])
         values = value if isinstance(value, list) else [value]
         if not all(isinstance(item, str) and item for item in values):
-            self.fail(key, f"{key} must be text in quotes, or a list of such texts, none empty.")
+            self.fail(key, Message("project.must-be-texts", name=key))
         return tuple(values)
+
+    def choice(self, key: str, *choices: str) -> str:
+        """One of the choices, or "" if the key is not set."""
+        value = self.get(key, "")
+        if value and value not in choices:
+            self.fail(key, Message("project.must-be-choice", name=key, choices=choices))
+        return value
 
     def pattern(self, key: str) -> re.Pattern[str] | None:
         try:
             return re.compile(self.get(key, "")) if key in self.data else None
         except re.error as error:
-            self.fail(key, f"{key} is not a valid regular expression: {error}.")
+            self.fail(key, Message("project.bad-pattern", name=key, reason=error))
 
     def table(self, key: str) -> Table:
         return Table(self.get(key, {}), self.file, self.lines, self._line_of(key))
@@ -98,5 +109,5 @@ class Table:
     def tables(self, key: str) -> list[Table]:
         items = self.data.get(key, [])
         if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-            self.fail(key, f"write each {key} as a [[{key}]] table.")
+            self.fail(key, Message("project.must-be-tables", name=key))
         return [Table(item, self.file, self.lines, self._line_of(key, n)) for n, item in enumerate(items)]

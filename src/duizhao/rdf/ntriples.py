@@ -1,17 +1,21 @@
-"""N-Triples lines as text.
+"""N-Triples lines as text. This is the only module that cuts them.
 
 Making a Python object for each term would cost more than the whole crosswalk, so triples travel
 between Oxigraph calls as canonical lines, `subject predicate object .`, with single spaces. Where
 speed counts they stay in UTF-8: one Han character makes Python widen a whole string.
+
+A *document* is some whole lines, a *statement* is one line without its end, and a *term* is a third of one.
 """
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
 
 from pyoxigraph import RdfFormat, parse
 
-from duizhao.errors import DuizhaoError
+from duizhao.errors import DuizhaoError, at
+from duizhao.messages import Message
 from duizhao.rdf.iris import RDF, RDFS, XSD
 
 TYPE = f"<{RDF}type>"
@@ -22,6 +26,19 @@ END = b" .\n"
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t", "\x7f": "\\u007F"})
 _ESCAPED = bytes(list(_ESCAPES))
 _NEEDS_ESCAPE = re.compile('[\\\\"\n\r\t\x7f]').search
+_BLANK_NODE = re.compile(rb"^(?:\S+ \S+ )?_:", re.MULTILINE)
+_SPACE = ord(" ")
+
+
+# Writing
+
+
+def iri(address: str) -> bytes:
+    return f"<{address}>".encode()
+
+
+def iris(addresses: list[str]) -> list[bytes]:
+    return (b"<%b>" % ">\0<".join(addresses).encode()).split(b"\0") if addresses else []
 
 
 def literal(text: str) -> str:
@@ -36,17 +53,70 @@ def literals(texts: list[str]) -> list[bytes]:
     return [literal(text).encode() for text in texts]
 
 
+def tagged(text: str, language: str) -> str:
+    """A literal with a language tag, if one is given. Tags are canonical in lower case."""
+    return f"{literal(text)}@{language.lower()}" if language else literal(text)
+
+
 def integer(number: int) -> str:
     return f'"{number}"^^<{XSD}integer>'
 
 
+def part_of(record: bytes, name: str) -> bytes:
+    """The IRI of a record's `#part`."""
+    return b"%b#%b>" % (record[:-1], name.encode())
+
+
+def join(statements: Iterable[bytes]) -> bytes:
+    return END.join([*statements, b""])
+
+
+def column(subjects: list[bytes], predicate: str, objects: list[bytes]) -> bytes:
+    """A document that gives each subject the object of the same place."""
+    pieces = [b"", b" %b " % iri(predicate), b"", END] * len(subjects)
+    pieces[0::4], pieces[2::4] = subjects, objects
+    return b"".join(pieces)
+
+
+# Reading terms
+
+
 def text_of(term: str) -> str:
     """A literal's lexical form, or an IRI without its brackets."""
-    if term[0] != '"':
+    if not is_literal(term):
         return term[1:-1]
     quoted = term[: term.rindex('"') + 1]
     # Canonical N-Triples uses no escape that JSON lacks.
     return str(json.loads(quoted, strict=False)) if "\\" in quoted else quoted[1:-1]
+
+
+def is_literal(term: str) -> bool:
+    return term[0] == '"'
+
+
+def is_iri(term: str) -> bool:
+    return term[0] == "<"
+
+
+def language_of(term: str) -> str:
+    """A literal's language tag, or ""."""
+    ending = term.rpartition('"')[2]
+    return ending[1:] if ending.startswith("@") else ""
+
+
+def datatype_of(term: str) -> str:
+    """The IRI of a literal's datatype, or "" if it is plain or tagged."""
+    ending = term.rpartition('"')[2]
+    return ending[3:-1] if ending.startswith("^^") else ""
+
+
+def record_of(subject: bytes) -> bytes:
+    """The record that an IRI is, or is a `#part` of."""
+    record, is_part, _ = subject.partition(b"#")
+    return record + b">" if is_part else subject
+
+
+# Reading statements and documents
 
 
 def split(document: str) -> Iterator[list[str]]:
@@ -58,8 +128,55 @@ def statements(document: bytes) -> list[bytes]:
     return document.split(END)[:-1]
 
 
-def join(statements: Iterable[bytes]) -> bytes:
-    return END.join([*statements, b""])
+def terms(statement: bytes) -> list[bytes]:
+    """Subject, predicate and object."""
+    return statement.split(b" ", 2)
+
+
+def subjects(some: list[bytes]) -> list[bytes]:
+    """The subject of each statement."""
+    return [statement[: statement.index(_SPACE)] for statement in some]
+
+
+def having(document: bytes, predicates: Collection[str] | None) -> bytes:
+    """The lines whose predicate is one of these IRIs. None stands for any."""
+    if predicates is None:
+        return document
+    wanted = set(map(iri, predicates))
+    return join([statement for statement in statements(document) if statement.split(b" ", 2)[1] in wanted])
+
+
+def has_blank_node(document: bytes) -> bool:
+    return b"_" in document and b"_:" in document and _BLANK_NODE.search(document) is not None
+
+
+def has_typed_literal(document: bytes) -> bool:
+    """Errs towards True, for a text that only looks like the end of one."""
+    return b"^" in document and b'"^^<' in document
+
+
+class PlainValues(NamedTuple):
+    subjects: list[bytes]
+    texts: list[str]
+
+
+def plain_values(document: bytes, predicate: str) -> PlainValues | None:
+    """Each line's subject and text, read in bulk. None unless all have this predicate and a plain literal."""
+    escapes = b"\\" in document
+    if escapes:  # so that every quotation mark that is left opens or closes a literal
+        document = document.replace(b"\\\\", b"\\u005C").replace(b'\\"', b"\\u0022")
+    pieces = document.split(b'"')
+    around, within = pieces[0::2], pieces[1::2]
+
+    bare = b"".join(around)
+    *found, rest = bare.split(b" %b %b" % (iri(predicate), END))
+    if rest or not len(found) == len(within) == bare.count(b"\n"):
+        return None
+
+    texts = b"\0".join(within).decode().split("\0") if within else []
+    if escapes:
+        texts = [text_of(f'"{text}"') if "\\" in text else text for text in texts]
+    return PlainValues(found, texts)
 
 
 def from_turtle(text: str, base: str, file: str) -> list[str]:
@@ -68,5 +185,6 @@ def from_turtle(text: str, base: str, file: str) -> list[str]:
         triples = parse(text, RdfFormat.TURTLE, base_iri=base, rename_blank_nodes=True)
         return [f"{quad.triple} ." for quad in triples]
     except SyntaxError as error:
+        place = Message("project.line-column", file=file, line=error.lineno, column=error.offset)
         reason = str(error.msg).split(": ", 1)[-1]
-        raise DuizhaoError(f"{file}, line {error.lineno}, column {error.offset}: not valid Turtle: {reason}") from None
+        raise DuizhaoError(at(place, Message("project.not-turtle", reason=reason))) from None

@@ -1,0 +1,175 @@
+"""Second tables, and joining their rows to the records that refer to them.
+
+The joined cells are added to the record's own row. So a record stays a function of its row alone, a change in a
+second table changes the rows that use it, and privacy tests read a joined field like any other.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from fnmatch import fnmatch
+from functools import lru_cache
+from pathlib import PurePath
+
+from duizhao.messages import Message
+from duizhao.model import Column, Finding, Record, Row, pack_cells, pack_layout, unpack_layout
+from duizhao.pipeline import privacy
+from duizhao.pipeline.cells import Cells
+from duizhao.project import Project
+from duizhao.project.fields import Field, JoinedTable
+from duizhao.project.headers import JOINED, is_joined, joined_column, normal
+from duizhao.readers import Source
+from duizhao.values.notes import noted
+from duizhao.values.text import clean, visible
+
+#: A table's rows by id. Each is kept as a record whose key is its id. Several may share one.
+TableRows = dict[str, list[Record]]
+
+
+class Tables:
+    """A project's second tables. It is false if the project has none."""
+
+    def __init__(self, project: Project) -> None:
+        self._project, self._tables = project, project.definition.tables
+        self._tested = privacy.tested_fields(project)
+        #: By the table's name: the rows of earlier loads, and those of this one, which win.
+        self.stored: dict[str, TableRows] = defaultdict(dict)
+        self.given: dict[str, TableRows] = defaultdict(dict)
+
+    def __bool__(self) -> bool:
+        return bool(self._tables)
+
+    def recognise(self, column: Column) -> str | None:
+        """For a reader, which cannot know yet whose file it is reading."""
+        for headers in (self._project.headers, *self._project.table_headers.values()):
+            if name := headers.recognise(column):
+                return name
+        return next((JOINED + table.name for table in self._tables.values() if is_id(table, column)), None)
+
+    def identify(self, source: Source, head: list[Row]) -> JoinedTable | None:
+        """The table that a file or sheet is, judged by its name or its columns. None if it holds the records."""
+        if not self._tables or not (head or source.header):
+            return None
+        names = [name.casefold() for name in (PurePath(source.name).name, source.name, source.sheet)]
+        for table in self._tables.values():
+            if any(fnmatch(name, pattern.casefold()) for name in names for pattern in table.files):
+                return table
+
+        _, layout = source.header or (None, head[0].layout)
+        present = self._project.headers.bind(layout).positions.keys()
+        key = set(self._project.definition.key)
+        referring = {self._project.definition.fields[table.on] for table in self._tables.values()} - key
+        if key <= present and referring & present:
+            return None
+
+        shares = {table: self._share(table, layout) for table in self._tables.values()}
+        best = max(shares, key=shares.__getitem__)
+        own = [field for field in self._project.fields if not field.table]
+        return best if shares[best] > (len(present) / len(own) if key <= present else 0) else None
+
+    def _share(self, table: JoinedTable, layout: str) -> float:
+        """How much of a table a layout has. Nothing, without its id and some field."""
+        found = len(self._project.table_headers[table.name].bind(layout).positions)
+        if not found or not _id_positions(table, layout):
+            return 0
+        return (found + 1) / (len(self._fields(table)) + 1)
+
+    def _fields(self, table: JoinedTable) -> list[Field]:
+        return [field for field in self._project.fields if field.table == table.name]
+
+    def read(self, table: JoinedTable, rows: Iterable[Row]) -> list[Finding]:
+        findings, given = [], self.given[table.name]
+        for row in rows:
+            ids = {_as_id(row.values[position]) for position in _id_positions(table, row.layout)} - {""}
+            if len(ids) == 1:
+                record = Record(ids.pop(), row.place, row.layout, pack_cells(row.values), row.fault)
+                given.setdefault(record.key, []).append(record)
+            else:
+                cause, message = Message("intake.no-id-cause"), Message("intake.no-id", table=table.name)
+                findings.append(Finding("warning", cause, message, row.place, columns=(table.id,)))
+
+            if row.fault:
+                findings.append(Finding("warning", Message("privacy.unreadable-row"), row.fault, row.place))
+        return findings
+
+    def ids_in(self, record: Record, table: JoinedTable) -> list[str]:
+        """The ids that a record refers to, in order."""
+        field = self._project.definition.fields[table.on]
+        texts = [text for cell in Cells(self._project, record).of(field) for text in field.texts(cell)]
+        return list(dict.fromkeys(_as_id(part) for text in texts for part in field.parts(text)))
+
+    def join(self, record: Record) -> Record:
+        """The record with the cells that it refers to, in place of any that it had."""
+        record = without_joined(record)
+        fields: list[Field] = []
+        values: list[str] = []
+        for table in self._tables.values():
+            for field, cell in self._cells(table, self.ids_in(record, table)):
+                fields.append(field)
+                values.append(cell)
+        return record._replace(layout=_widened(record.layout, *fields), cells=record.cells + pack_cells(values))
+
+    def _cells(self, table: JoinedTable, ids: list[str]) -> list[tuple[Field, str]]:
+        """A cell for each field and row. One that cannot be known is an error, so that no privacy test passes it."""
+        fields = self._fields(table)
+        if not ids:
+            return [(field, "") for field in fields]
+
+        cells = []
+        for wanted in ids:
+            rows = self.given.get(table.name, {}).get(wanted) or self.stored[table.name].get(wanted)
+            if not rows or any(row.fault for row in rows):
+                cells += [(field, noted("", "error", JOINED + wanted)) for field in fields]
+                continue
+            for row in rows:
+                cells += self._cells_of_row(table, fields, row)
+        return cells
+
+    def _cells_of_row(self, table: JoinedTable, fields: list[Field], row: Record) -> list[tuple[Field, str]]:
+        binding, values = self._project.table_headers[table.name].bind(row.layout), row.values
+        leaves_out_empty = any(column.steps for column in binding.columns) and not binding.doubtful
+
+        cells = []
+        for field in fields:
+            if positions := binding.positions.get(field):
+                cells += [(field, values[position]) for position in positions]
+            elif field in self._tested and not leaves_out_empty:
+                cells.append((field, noted("", "error")))
+            else:
+                cells.append((field, ""))
+        return cells
+
+
+def is_id(table: JoinedTable, column: Column) -> bool:
+    return normal(column.name) == normal(table.id)
+
+
+def without_joined(record: Record) -> Record:
+    """A record as its own file had it."""
+    layout, width = _narrowed(record.layout)
+    return (
+        record if layout == record.layout else record._replace(layout=layout, cells=pack_cells(record.values[:width]))
+    )
+
+
+def _as_id(cell: str) -> str:
+    return visible(clean(cell))
+
+
+@lru_cache(maxsize=256)
+def _id_positions(table: JoinedTable, layout: str) -> list[int]:
+    return [position for position, column in enumerate(unpack_layout(layout)) if is_id(table, column)]
+
+
+@lru_cache(maxsize=256)
+def _narrowed(layout: str) -> tuple[str, int]:
+    columns = list(unpack_layout(layout))
+    while columns and is_joined(columns[-1]):
+        columns.pop()
+    return pack_layout(columns), len(columns)
+
+
+@lru_cache(maxsize=256)
+def _widened(layout: str, *fields: Field) -> str:
+    return pack_layout([*unpack_layout(layout), *map(joined_column, fields)])

@@ -1,0 +1,158 @@
+"""What lifting makes of a batch. Triples are kept by property, since a batch is lifted a column at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from duizhao.model import Finding, Record
+from duizhao.pipeline.cells import Cells
+from duizhao.project.fields import Field
+from duizhao.rdf import ntriples
+
+#: The IRIs of some properties, or None for all.
+Predicates = frozenset[str] | None
+
+
+class Text(NamedTuple):
+    """Something that a field takes from a cell, and the uncleaned cell, whose notes apply to it."""
+
+    text: str
+    cell: str
+
+
+class Node:
+    """A record or one of its parts: a subject, and where the cells of its fields are."""
+
+    subject: bytes
+    positions: Mapping[Field, list[int]]
+
+    @property
+    def owner(self) -> Lifted:
+        raise NotImplementedError
+
+    def filled(self, field: Field) -> list[int]:
+        values = self.owner.cells.values
+        return [position for position in self.positions.get(field, ()) if values[position]]
+
+    def texts(self, field: Field) -> list[Text]:
+        """What the field takes from its cells here, each once."""
+        cells = self.owner.cells
+        found = [
+            Text(text, cells.typed[position] if cells.noted else "")
+            for position in self.filled(field)
+            for text in field.texts(cells.values[position])
+        ]
+        return list(dict.fromkeys(found))
+
+    def aligned(self, field: Field) -> list[str]:
+        """One text for each of the field's columns, empty ones too, to be paired with another field's."""
+        cells = self.owner.cells
+        positions = self.positions.get(field, ()) if field.group else cells.binding.positions.get(field, ())
+        return ["\n".join(field.texts(cells.values[position])) for position in positions]
+
+
+class Lifted(Node):
+    """A record on its way through lifting."""
+
+    def __init__(self, subject: bytes, record: Record, cells: Cells) -> None:
+        self.subject, self.record, self.cells = subject, record, cells
+        self.positions = cells.binding.positions
+        #: The node of each group or credit → the positions of its cells.
+        self.nodes: dict[bytes, list[int]] = {}
+        self.findings: list[Finding] = []
+
+    @property
+    def owner(self) -> Lifted:
+        return self
+
+    def warn(self, cause: str, message: str, field: Field, value: str) -> None:
+        record, columns = self.record, (self.cells.column(field),)
+        self.findings.append(Finding("warning", cause, message, record.place, record.key, columns=columns, value=value))
+
+
+class Part(Node):
+    """A `#part` of a record. If its `texts` are given, they stand for its cells."""
+
+    def __init__(
+        self,
+        owner: Lifted,
+        name: str,
+        positions: Mapping[Field, list[int]],
+        texts: Mapping[Field, Text] | None = None,
+    ) -> None:
+        self.subject, self.positions = ntriples.part_of(owner.subject, name), positions
+        self._owner, self._texts = owner, texts
+
+    @property
+    def owner(self) -> Lifted:
+        return self._owner
+
+    def texts(self, field: Field) -> list[Text]:
+        if self._texts is None:
+            return super().texts(field)
+        return [self._texts[field]] if field in self._texts else []
+
+    def aligned(self, field: Field) -> list[str]:
+        if self._texts is None or not field.group:
+            return super().aligned(field)
+        return [text for text, _ in self.texts(field)]
+
+
+class Run:
+    """Triples that share a predicate: each node has the object of the same place."""
+
+    def __init__(self, predicate: str, nodes: Sequence[Node], objects: list[bytes], texts: list[str] | None) -> None:
+        self.predicate, self.nodes, self.objects = predicate, nodes, objects
+        #: The objects as text, if they are literals.
+        self.texts = texts
+
+    @cached_property
+    def document(self) -> bytes:
+        return ntriples.column([node.subject for node in self.nodes], self.predicate, self.objects)
+
+
+class LiftedBatch:
+    """The records' triples. Within one record, those of a predicate are in source order."""
+
+    def __init__(self, records: list[Lifted], core: str, wanted: Predicates) -> None:
+        self.records, self.core, self._wanted = records, core, wanted
+        self.runs: list[Run] = []
+        #: Whether any cell has a note. If none has, much can be skipped.
+        self.noted = any(record.cells.noted for record in records)
+
+    def wants(self, *predicates: str) -> bool:
+        return self._wanted is None or not self._wanted.isdisjoint(predicates)
+
+    def add(self, predicate: str, nodes: Sequence[Node], objects: list[bytes], texts: list[str] | None = None) -> None:
+        if nodes and self.wants(predicate):
+            self.runs.append(Run(predicate, nodes, objects, texts))
+
+    def add_texts(self, predicate: str, nodes: Sequence[Node], texts: list[str]) -> None:
+        if nodes and self.wants(predicate):
+            self.add(predicate, nodes, ntriples.literals(texts), texts)
+
+    def add_iris(self, predicate: str, nodes: Sequence[Node], addresses: list[str]) -> None:
+        if self.wants(predicate):
+            self.add(predicate, nodes, ntriples.iris(addresses))
+
+    def add_integers(self, predicate: str, numbers: Sequence[tuple[Node, int | None]]) -> None:
+        """Each node's number, unless it is None."""
+        if self.wants(predicate):
+            nodes = [node for node, number in numbers if number is not None]
+            texts = [str(number) for _, number in numbers if number is not None]
+            objects = [ntriples.integer(number).encode() for _, number in numbers if number is not None]
+            self.add(predicate, nodes, objects, texts)
+
+    def add_parts(self, predicate: str, parts: Sequence[Node]) -> None:
+        """Link each part to its record."""
+        if self.wants(predicate):
+            self.add(predicate, [part.owner for part in parts], [part.subject for part in parts])
+
+    def having(self, predicates: Container[str] | None) -> Iterator[Run]:
+        return (run for run in self.runs if predicates is None or run.predicate in predicates)
+
+    def document(self, predicates: Predicates) -> bytes:
+        """The triples that have these predicates."""
+        return b"".join([run.document for run in self.having(predicates)])

@@ -1,0 +1,134 @@
+"""Fields that repeat together: finding a group's occurrences in a record, and making a part of each."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.lift.credits import describe_parts, next_part
+from duizhao.pipeline.lift.graph import Lifted, LiftedBatch, Part, Text
+from duizhao.project.definition import Definition
+from duizhao.project.fields import Field, Group
+from duizhao.project.headers import Binding
+from duizhao.readers.selectors import bare
+
+#: Where each field's cells are.
+Positions = dict[Field, list[int]]
+
+
+class _Occurrence(NamedTuple):
+    positions: Positions
+    #: In a parallel group, the one part that each field gives it.
+    texts: dict[Field, Text] | None = None
+
+
+def add_occurrences(
+    batch: LiftedBatch, definition: Definition, group: Group, members: list[Field]
+) -> Iterator[list[Part]]:
+    """Add the group's nodes: first each record's first occurrence, which are then given, and so on."""
+    layers: list[list[tuple[Lifted, _Occurrence]]] = []
+    arrangements: dict[int, list[Positions]] = {}
+    for record in batch.records:
+        binding = record.cells.binding
+        if id(binding) not in arrangements:
+            arrangements[id(binding)] = _arrange(binding, members)
+
+        found = _filled(arrangements[id(binding)], record.cells)
+        if group.merge:
+            found = _merged(found, definition.fields[group.merge], record.cells)
+        occurrences = _side_by_side(found, record.cells) if group.parallel else map(_Occurrence, found)
+        for number, occurrence in enumerate(occurrences):
+            if number == len(layers):
+                layers.append([])
+            layers[number].append((record, occurrence))
+
+    name = "credit" if group.credit else group.name
+    for layer in layers:
+        parts = [next_part(record, name, *occurrence) for record, occurrence in layer]
+        describe_parts(batch, parts, [len(record.nodes) for record, _ in layer], group.credit)
+        batch.add_parts(group.term, parts)
+        yield parts
+
+
+def _arrange(binding: Binding, members: list[Field]) -> list[Positions]:
+    """Which of a layout's columns belong together, in source order."""
+    cells = [
+        (position, field, nth) for field in members for nth, position in enumerate(binding.positions.get(field, ()))
+    ]
+    if not cells:
+        return []
+    cells.sort(key=lambda cell: cell[0])
+    columns = [binding.columns[position] for position, _, _ in cells]
+    _, leader, _ = cells[0]
+
+    # XML and JSON say which values belong together. In a table the nth columns of each name do,
+    # unless their numbers differ: then each 角色 leads the 姓名 columns that follow it.
+    depth = _shared_depth({bare(column.path) for column in columns}) if columns[0].steps else 0
+    even = len({len(binding.positions[field]) for _, field, _ in cells}) == 1
+    found: dict[object, Positions] = defaultdict(lambda: defaultdict(list))
+    leaders = 0
+    for (position, field, nth), column in zip(cells, columns, strict=True):
+        leaders += field is leader
+        if depth:
+            found[bare(column.path[:depth]), column.steps[:depth]][field].append(position)
+        else:
+            found[nth if even else leaders][field].append(position)
+    return list(found.values())
+
+
+def _shared_depth(paths: set[tuple[str, ...]]) -> int:
+    """How deep the element is that holds one occurrence; 0 if there is none."""
+    deepest = min(map(len, paths)) - 1
+    for depth in range(deepest, 0, -1):
+        if len({path[:depth] for path in paths}) == 1:
+            return depth
+
+    # Unlike elements that have the same parts, such as MARC's 100 and 110, are each an occurrence.
+    # Unlike elements with different parts, such as <roles> and <names>, are lists side by side.
+    parts = [path[1:] for path in paths]
+    return 1 if deepest and len(set(parts)) < len(parts) else 0
+
+
+def _filled(arrangement: list[Positions], cells: Cells) -> list[Positions]:
+    """The occurrences that have something in them, and only their filled cells."""
+    found = []
+    for occurrence in arrangement:
+        filled = {}
+        for field, positions in occurrence.items():
+            if some := [position for position in positions if cells.values[position]]:
+                filled[field] = some
+        if filled:
+            found.append(filled)
+    return found
+
+
+def _merged(occurrences: list[Positions], shared: Field, cells: Cells) -> list[Positions]:
+    """Occurrences with equal values of the shared field, as one."""
+    merged: dict[object, Positions] = {}
+    for number, occurrence in enumerate(occurrences):
+        same = tuple(cells.values[position] for position in occurrence.get(shared, ()))
+        for field, positions in occurrence.items():
+            merged.setdefault(same or number, {}).setdefault(field, []).extend(positions)
+    return list(merged.values())
+
+
+def _side_by_side(occurrences: list[Positions], cells: Cells) -> Iterator[_Occurrence]:
+    """An occurrence for the nth parts of the fields. A field's only part goes with all the parts of the others."""
+    for positions in occurrences:
+        parts = {field: _parts(field, found, cells) for field, found in positions.items()}
+        for nth in range(max(map(len, parts.values()))):
+            texts = {}
+            for field, found in parts.items():
+                if len(found) == 1 or nth < len(found):
+                    texts[field] = found[0 if len(found) == 1 else nth]
+            yield _Occurrence(positions, texts)
+
+
+def _parts(field: Field, positions: list[int], cells: Cells) -> list[Text]:
+    parts = []
+    for position in positions:
+        for text in field.texts(cells.values[position]):
+            parts += [Text(part, cells.typed[position]) for part in field.parts(text)]
+    return parts
