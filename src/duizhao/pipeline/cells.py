@@ -37,6 +37,12 @@ class Cells:
     def of(self, field: Field) -> list[str]:
         return [self.values[position] for position in self.binding.positions.get(field, ()) if self.values[position]]
 
+    def tested(self, field: Field) -> list[str]:
+        """What a privacy test reads. Each row of a second table answers for itself, even with an empty cell."""
+        if field.table:
+            return [self.values[position] for position in self.binding.positions.get(field, ())]
+        return self.of(field)
+
     def column(self, field: Field) -> str:
         """The field's column as this file spells it."""
         positions = self.binding.positions.get(field)

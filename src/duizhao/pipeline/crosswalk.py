@@ -4,27 +4,19 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import repeat
 from operator import add
-from typing import NamedTuple
 
 from pyoxigraph import QueryTriples, RdfFormat, Store
 
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS, DublinCore
 from duizhao.pipeline.lift import Lifted, LiftedBatch, Predicates
-from duizhao.pipeline.outputs import Output, Said, record_described
+from duizhao.pipeline.outputs import Maker, Output, Said, record_described
 from duizhao.project import Project
 from duizhao.project.rule import Rule
 from duizhao.rdf import ntriples
-
-
-class Maker(NamedTuple):
-    """The rule that made a Dublin Core value and, if the rule says so, the group it came from."""
-
-    rule: Rule
-    node: bytes = b""
 
 
 class Mapped:
@@ -37,15 +29,15 @@ class Mapped:
         #: Its whole graph. Empty until the batch is shared out.
         self.statements: list[bytes] = []
 
-    @cached_property
+    @property
     def values(self) -> dict[str, dict[str, Maker]]:
         """The Dublin Core, with the maker of each value."""
         subject = self.lifted.subject
         values: dict[str, dict[str, Maker]] = {element: {} for element in self.dc}
-        for rule, element, texts, givers in self._said:
+        for maker, element, texts, givers in self._said:
             for text in texts.get(subject, ()):
-                if text not in values[element]:
-                    values[element][text] = Maker(rule, givers.get((subject, text), b""))
+                giver = givers and givers.get((subject, text))
+                values[element].setdefault(text, Maker(maker.rule, giver) if giver else maker)
         return values
 
     def document(self) -> bytes:

@@ -17,10 +17,17 @@ from duizhao.values.text import FORBIDDEN
 _ELEMENTS = {ntriples.iri(DC + element): element for element in ELEMENTS}
 
 
+class Maker(NamedTuple):
+    """The rule that made a Dublin Core value and, if the rule says so, the group it came from."""
+
+    rule: Rule
+    node: bytes = b""
+
+
 class Said(NamedTuple):
     """The values that one rule gave one element."""
 
-    rule: Rule
+    maker: Maker
     element: str
     #: By record, in order.
     texts: dict[bytes, tuple[str, ...]]
@@ -57,7 +64,7 @@ class Output:
 
         self.subjects = subjects
         if len(by_record) == len(subjects) and all(map(str.strip, texts)):
-            return [Said(self.rule, element, by_record, {})]
+            return [Said(Maker(self.rule), element, by_record, {})]
 
         several = defaultdict(list)
         for subject, text in zip(subjects, texts, strict=True):
@@ -106,7 +113,7 @@ class Output:
                     group = groups[first_givers[record, text]]
                 ranks[text] = group, quotations.place_of(text), text
             ordered[record] = tuple(sorted(ranks, key=ranks.__getitem__))
-        return Said(self.rule, element, ordered, first_givers)
+        return Said(Maker(self.rule), element, ordered, first_givers)
 
     def _sources(self, records: set[bytes]) -> dict[bytes, list[str]]:
         """The texts that the rule may have read in each of these records, in source order."""

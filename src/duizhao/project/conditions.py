@@ -37,6 +37,8 @@ class Condition:
 
     def holds(self, cells: Sequence[str], split: Splitter | None = None) -> bool:
         """Whether any of a field's filled cells, or any part of one, says to hide. No cell is an empty cell."""
+        if len(cells) == 1:
+            return self._holds_for(cells[0], split)
         return any(self._holds_for(cell, split) for cell in cells or [""])
 
     def _holds_for(self, cell: str, split: Splitter | None) -> bool:

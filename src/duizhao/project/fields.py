@@ -87,6 +87,16 @@ class Field:
             return text
         return self.split.join([part if new is None else new for part, new in zip(parts, replacements, strict=True)])
 
+    def hides(self, condition: Condition, cells: list[str]) -> bool:
+        """Whether a test on this field holds for its cells.
+
+        A replacement may clear a value for `unless`, as when 相片 stands for 照片. It never gets one past `is`.
+        """
+        if not self.tidying.replacements:
+            return condition.holds(cells, self.split)
+        as_typed = condition.test != "unless" and condition.holds(cells, self.split)
+        return as_typed or condition.holds(list(map(self.replaced, cells)), self.split)
+
     def parts(self, text: str) -> list[str]:
         """The values in one of the field's texts. Prose and marks of absence have none."""
         if text in self.absent or (self.prose and self.prose.search(text)):
