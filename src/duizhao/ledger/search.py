@@ -8,16 +8,14 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
 from duizhao.ledger.fulltext import TextSearch
 from duizhao.ledger.index_entry import NAME_FACETS, part_tag, tag
+from duizhao.ledger.items import Item
 from duizhao.ledger.listings import ORDERS, Listings, count_labels, ids_from, matching
 from duizhao.ledger.record_sets import RecordSet, among, members, record_set
-
-if TYPE_CHECKING:
-    from duizhao.site.catalogue import Catalogue, Item
 
 #: The facets that have few values. All of those are counted.
 FACETS = ("project", "type", "decade", "language", "licence", "county", "picture")
@@ -30,7 +28,19 @@ _listings: WeakKeyDictionary[object, Listings] = WeakKeyDictionary()
 _reading = threading.Lock()
 
 
-def listings_of(view: Catalogue) -> Listings:
+class View(Protocol):
+    """One consistent view of the ledger."""
+
+    @property
+    def db(self) -> sqlite3.Connection: ...
+    @property
+    def state(self) -> object:
+        """The same object for every view of one commit."""
+
+    def by_ids(self, ids: list[int]) -> list[Item]: ...
+
+
+def listings_of(view: View) -> Listings:
     with _reading:
         if view.state not in _listings:
             _listings[view.state] = Listings(view.db)
@@ -56,7 +66,7 @@ class Search(NamedTuple):
 class Matches:
     """All that a search finds."""
 
-    def __init__(self, view: Catalogue, wanted: Search) -> None:
+    def __init__(self, view: View, wanted: Search) -> None:
         self._view, self._wanted, self._listings = view, wanted, listings_of(view)
         self.text = TextSearch(view.db, wanted.text)
         self._unfiltered = self._before_filters()
@@ -133,18 +143,18 @@ class Hits(NamedTuple):
     items: list[Item]
 
 
-def search(view: Catalogue, wanted: Search, offset: int, limit: int) -> Hits:
+def search(view: View, wanted: Search, offset: int, limit: int) -> Hits:
     matches = Matches(view, wanted)
     return Hits(matches.total, matches.page(offset, limit))
 
 
-def parts(view: Catalogue, whole: str, limit: int) -> Hits:
+def parts(view: View, whole: str, limit: int) -> Hits:
     """The records that are part of the one with this IRI, in the order of loading."""
     ids = sorted(matching(view.db, f'"{part_tag(whole)}"'))
     return Hits(len(ids), view.by_ids(ids[:limit]))
 
 
-def related(view: Catalogue, item: Item, limit: int, other_than: Sequence[int] = ()) -> list[Item]:
+def related(view: View, item: Item, limit: int, other_than: Sequence[int] = ()) -> list[Item]:
     """The records that share most of this one's creators, subjects and places. A rare name counts for more."""
     scores: dict[int, float] = defaultdict(float)
     labels = count_labels(view.db, [item.id])

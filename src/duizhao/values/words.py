@@ -56,7 +56,7 @@ class Word:
         return list(dict.fromkeys(form for form in forms if form is self.phrase or form.tokens != self.phrase.tokens))
 
     def is_particle(self) -> bool:
-        return fold(self.text) in map(fold, _known()["particles"])
+        return len(self.text) == 1 and fold(self.text) in fold("".join(_known()["particles"]))
 
 
 def _other_numbers(word: str) -> list[str]:

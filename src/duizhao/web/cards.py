@@ -14,7 +14,7 @@ from duizhao.values.words import Word, spans
 from duizhao.web.context import catalogue
 from duizhao.web.record_view import RecordView
 
-_SNIPPET = 110
+_SNIPPET, _SHORT_DATE = 110, 14
 
 
 class Card:
@@ -32,6 +32,11 @@ class Card:
     def initial(self) -> str:
         """Stands in for a picture."""
         return next((character for character in self.record.title if character.isalnum()), "")
+
+    @property
+    def date(self) -> str:
+        """As the record gives it, unless that is long."""
+        return self.record.date if len(self.record.date) <= _SHORT_DATE else self.record.years
 
     @property
     def title(self) -> Markup:

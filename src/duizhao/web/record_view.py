@@ -16,7 +16,7 @@ from duizhao.project.rule import Rule
 from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, record_iri, web_link
 from duizhao.rdf.names import Name
-from duizhao.rdf.ntriples import split, text_of
+from duizhao.rdf.ntriples import literal, split, text_of
 from duizhao.rdf.pictures import Picture, pictures_of
 from duizhao.values.text import natural, shorten
 
@@ -103,6 +103,13 @@ class RecordView:
     def date(self) -> str:
         return next(iter(self.dc.get("date", ())), "")
 
+    @property
+    def years(self) -> str:
+        """The years of its dates, such as 1895–1945, if they could be read."""
+        starts, ends = (self._texts(self.iri, self._core + end) for end in ("earliestYear", "latestYear"))
+        start, end = min(starts, key=int, default=""), max(ends, key=int, default="")
+        return start if start == end else f"{start}–{end}"
+
     @cached_property
     def creators(self) -> list[str]:
         """The creators' names, in the order in which dc:creator has them; failing those, its text."""
@@ -110,7 +117,8 @@ class RecordView:
         text = "\n".join(stated)
         labels = [name.label for name in self._names(self._texts(self.iri, f"{DCTERMS}creator"))]
         labels.sort(key=lambda label: text.find(label) if label in text else len(text))
-        return labels or stated
+        placeholders = self.project.vocabulary.values(f"{self._core}placeholder", f"{self._core}spelling")
+        return labels or [value for value in stated if literal(value) not in placeholders]
 
     @property
     def description(self) -> str:

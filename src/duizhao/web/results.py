@@ -106,6 +106,12 @@ class Results:
         """The query with every word in quotes, so that none is cut."""
         return " ".join(f'"{word.text}"' for word in self._matches.text.typed)
 
+    def single_words(self) -> dict[str, int]:
+        """Each of several words → what it finds alone. It shows which of them made a search fail."""
+        if len(self.words) < 2:
+            return {}
+        return {word.text: Matches(catalogue(), Search(f'"{word.text}"')).total for word in self.words[:6]}
+
     @property
     def whole_title(self) -> str:
         """The title of the record whose parts are wanted."""
@@ -155,5 +161,6 @@ def _ordered(facet: str, counts: dict[str, int]) -> dict[str, int]:
 def _folded(name: str, heading: str, choices: list[Choice]) -> Facet:
     """A long facet shows what is chosen and what is commonest, and folds the rest away."""
     ranked = sorted(choices, key=lambda choice: (not choice.chosen, -choice.records))
-    shown = set(ranked if len(choices) <= _SHOWN + 2 else ranked[:_SHOWN])
+    most = 2 * _SHOWN if name == "decade" else _SHOWN
+    shown = set(ranked if len(choices) <= most + 2 else ranked[:most])
     return Facet(name, heading, [c for c in choices if c in shown], [c for c in choices if c not in shown])

@@ -45,6 +45,10 @@ class Statements:
             labels = self._labels(element)
             self.values[element] = [self._pieces(value, labels) for value in values]
 
+    def are_names(self, element: str) -> bool:
+        """Whether each of an element's values is one name and no more."""
+        return all(len(pieces) == 1 and pieces[0].name for pieces in self.values[element])
+
     def others(self) -> dict[str, list[Name]]:
         """The names that stand in no value, under their headings."""
         found = {}
