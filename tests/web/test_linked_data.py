@@ -136,9 +136,10 @@ QUESTIONS = {
 }
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "queries").glob("*.rq")), ids=lambda path: path.stem)
-def test_questions(demo, path):
-    found, (column, wanted) = answers(demo, path.read_text(encoding="utf-8")), QUESTIONS[path.stem]
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_questions(demo, name):
+    found = answers(demo, (ROOT / "queries" / f"{name}.rq").read_text(encoding="utf-8"))
+    column, wanted = QUESTIONS[name]
     assert ([r for r in wanted if r in found] if column is None else [r[column] for r in found]) == wanted
 
 
