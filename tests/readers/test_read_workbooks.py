@@ -118,7 +118,8 @@ def test_two_likely_sheets_need_a_choice_and_findings_name_it(tmp_path):
     xlsx(tmp_path / "in.xlsx", {"服裝": [header, first], "道具": [[], header, second]})
     with pytest.raises(DuizhaoError, match=r"服裝, 道具\. Choose with --sheet"):
         converted("lanyang", tmp_path / "in.xlsx")
-    (finding,) = converted("lanyang", tmp_path / "in.xlsx", sheet="道具")[1].findings
+    findings = converted("lanyang", tmp_path / "in.xlsx", sheet="道具")[1].findings
+    (finding,) = (finding for finding in findings if finding.cause != "unread sheet")
     assert 'in.xlsx, sheet 道具, row 3, column "role"' in str(finding)
 
 

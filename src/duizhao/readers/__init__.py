@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from duizhao.messages import Message
 from duizhao.model import Row
+from duizhao.readers.big5 import pointing_out
 from duizhao.readers.inputs import open_sources, shown_as, shown_name
 from duizhao.readers.kinds import reader_of
 from duizhao.readers.source import ReadOptions, Roles, Source, unreadable
@@ -17,6 +18,6 @@ def read(source: Source) -> Iterator[Row]:
     try:
         if source.path.exists() and not source.path.is_file():
             raise source.error(Message("files.not-a-file"))
-        yield from reader_of(source).read(source)
+        yield from pointing_out(source, reader_of(source).read(source))
     except OSError as error:
         raise unreadable(source, error) from None

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import TextIO
 
+from duizhao.messages import Message
+from duizhao.readers import big5
 from duizhao.readers.source import MAX_LINE, Source
 from duizhao.values.text import HAN
 
@@ -20,11 +22,12 @@ _MARKS = (
 _FAMILIES = {
     "big5": ("cp950", "big5hkscs"),
     "cp950": ("cp950", "big5hkscs"),
+    "shift_jis": ("cp932",),
     "gb2312": ("gb18030",),
     "gbk": ("gb18030",),
     "iso8859-1": ("cp1252", "latin-1"),
 }
-_LEGACY = ("big5", "gb18030", "cp1252")
+_LEGACY = ("big5", "gb18030", "cp932", "cp1252")
 _SAMPLE = 1 << 18
 _NON_ASCII = re.compile(r"[^\x00-\x7f]+")
 _WESTERN = re.compile(r"[À-ÿŒœŠšŽžŸ‘’“”–—…•€£¥©®™°±½¼¾·«»§¿¡ºª²³µ´\xa0]{1,3}")
@@ -33,13 +36,14 @@ _WESTERN = re.compile(r"[À-ÿŒœŠšŽžŸ‘’“”–—…•€£¥©®�
 def open_text(source: Source, declared: str = "") -> TextIO:
     """Open the file in its encoding, with line ends untouched. The whole file is known to decode."""
     encoding = source.detected["encoding"] = _detect(source, declared)
-    return source.path.open(encoding=encoding, newline="")
+    errors = big5.handler(source.user_defined) if encoding == "cp950" else "strict"
+    return source.path.open(encoding=encoding, errors=errors, newline="")
 
 
 def lines(source: Source, file: TextIO) -> Iterator[str]:
     while line := file.readline(MAX_LINE):
         if len(line) == MAX_LINE:
-            raise source.error(f"a line is over the limit of {MAX_LINE:,} characters. Is this the right file?")
+            raise source.error(Message("files.long-line", limit=MAX_LINE))
         yield line
 
 
@@ -49,12 +53,14 @@ def _detect(source: Source, declared: str) -> str:
     for mark, name in _MARKS:
         if head.startswith(mark):
             return _insist(source, name)
+
     wanted = source.options.encoding
     if wanted and family(source, wanted)[0].startswith(("utf-16", "utf-32")):
         return _insist(source, "utf-16-le" if family(source, wanted) == ("utf-16",) else wanted)
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > max(len(head) // 50, 2 * min(even, odd), 2):
         return _insist(source, "utf-16-be" if even > odd else "utf-16-le")
+
     # Text in another encoding is practically never valid UTF-8, so validity outranks any label.
     line = _bad_line(source, "utf-8")
     if not line:
@@ -65,27 +71,30 @@ def _detect(source: Source, declared: str) -> str:
 
 
 def family(source: Source, name: str) -> tuple[str, ...]:
+    """The codecs to try for an encoding's name."""
     try:
         "a".encode(name)  # also refuses codecs that are not for text
         canonical = codecs.lookup(name).name
     except LookupError:
-        raise source.error(
-            f'unknown encoding "{name}". Try --encoding with utf-8, utf-16, big5, gb18030 or windows-1252.'
-        ) from None
+        raise source.error(Message("files.unknown-encoding", name=name)) from None
     return _FAMILIES.get(canonical, (canonical,))
 
 
 def _insist(source: Source, name: str) -> str:
+    """The first codec of this family that decodes the whole file."""
     line = 0
     for member in family(source, name):
         if not (line := _bad_line(source, member)):
             return member
-    raise source.error(f"not valid {name}. Mend that line, or name the real encoding with --encoding.", line)
+        if member == "cp950" and not _bad_line(source, member, big5.AS_PRIVATE_USE):
+            source.user_defined = big5.user_defined_in(source.path)
+            return member
+    raise source.error(Message("files.not-valid", name=name), line)
 
 
-def _bad_line(source: Source, name: str) -> int:
+def _bad_line(source: Source, name: str, errors: str = "strict") -> int:
     """The first line that does not decode, or 0."""
-    decoder, line = codecs.getincrementaldecoder(name)(), 1
+    decoder, line = codecs.getincrementaldecoder(name)(errors), 1
     with source.path.open("rb") as file:
         try:
             while chunk := file.read(1 << 20):
@@ -98,23 +107,20 @@ def _bad_line(source: Source, name: str) -> int:
 
 
 def _guess(source: Source, line: int) -> str:
+    """The one plausible legacy encoding of a file whose first line that is not UTF-8 is this."""
     sample = bytearray()
     with source.path.open("rb") as file:
         while len(sample) < _SAMPLE and (raw := file.readline(_SAMPLE)):
             sample += b"" if raw.isascii() else raw
+
     as_utf8 = "".join(_NON_ASCII.findall(sample.decode("utf-8", "replace")))
     if as_utf8.count("\ufffd") < len(as_utf8) / 3:
-        raise source.error(
-            "the file is UTF-8, but this line is not. Retype it, or name another encoding with --encoding.", line
-        )
+        raise source.error(Message("files.partly-utf8"), line)
+
     scores = {name: _plausibility(sample.decode(family(source, name)[-1], "replace"), name) for name in _LEGACY}
-    best, second, _ = sorted(scores, key=lambda name: -scores[name])
+    best, second, *_ = sorted(scores, key=lambda name: -scores[name])
     if scores[best] < 0.75 or scores[best] - scores[second] < 0.2:
-        raise source.error(
-            "not UTF-8, and its encoding cannot be told for certain. Name it: "
-            "--encoding big5, --encoding gb18030 or --encoding windows-1252.",
-            line,
-        )
+        raise source.error(Message("files.doubtful-encoding"), line)
     return _insist(source, best)
 
 
@@ -129,7 +135,7 @@ def _plausibility(text: str, name: str) -> float:
         # An accent and the letter after it decode as one Han character, inside a Latin word.
         around = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
         if len(run[0]) > 1 or not re.search("[A-Za-z]", around):
-            good += sum(map(_is_common, run[0]))
+            good += sum(map(_is_common_in_japanese if name == "cp932" else _is_common, run[0]))
     return good / (total or 1)
 
 
@@ -142,3 +148,9 @@ def _is_common(character: str) -> bool:
         b"\xa4\x40" <= character.encode("big5", "ignore") <= b"\xc6\x7e"
         or b"\xb0\xa1" <= character.encode("gb2312", "ignore") <= b"\xd7\xf9"
     )
+
+
+@cache
+def _is_common_in_japanese(character: str) -> bool:
+    """Whether it is punctuation, full-width kana, or a kanji of the first level of JIS X 0208."""
+    return b"\x81\x40" <= character.encode("cp932", "ignore") <= b"\x98\x72"

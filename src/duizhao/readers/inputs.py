@@ -96,10 +96,6 @@ class _Input:
             files[0].warn(Message("files.cause-skipped"), message, Place(given.name))
         return files
 
-    def _source(self, path: Path, name: str) -> Source:
-        given = self._given
-        return Source(path, given.options, given.recognise, given.roles, name, given.name)
-
     def _temporary_folder(self) -> Path:
         return Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="duizhao-")))
 
@@ -108,7 +104,7 @@ class _Input:
         path = self._temporary_folder() / "stream"
         with path.open("wb") as file:
             shutil.copyfileobj(stream, file)
-        return self._source(path, self._given.name)
+        return self._given.beside(path, self._given.name)
 
     def _unpacked(self, source: Source, unpacker: Unpacker | None = None, depth: int = 0) -> list[Source]:
         """The file itself or, if it is an archive, the catalogues in it."""
@@ -127,7 +123,7 @@ class _Input:
         files = []
         for name, path in members:
             if path and not (name.lower().endswith(".txt") and _is_prose(path)):
-                member = self._source(path, f"{whole.name}/{name}" if name else whole.name)
+                member = whole.beside(path, f"{whole.name}/{name}" if name else whole.name)
                 files += self._unpacked(member, unpacker, depth)
             elif not _is_litter(name) and PurePosixPath(name).suffix.lower() not in _PICTURES:
                 self._skipped.append(name)

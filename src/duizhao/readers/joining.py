@@ -8,6 +8,8 @@ from duizhao.values.notes import note_of, noted, text_of
 
 #: The subdivisions of a MARC subject heading.
 _SUBDIVISIONS = ("$v", "$x", "$y", "$z")
+#: What stands before the parts of a MODS title.
+_TITLE_MARKS = {"subTitle": " : ", "partNumber": ". ", "partName": ". "}
 _IRI_CELLS = ("@valueURI", "$0", "$1")
 #: Attributes, and the MARC subfields that are about a heading rather than part of it.
 _NO_PART = re.compile(r"@.*|\$[\dei]")
@@ -25,10 +27,7 @@ def joined_cell(selector: Selector, columns: tuple[Column, ...], values: list[st
     parts = [position for position in parts if text_of(values[position]).strip()]
     text = ""
     for position in parts:
-        path = columns[position].path
-        if text:
-            subdivision = path[0].startswith("6") and path[-1] in _SUBDIVISIONS
-            text += " -- " if subdivision and not selector.ending else selector.separator or ""
+        text += _separator(selector, text, columns[position].path) if text else ""
         text += text_of(values[position]).strip()
 
     for note in ("language", "link", "authority"):
@@ -39,6 +38,19 @@ def joined_cell(selector: Selector, columns: tuple[Column, ...], values: list[st
         if value:
             text = noted(text, note, value)
     return text
+
+
+def _separator(selector: Selector, before: str, path: tuple[str, ...]) -> str:
+    """What the selector asks for, unless that is a mere space where cataloguers print a mark."""
+    if selector.separator != " ":
+        return selector.separator or ""
+    if path[0].startswith("6") and path[-1] in _SUBDIVISIONS:
+        return " -- "
+    if path[-1] == "title" and before.endswith(("'", "’", "-")):  # after an article such as L'
+        return ""
+
+    mark = _TITLE_MARKS.get(path[-1], " ")
+    return " " if before.endswith((".", ",", ":", "：", "?", "!")) else mark
 
 
 def _authority_of_whole(columns: tuple[Column, ...], values: list[str], parts: list[int]) -> str:

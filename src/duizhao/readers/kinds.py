@@ -7,37 +7,64 @@ from types import ModuleType
 from duizhao.messages import Message
 from duizhao.readers.source import Source, several
 
+_WORKBOOKS = ("zipped-workbook", "xls", "html", "excel2003", "flat-ods")
+_READERS = {"csv": "delimited", "xml": "xmlfile", "json": "jsonfile", "marc": "marcfile"}
 _NOT_CATALOGUES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf")
+#: A leader and the first entry of a directory.
+_MARC = re.compile(rb"\d{5}[ -~]{7}\d{5}[ -~]{7}\d{12}")
+#: The name of the first element, after any declarations and comments.
+_FIRST_TAG = re.compile(rb"(?:<\?[^>]*>|<!--.*?-->|<!doctype[^>]*>|\s)*+<(?:[\w.-]+:)?([\w.-]+)", re.I | re.DOTALL)
+_PAGE_FRAGMENTS = (b"meta", b"head", b"body", b"style", b"table", b"div", b"title", b"p", b"h1", b"h2", b"h3", b"link")
 
 
 def kind_of(source: Source) -> str:
     with source.path.open("rb") as file:
-        head = file.read(1024)
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return "spreadsheet"
+        head = file.read(1 << 16)
+    if head.startswith(b"PK\x03\x04"):
+        return "zipped-workbook"
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        return "xls"
     if head.startswith(_NOT_CATALOGUES):
         raise source.error(Message("files.not-a-catalogue"))
-    if re.match(rb"(\xef\xbb\xbf)?\s*\d{5}[ -~]{7}\d{5}[ -~]{7}\d{12}", head):
-        return "marcfile"
-    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+
+    # Without byte-order marks and NULs, ASCII reads the same in every encoding.
+    start, suffix = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n"), source.suffix
     if not start:
         raise source.error(Message("files.empty"))
-    suffix = source.suffix
-    if re.match(rb"<!doctype html|<html", start, re.IGNORECASE) or b"office:spreadsheet" in head:
-        raise source.error("is a web page or an XML workbook. Open it in a spreadsheet program; save it as .xlsx.")
+    if _MARC.match(start) and (b"\x1e" in start or suffix in (".mrc", ".marc")):
+        return "marc"
+    if start.startswith(b"=LDR  "):
+        raise source.error(Message("trees.marc-text"))
+    if marked_up := _table_in_markup(start):
+        return marked_up
     if suffix == ".xml" or start.startswith(b"<?xml") or (start[:1] == b"<" and suffix not in (".csv", ".tsv")):
-        return "xmlfile"
+        return "xml"
     if suffix in (".json", ".jsonl", ".ndjson") or re.match(rb'\[?\s*\{\s*"', start):
-        return "jsonfile"
-    return "delimited"
+        return "json"
+    return "csv"
+
+
+def _table_in_markup(start: bytes) -> str:
+    first = _FIRST_TAG.match(start)
+    tag = first[1].lower() if first else b""
+    if tag == b"workbook" and b"urn:schemas-microsoft-com:office:spreadsheet" in start:
+        return "excel2003"
+    if tag == b"document" and b"opendocument.spreadsheet" in start:
+        return "flat-ods"
+    if tag == b"html" or start[:14].lower() == b"<!doctype html":
+        return "html"
+    return "html" if tag in _PAGE_FRAGMENTS and re.search(rb"<t[dh][\s>]", start, re.IGNORECASE) else ""
 
 
 def reader_of(source: Source) -> ModuleType:
     """Imported on demand: workers, which import this package, read no files."""
-    return import_module(f"duizhao.readers.{kind_of(source)}")
+    return import_module(f"duizhao.readers.{_READERS.get(kind_of(source), 'spreadsheet')}")
 
 
 def by_sheet(source: Source) -> list[Source]:
-    """A source for each sheet that the options name, or else the source itself."""
-    source.sheet = next(iter(several(source.options.sheet)), "") if kind_of(source) == "spreadsheet" else ""
+    """A source for each sheet, if the options name several, or else the source itself."""
+    wanted = several(source.options.sheet)
+    if (len(wanted) > 1 or "*" in wanted) and kind_of(source) in _WORKBOOKS:
+        sheets: list[Source] = reader_of(source).by_sheet(source)
+        return sheets
     return [source]

@@ -97,10 +97,17 @@ class Source:
     harvested: bool = False
     #: Records that the file says are deleted. Each row holds what identifies one.
     deletions: list[Row] = field(default_factory=list)
+    #: The characters of a Big5 file that its own computer had defined (造字), as they were read.
+    user_defined: str = ""
+    _warned: set[Finding] = field(default_factory=set, init=False, repr=False)
 
     def __post_init__(self) -> None:
         self.name = self.name or str(self.path)
         self.given = self.given or self.name
+
+    def beside(self, path: Path, name: str, sheet: str = "") -> Source:
+        """Another file or sheet that came with this one."""
+        return Source(path, self.options, self.recognise, self.roles, name, self.given, sheet)
 
     @property
     def place(self) -> Place:
@@ -110,10 +117,11 @@ class Source:
     def suffix(self) -> str:
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
-    def warn(self, cause: str, message: str, place: Place | None = None) -> None:
+    def warn(self, cause: str, message: str, place: Place | None = None, column: str = "") -> None:
         """Reading a source again repeats no warning."""
-        finding = Finding("warning", cause, message, place or Place(self.name))
-        if finding not in self.warnings:
+        finding = Finding("warning", cause, message, place or Place(self.name), columns=(column,) if column else ())
+        if finding not in self._warned:
+            self._warned.add(finding)
             self.warnings.append(finding)
 
     def error(self, message: str, line: int = 0) -> DuizhaoError:

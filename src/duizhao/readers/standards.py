@@ -6,12 +6,13 @@ from duizhao.model import Column, Row
 from duizhao.readers import ead, marc, tree, xmlstream
 from duizhao.readers.nesting import Part, record_row
 from duizhao.readers.source import Source
-from duizhao.readers.tree import ID, Cell
+from duizhao.readers.tree import ID, Cell, Node, Steps
 from duizhao.readers.xmlnodes import Converter, fields_within
 from duizhao.readers.xmlstream import Element, local, place_of
 
 _DUBLIN_CORE = ("{http://purl.org/dc/elements/1.1/}", "{http://purl.org/dc/terms/}")
 _MODS = "{http://www.loc.gov/mods/v3}mods"
+_NAME_PARTS = ("family", "given", "", "termsOfAddress", "date")
 _RESOURCE = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}resource"
 #: Roots that only carry records, at whatever depth. In any other file, what surrounds a record may matter.
 _ENVELOPES = ("searchRetrieveResponse", "mets")
@@ -55,6 +56,17 @@ def read(source: Source, first: Element) -> Iterator[Row]:
 
 class _ModsConverter(Converter):
     unwraps = True
+
+    def node(self, element: Element, path: Steps = (), language: str = "") -> Node:
+        """A name's parts come in the order of a heading, whatever their order in the file."""
+        if local(element.tag) == "name":
+            element[:] = sorted(element, key=_place_in_name)
+        return super().node(element, path, language)
+
+
+def _place_in_name(part: Element) -> int:
+    kind = part.get("type", "") if local(part.tag) == "namePart" else None
+    return _NAME_PARTS.index(kind) if kind in _NAME_PARTS else len(_NAME_PARTS)
 
 
 class _DublinCoreConverter(Converter):

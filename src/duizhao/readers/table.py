@@ -1,151 +1,142 @@
-"""Finding the header in a grid of cells, and turning the rows below it into records."""
+"""Turning the rows below a table's header into records."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, zip_longest
-from typing import NamedTuple
 
-from duizhao.errors import DuizhaoError
+from duizhao.errors import DuizhaoError, at
+from duizhao.messages import Message
 from duizhao.model import Column, Place, Row, pack_layout
+from duizhao.readers.header import HEAD, Grid, Header, columns_of, find_header, head_of
+from duizhao.readers.sheets import Line, Sheet
 from duizhao.readers.source import MAX_COLUMNS, Source, check_cells
-from duizhao.values.text import clean
+from duizhao.values.notes import noted
+from duizhao.values.text import NOTE_MARK, clean
 
-HEAD = 60  # the rows in which a header is looked for
-Grid = list[list[str]]
-
-
-class Header(NamedTuple):
-    first: int
-    last: int
-    columns: list[Column]
-    known: int
+_MISSING = noted("", "missing")
 
 
-def find_header(source: Source, head: Grid) -> Header | None:
-    """The rows that name the most known fields or, for a new project, that look like a header."""
-    head = [[clean(cell) for cell in row[: MAX_COLUMNS + 1]] for row in head]
-
-    def header(first: int, last: int) -> Header:
-        columns = _columns(head[first : last + 1])
-        return Header(first, last, columns, source.known(columns))
-
-    filled = [i for i, row in enumerate(head) if any(row)]
-    if not filled:
-        return None
-    if source.options.header:
-        match = re.fullmatch(r"([1-9]\d*)(?:-([1-9]\d*))?", source.options.header)
-        if not match or not int(match[1]) <= int(match[2] or match[1]) <= len(head):
-            raise source.error(f"--header takes a row, or rows such as 3-4, among the first {len(head)}.")
-        return header(int(match[1]) - 1, int(match[2] or match[1]) - 1)
-    if source.recognise:
-        singles = [header(i, i) for i in filled]
-        near = [single.first for single in singles if single.known]
-        tall = [
-            header(first, first + extra)
-            for extra in (1, 2)
-            for first in filled
-            if first + extra in filled and (not near or near[0] - 2 <= first <= near[-1])
-        ]
-        best = max(singles + tall, key=lambda h: h.known)  # the first of equals: shortest, then highest
-        if best.known:
-            return best
-    return header(*_by_shape(head, filled))
-
-
-def _by_shape(head: Grid, filled: list[int]) -> tuple[int, int]:
-    counts = {i: sum(map(bool, head[i])) for i in filled}
-    widest = max(counts.values())
-    wide = next(i for i in filled if counts[i] > widest / 2)
-    for upper in (wide - 1, wide):
-        if counts.get(upper, 0) > 1 and upper + 1 in counts and _is_subheader(head, upper):
-            return upper, upper + 1
-    return wide, wide
-
-
-def _is_subheader(head: Grid, upper: int) -> bool:
-    """Whether the next row holds names for the gaps that merged cells leave in row `upper`."""
-    pairs = list(zip_longest(head[upper], head[upper + 1], fillvalue=""))
-    below = head[upper + 2 :]
-    if any(len(low) > 40 or re.search(r"\d{3}|^\d+$", top + low) for top, low in pairs):
-        return False
-    for i, (_, low) in enumerate(pairs):
-        if low and any(row[i : i + 1] == [low] for row in below):
-            return False
-    gaps = sum(1 for top, low in pairs if low and not top)
-    # A name merged downwards leaves a hole above a column that has data.
-    holes = sum(
-        1 for i, (top, low) in enumerate(pairs) if top and not low and all(any(r[i : i + 1]) for r in below[:5])
-    )
-    return bool(below) and (gaps > 1 or (gaps == 1 and holes > 0))
-
-
-def _columns(rows: Grid) -> list[Column]:
-    columns: list[Column] = []
-    previous: list[str] = []
-    for cells in zip_longest(*rows, fillvalue=""):
-        levels = list(cells)
-        if previous and any(levels):  # a merged cell's text stands in its leftmost column only
-            start = next(i for i, cell in enumerate(levels) if cell)
-            levels[:start] = previous[:start]
-        previous = levels if any(levels) else previous
-        columns.append(Column(tuple(dict.fromkeys(" ".join(cell.split()) for cell in levels if cell))))
-    return columns
-
-
-def read_table(source: Source, grid: Iterator[list[str]], sheet: str = "") -> Iterator[Row]:
-    """The records of a grid. Rows are numbered as a spreadsheet program shows them."""
-    file = source.name
-    head = list(islice(grid, HEAD))
-    header = find_header(source, head)
+def read_table(source: Source, lines: Iterator[Line], name: str = "", sheet: Sheet | None = None) -> Iterator[Row]:
+    """A table's records. `sheet` says what is merged and hidden, if the table is a workbook's."""
+    sheet = sheet or Sheet()
+    first_lines = list(islice(lines, HEAD))
+    head, lines = head_of(first_lines), chain(first_lines, lines)
+    header = find_header(source, head, sheet.merged)
     if header is None:
-        raise DuizhaoError(f"{Place(file, sheet=sheet)}: no header in the first {HEAD} rows. Is it empty?")
-    width = len(header.columns)
-    place = Place(file, header.last + 1, "row", sheet)
-    if width > MAX_COLUMNS:
-        raise DuizhaoError(f"{place}: over the limit of {MAX_COLUMNS:,} columns. Delete the unused ones.")
-    layout = pack_layout(header.columns)
-    source.header = place, layout
+        raise DuizhaoError(at(Place(source.name, sheet=name), Message("workbooks.no-header", rows=HEAD)))
+    if _is_transposed(source, head, header):
+        return _read_transposed(source, lines, name, sheet)
+
+    table = _Table(source, header, Place(source.name, header.last + 1, "row", name))
     source.detected["header"] = "-".join(dict.fromkeys([str(header.first + 1), str(header.last + 1)]))
-    for number, values in enumerate(head[: header.first], 1):
-        if sum(map(bool, values)) > max(2, width * 0.8):
-            source.warn("skipped row", "above the header, so it was not read", place._replace(row=number))
+    source.hidden_columns = [c for i, c in enumerate(header.columns) if i in sheet.hidden_columns and c.path]
+    table.warn_of_rows_above(head)
+    return table.rows(lines, head[header.first : header.last + 1], sheet.hidden_rows)
 
-    repeats = head[header.first : header.last + 1]
-    unnamed = [i for i, column in enumerate(header.columns) if not column.path]
-    short: list[int] = []
-    for number, values in enumerate(chain(head[header.last + 1 :], grid), header.last + 2):
-        text = "".join(values)
-        if (len(text) < 2 * width and not clean(text)) or text.isspace() or values in repeats:
-            continue
-        if number == header.last + 2 and _translates(source, header, values):
-            continue
-        place = Place(file, number, "row", sheet)
-        if len(text) > 100_000:
-            check_cells(values, place)
-        fault = ""
+
+class _Table:
+    def __init__(self, source: Source, header: Header, place: Place) -> None:
+        self._source, self._header, self._place = source, header, place
+        self._width = len(header.columns)
+        if self._width > MAX_COLUMNS:
+            raise DuizhaoError(at(place, Message("workbooks.too-wide", limit=MAX_COLUMNS)))
+        if source.options.hidden_rows not in ("", "read", "skip"):
+            raise source.error(Message("workbooks.bad-hidden-rows"))
+
+        self._layout = pack_layout(header.columns)
+        source.header = place, self._layout
+        self._unnamed = [i for i, column in enumerate(header.columns) if not column.path]
+        self._warned_of: set[int] = set()
+        self._short: list[int] = []
+
+    def warn_of_rows_above(self, head: Grid) -> None:
+        for number, values in enumerate(head[: self._header.first], 1):
+            if sum(map(bool, values)) > max(2, self._width * 0.8):
+                message = Message("workbooks.above-header")
+                self._source.warn(Message("workbooks.cause-skipped"), message, self._place._replace(row=number))
+
+    def rows(self, lines: Iterable[Line], header_rows: Grid, hidden_rows: set[int]) -> Iterator[Row]:
+        """Blank rows are passed over, and so is the header where a printout repeats it."""
+        file, header_row, unit, sheet = self._place
+        hidden: list[int] = []
+        for number, values in lines:
+            text = "".join(values)
+            if number <= header_row or self._is_blank(text, values) or values in header_rows:
+                continue
+            if number == header_row + 1 and self._translates(values):
+                continue
+            if number - 1 in hidden_rows:
+                hidden.append(number)
+                if self._source.options.hidden_rows == "skip":
+                    continue
+
+            place, fault = Place(file, number, unit, sheet), ""
+            if len(text) > 100_000:
+                check_cells(values, place)
+            if len(values) != self._width:
+                values, fault = self._fitted(values, number)
+            if not self._unnamed or self._has_named_values(values, place) or fault:
+                yield Row(place, self._layout, values, fault)
+        self._warn_at_the_end(hidden)
+
+    def _is_blank(self, text: str, values: list[str]) -> bool:
+        if NOTE_MARK in text:
+            return not any(map(clean, values))
+        return text.isspace() or (len(text) < 2 * self._width and not clean(text))
+
+    def _translates(self, values: list[str]) -> bool:
+        """Whether a row names the header's fields again, as an English line under a Chinese one does."""
+        field_of = self._source.field_of
+        pairs = [(column, clean(value)) for column, value in zip(self._header.columns, values, strict=False)]
+        pairs = [(column, text) for column, text in pairs if text]
+        same = sum(field_of(Column((text,))) == (field_of(column) or "") for column, text in pairs)
+        return same > max(2, len(pairs) / 2)
+
+    def _fitted(self, values: list[str], number: int) -> tuple[list[str], str]:
+        """The row with one cell for each column, and why it cannot be trusted if it had more."""
+        width = self._width
         if len(values) < width:
-            short.append(number)
-            values = values + [""] * (width - len(values))
-        elif len(values) > width:
-            if clean("".join(values[width:])):
-                fault = (
-                    f"has {len(values)} cells but the header has {width}, so values may be in the wrong columns. "
-                    "Put quotes round text that holds the separator, or name the extra column"
-                )
-            values = values[:width]
-        for i in [i for i in unnamed if values[i].strip()]:
-            unnamed.remove(i)
-            source.warn("unnamed column", f"column {i + 1} has no name, so its values are not published", place)
-        yield Row(place, layout, values, fault)
-    if short:
-        message = f"has fewer cells than the header ({len(short):,} rows do); the missing ones count as empty"
-        source.warn("short row", message, Place(file, short[0], "row", sheet))
+            self._short.append(number)
+            return values + [_MISSING] * (width - len(values)), ""
+        if any(map(clean, values[width:])):
+            return values[:width], Message("workbooks.long-row", cells=len(values), width=width)
+        return values[:width], ""
+
+    def _has_named_values(self, values: list[str], place: Place) -> bool:
+        """Whether a row is more than a stray cell. An unnamed column is warned about at its first value."""
+        stray = [i for i in self._unnamed if values[i] and clean(values[i])]
+        for i in stray:
+            if i not in self._warned_of:
+                self._warned_of.add(i)
+                message = Message("workbooks.unnamed", number=i + 1)
+                self._source.warn(Message("workbooks.cause-unnamed"), message, place)
+        return not stray or len(stray) > 1 or sum(bool(clean(value)) for value in values) > 1
+
+    def _warn_at_the_end(self, hidden: list[int]) -> None:
+        source = self._source
+        if self._short:
+            message = Message("workbooks.short-row", rows=len(self._short))
+            source.warn(Message("workbooks.cause-short"), message, self._place._replace(row=self._short[0]))
+
+        source.hidden_rows = len(hidden)
+        if hidden and not source.options.hidden_rows:
+            message = Message("workbooks.hidden-rows", count=len(hidden))
+            source.warn(Message("workbooks.cause-hidden"), message, self._place._replace(row=hidden[0]))
 
 
-def _translates(source: Source, header: Header, values: list[str]) -> bool:
-    """Whether a row names the header's fields again, as an English line under a Chinese one does."""
-    if not source.recognise:
+def _is_transposed(source: Source, head: Grid, header: Header) -> bool:
+    """Whether the fields' names run down the first column, with a record in each of the others."""
+    if source.options.header or header.known > 2:
         return False
-    pairs = [(c, Column((clean(v),))) for c, v in zip(header.columns, values, strict=False) if v.strip()]
-    same = sum(1 for above, here in pairs if source.recognise(here) == (source.recognise(above) or ""))
-    return same > max(2, len(pairs) / 2)
+    return source.known(columns_of([[clean(row[0]) for row in head if row]])) > 2 * header.known + 1
+
+
+def _read_transposed(source: Source, lines: Iterator[Line], name: str, sheet: Sheet) -> Iterator[Row]:
+    """Records are numbered by their columns, so the first is record 2."""
+    fields = [(number, cells) for number, cells in islice(lines, MAX_COLUMNS + 1) if any(cells)]
+    columns = columns_of([[clean(cells[0]) for _, cells in fields]])
+    table = _Table(source, Header(0, 0, columns, source.known(columns)), Place(source.name, 1, "record", name))
+    rows = [number - 1 for number, _ in fields]
+    source.hidden_columns = [column for column, row in zip(columns, rows, strict=True) if row in sheet.hidden_rows]
+
+    records = zip_longest(*(cells for _, cells in fields), fillvalue=_MISSING)
+    return table.rows(enumerate(map(list, records), 1), [], sheet.hidden_columns)

@@ -1,54 +1,175 @@
-"""The display of an XLSX file."""
+"""XLSX, a sheet at a time.
 
-from functools import cache
+It is parsed here because no library gives formats, links, hidden rows and errors without also building the whole
+grid, which one stray cell can make gigabytes large.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from functools import cache, cached_property
 from zipfile import ZipFile
 
 from lxml import etree
 
-from duizhao.readers.display import Display, check_extent
-from duizhao.readers.source import Source
+from duizhao.readers.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, shown, shown_moment
+from duizhao.readers.sheets import Block, Book, Sheet, with_formula_link
+from duizhao.readers.xmlstream import Element, discard
 
-_BUILT_IN = {"1": "0", "2": "0.00", "3": "#,##0", "4": "#,##0.00", "9": "0%", "10": "0.00%", "17": "mmm-yy"}
-
-
-def scan(source: Source, archive: ZipFile) -> dict[str, Display]:
-    def part(name: str) -> etree._Element:
-        return etree.fromstring(archive.read(name), etree.XMLParser(resolve_entities=False))
-
-    styles: list[str] = []
-    if "xl/styles.xml" in archive.namelist():
-        root = part("xl/styles.xml")
-        codes = {f.get("numFmtId", ""): f.get("formatCode", "") for f in root.iterfind("{*}numFmts/*")}
-        styles = [(_BUILT_IN | codes).get(x.get("numFmtId", ""), "") for x in root.iterfind("{*}cellXfs/*")]
-    targets = {link.get("Id"): link.get("Target", "") for link in part("xl/_rels/workbook.xml.rels")}
-    sheets = {}
-    for sheet in part("xl/workbook.xml").iterfind("{*}sheets/*"):
-        target = targets[next(v for k, v in sheet.items() if k.endswith("}id"))]
-        member = target[1:] if target.startswith("/") else f"xl/{target}"
-        sheets[sheet.get("name", "")] = _scan_sheet(source, archive, member, dict(enumerate(styles)))
-    return sheets
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_TRUE = ("1", "true")
+_LAST_COLUMN = 16_384  # Excel's own limit
 
 
-def _scan_sheet(source: Source, archive: ZipFile, member: str, styles: dict[int, str]) -> Display:
-    formats, number, width = Display(), 0, 0
-    with archive.open(member) as file:
-        for _, row in etree.iterparse(file, tag="{*}row", resolve_entities=False):
-            number, column = int(row.get("r") or number + 1), 0
-            for cell in row:
-                name = cell.get("r", "")
-                column = _column(name.rstrip("0123456789")) or column + 1
-                if not len(cell):
-                    continue
-                width, kind = max(width, column), cell.get("t", "n")
-                if kind == "e" or (kind == "n" and str(cell[0].tag).endswith("}f") and not cell.findtext("{*}v")):
-                    formats.without_value.append(name)
-                elif kind == "n" and (code := styles.get(int(cell.get("s", 0)))):
-                    formats.codes[number - 1, column - 1] = code
-                check_extent(source, f"cell {name}", width, number)
-            row.clear()
-    return formats
+class XlsxBook(Book):
+    def __init__(self, archive: ZipFile) -> None:
+        super().__init__()
+        self._archive = archive
+        self._links: dict[str, dict[str, str]] = {}
+        workbook, targets = self._part("xl/workbook.xml"), self._targets("xl/workbook.xml")
+        uses_1904 = any(each.get("date1904") in _TRUE for each in workbook.iterfind("{*}workbookPr"))
+        self._epoch = EPOCH_1904 if uses_1904 else EPOCH_1900
+
+        self._members: dict[str, str] = {}
+        for sheet in workbook.iterfind("{*}sheets/*"):
+            name, target = sheet.get("name", ""), targets.get(_relation(sheet), "")
+            self._members[name] = posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+            self.visible[name] = sheet.get("state", "visible") == "visible" and "chartsheets/" not in target
+
+    def close(self) -> None:
+        self._archive.close()
+
+    def _find(self, member: str) -> str | None:
+        """Some programs write these names in another case."""
+        return next((name for name in self._archive.namelist() if name.lower() == member.lower()), None)
+
+    def _part(self, member: str) -> Element:
+        found = self._find(member)
+        text = self._archive.read(found) if found else b"<absent/>"
+        return etree.fromstring(text, etree.XMLParser(resolve_entities=False))
+
+    def _elements(self, member: str, *names: str) -> Iterator[Element]:
+        with self._archive.open(self._find(member) or member) as file:
+            for _, element in etree.iterparse(file, tag=[f"{{*}}{name}" for name in names], resolve_entities=False):
+                yield element
+
+    def _targets(self, member: str) -> dict[str, str]:
+        folder, name = posixpath.split(member)
+        return {link.get("Id", ""): link.get("Target", "") for link in self._part(f"{folder}/_rels/{name}.rels")}
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        strings = []
+        for item in self._elements("xl/sharedStrings.xml", "si"):
+            strings.append(_rich_text(item))
+            discard(item)
+        return strings
+
+    @cached_property
+    def _formats(self) -> dict[str | None, str]:
+        """A cell's style → its format code."""
+        styles = self._part("xl/styles.xml")
+        own = {int(each.get("numFmtId", 0)): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
+        codes = BUILT_IN | own
+        cell_styles = enumerate(styles.iterfind("{*}cellXfs/*"))
+        return {str(number): codes.get(int(style.get("numFmtId", 0)), "") for number, style in cell_styles}
+
+    def sheet(self, name: str, rows: int | None = None) -> Sheet:
+        sheet, member = Sheet(), self._members[name]
+        row, cells, column = 0, list[str](), 0
+        for element in self._elements(member, "c", "row", "col", "mergeCell", "hyperlink"):
+            tag = str(element.tag)
+            if tag.endswith("}c"):
+                column = _column(element.get("r", "").rstrip("0123456789")) or column + 1
+                if column > _LAST_COLUMN:
+                    raise ValueError(f"column {column}")
+                if len(element) and (text := self._text(element, sheet, row, column - 1)):
+                    cells += [""] * (column - len(cells))
+                    cells[column - 1] = text
+            elif tag.endswith("}row"):
+                row = int(element.get("r") or row + 1)
+                if sheet.overflow or (rows and row > rows):
+                    break
+                sheet.put_row(row - 1, cells)
+                if cells and (element.get("hidden") in _TRUE or element.get("ht") == "0"):
+                    sheet.hidden_rows.add(row - 1)
+                cells, column = [], 0
+                discard(element)
+            else:
+                self._note_layout(sheet, element, member)
+        return sheet
+
+    def _note_layout(self, sheet: Sheet, element: Element, member: str) -> None:
+        tag = str(element.tag).rpartition("}")[2]
+        if tag == "col" and (element.get("hidden") in _TRUE or element.get("width") == "0"):
+            first = int(element.get("min", 1))
+            sheet.hide_columns(first - 1, int(element.get("max", first)) - first + 1)
+        elif tag == "mergeCell":
+            sheet.merged.append(_block(element.get("ref", "")))
+        elif tag == "hyperlink" and _relation(element):
+            fragment = f"#{element.get('location')}" if element.get("location") else ""
+            target = self._link_targets(member).get(_relation(element), "")
+            sheet.link(_block(element.get("ref", "")), target + fragment)
+
+    def _link_targets(self, member: str) -> dict[str, str]:
+        if member not in self._links:
+            self._links[member] = self._targets(member)
+        return self._links[member]
+
+    def _text(self, cell: Element, sheet: Sheet, previous_row: int, column: int) -> str:
+        kind, last = cell.get("t", "n"), cell[-1]
+        if kind == "inlineStr":
+            return "".join(map(_rich_text, cell.iterfind("{*}is")))
+
+        value = (last.text if str(last.tag).endswith("}v") else cell.findtext("{*}v")) or ""
+        if kind == "s":
+            return self._strings[int(value)] if value else ""
+
+        formula = cell.findtext("{*}f") if len(cell) > 1 or not value else None
+        text = self._shown(kind, value, self._formats.get(cell.get("s"), "")) if value and kind != "e" else ""
+        if formula and kind != "e":
+            text = with_formula_link(text, formula)
+        if kind == "e" or (formula is not None and kind == "n" and not text):
+            number = cell.get("r", "").lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+            return sheet.error(int(number) - 1 if number else previous_row, column, value)
+        return text
+
+    def _shown(self, kind: str, value: str, code: str) -> str:
+        if kind == "b":
+            return "TRUE" if value in _TRUE else "FALSE"
+        try:
+            if kind == "d":
+                moment = value if "-" in value else f"{EPOCH_1900.date()}T{value.removeprefix('T')}"
+                return shown_moment(datetime.fromisoformat(moment).replace(tzinfo=None), code)
+            return shown(float(value), code, self._epoch) if kind == "n" else _unescaped(value)
+        except ValueError:  # some exporters put text where a number belongs
+            return value
+
+
+def _relation(element: Element) -> str:
+    return next((value for name, value in element.items() if str(name).endswith("}id")), "")
+
+
+def _rich_text(item: Element) -> str:
+    """A string's runs, without their phonetic guides."""
+    if len(item) == 1 and not len(item[0]):
+        return _unescaped(item[0].text or "")
+    runs = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
+    return _unescaped("".join(run.text or "" for run in runs))
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text) if "_x" in text else text
 
 
 @cache
 def _column(letters: str) -> int:
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+    """From 1, or 0 for no letters."""
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+
+
+def _block(reference: str) -> Block:
+    corners = re.findall(r"([A-Za-z]+)\$?(\d+)", reference) or [("A", "0")]
+    (left, top), (right, bottom) = corners[0], corners[-1]
+    return Block(int(top) - 1, _column(left) - 1, int(bottom) - 1, _column(right) - 1)
