@@ -18,7 +18,7 @@ from duizhao.values.tidying import Tidying, leading_label
 
 LANGUAGE_TAG = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*")
 _OF_OWN_CELLS = ("column", "aliases", "table", "ditto", "private", "private_if")
-_OF_EXCERPTS = ("labelled", "not_labelled", "match", "dates")
+_OF_EXCERPTS = ("labelled", "not_labelled", "match", "dates", "beside_dates")
 _OPTIONS = (
     *_OF_OWN_CELLS, "from", *_OF_EXCERPTS, "unless_filled", "label", "remove", "unescape", "trim", "replace", "each",
     "split", "split_pattern", "json", "join", "prose", "absent", "drop_placeholders", "date", "era", "end", "circa",
@@ -131,4 +131,5 @@ def _excerpt(table: Table) -> Excerpt | None:
         not_labelled=tuple(map(loose, table.texts("not_labelled"))),
         match=table.pattern("match"),
         dates=table.get("dates", False) if "dates" in table.data else None,
+        beside_dates=table.get("beside_dates", False),
     )

@@ -99,7 +99,7 @@ class Field:
 
     def parts(self, text: str) -> list[str]:
         """The values in one of the field's texts. Prose and marks of absence have none."""
-        if text in self.absent or (self.prose and self.prose.search(text)):
+        if not text or text in self.absent or (self.prose and self.prose.search(text)):
             return []
 
         parts = self.split.split(text) if self.split else [text]

@@ -9,7 +9,7 @@ A *document* is some whole lines, a *statement* is one line without its end, and
 
 import json
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from pyoxigraph import RdfFormat, parse
@@ -144,6 +144,13 @@ def having(document: bytes, predicates: Collection[str] | None) -> bytes:
         return document
     wanted = set(map(iri, predicates))
     return join([statement for statement in statements(document) if statement.split(b" ", 2)[1] in wanted])
+
+
+def picker(starts: Iterable[str]) -> Callable[[str], list[tuple[str, str]]]:
+    """Makes a function that gives a document's predicates whose IRIs start in one of these ways, with their objects."""
+    # It cannot match inside a literal, where every quote is escaped and the line's end is not an IRI's.
+    alternatives = "|".join(map(re.escape, starts))
+    return re.compile(rf'> <((?:{alternatives})[^> ]*)> (<[^> ]*>|".*"[^ ]*) \.\n').findall
 
 
 def has_blank_node(document: bytes) -> bool:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from duizhao.values.dates import dates_in, without_dates
-from duizhao.values.labelled import cut_entries
+from duizhao.values.dates import dates_in, mentions_date, without_dates
+from duizhao.values.labelled import Entry, cut_entries
 from duizhao.values.text import loose
 
 
@@ -19,11 +19,13 @@ class Excerpt:
     not_labelled: tuple[str, ...] = ()
     match: re.Pattern[str] | None = None
     dates: bool | None = None
+    #: Whether a piece that holds a date is taken whatever its label, for what stands beside the date.
+    beside_dates: bool = False
 
     def of(self, cell: str) -> list[str]:
         pieces = [cell]
-        if self.labelled is not None or self.not_labelled:
-            pieces = [entry.text for entry in cut_entries(cell) if self._wants(loose(entry.label))]
+        if self.labelled is not None or self.not_labelled or (self.dates is not None and not self.match):
+            pieces = [entry.text for entry in cut_entries(cell) if self._wants(entry)]
         if self.match:
             pieces = [found for piece in pieces for found in _matches(self.match, piece)]
 
@@ -32,7 +34,11 @@ class Excerpt:
         take = dates_in if self.dates else without_dates
         return [found for piece in pieces for found in take(piece)]
 
-    def _wants(self, label: str) -> bool:
+    def _wants(self, entry: Entry) -> bool:
+        if self.beside_dates and mentions_date(entry.text):
+            return True
+
+        label = loose(entry.label)
         if label.endswith(self.not_labelled):
             return False
         if isinstance(self.labelled, tuple):
