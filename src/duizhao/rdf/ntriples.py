@@ -78,7 +78,19 @@ def column(subjects: list[bytes], predicate: str, objects: list[bytes]) -> bytes
     return b"".join(pieces)
 
 
+def in_graph(document: bytes, graph: str) -> bytes:
+    """The document as N-Quads."""
+    return document.replace(END, b" %b%b" % (iri(graph), END))
+
+
 # Reading terms
+
+
+def plain_text(term: str) -> str | None:
+    """The text of a literal with no language or datatype. None for any other term."""
+    if term[-1] != '"':
+        return None
+    return text_of(term) if "\\" in term else term[1:-1]
 
 
 def text_of(term: str) -> str:
@@ -151,6 +163,11 @@ def picker(starts: Iterable[str]) -> Callable[[str], list[tuple[str, str]]]:
     # It cannot match inside a literal, where every quote is escaped and the line's end is not an IRI's.
     alternatives = "|".join(map(re.escape, starts))
     return re.compile(rf'> <((?:{alternatives})[^> ]*)> (<[^> ]*>|".*"[^ ]*) \.\n').findall
+
+
+def object_pattern(address: str) -> re.Pattern[bytes]:
+    """Finds, in a document, each object whose IRI matches this regular expression."""
+    return re.compile(b"<%b>%b" % (address.encode(), re.escape(END)))
 
 
 def has_blank_node(document: bytes) -> bool:
