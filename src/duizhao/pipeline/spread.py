@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain
 
-from duizhao.model import Record, Row, pack_layout, unpack_layout
+from duizhao.model import Record, Row, pack_cells, pack_layout, unpack_layout
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
@@ -48,9 +48,23 @@ def _gathered(project: Project, records: Iterator[Record]) -> Iterator[Record]:
         if rows and not _continues(project, rows[0], record):
             yield as_one(rows)
             rows = []
-        rows.append(record)
+        rows.append(_under_the_row_above(project, rows[-1], record) if rows else record)
     if rows:
         yield as_one(rows)
+
+
+def _under_the_row_above(project: Project, above: Record, row: Record) -> Record:
+    """A further row that leaves a group's `merge` field empty, such as a role, adds to the group above it."""
+    if above.layout != row.layout:
+        return row
+
+    definition, positions = project.definition, project.headers.bind(row.layout).positions
+    merged = [definition.fields[group.merge] for group in definition.groups.values() if group.merge]
+    values, values_above = row.values, above.values
+    for field in merged:
+        for position in positions.get(field, ()):
+            values[position] = values[position] or values_above[position]
+    return row._replace(cells=pack_cells(values))
 
 
 def _continues(project: Project, first: Record, row: Record) -> bool:
