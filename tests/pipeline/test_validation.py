@@ -5,7 +5,7 @@ import sys
 from contextlib import closing
 
 import pytest
-from support.samples import PROJECTS, costume, grid, put, write
+from support.samples import PROJECTS, converted, costume, grid, put, write
 
 from duizhao import Progress, ReadOptions
 from duizhao.pipeline import validate
@@ -96,3 +96,52 @@ def test_a_blank_value_does_not_fill_a_required_element(site, load):
     rule = 'CONSTRUCT { ?r <http://purl.org/dc/elements/1.1/subject> " " } WHERE { ?r a <ns/core#Record> }'
     put(site / "mappings" / "lanyang" / "subject.rq", rule)
     assert [finding.cause for finding in load(costume("A")).findings] == ["dc:subject is blank, but it is required"]
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "sh:targetObjectsOf dc:subject ; sh:maxLength 3",
+        'sh:targetObjectsOf core:image ; sh:pattern "fine"',
+        "sh:targetObjectsOf core:credit ; sh:property [ sh:path core:agentName ; sh:maxLength 3 ]",
+        'sh:targetNode "long #1" ; sh:maxLength 3',
+    ],
+)
+def test_a_result_about_a_value_reaches_the_records_that_hold_it(site, tmp_path, shape):
+    put(site / "shapes" / "lanyang" / "extra.ttl", f"{HEAD}core:Extra {shape} .")
+    bad = {"role": "long #1", "creator": "long #1", "影像網址": "http://example.org/a#b"}
+    rows = [costume("A", bad), costume("B", {"影像網址": "http://example.org/fine"}), costume("C", bad)]
+    project = Project.find("lanyang", site)
+    outcomes = process(project, records(project, write(tmp_path / "in.csv", rows)), "dc")
+    assert [outcome.fate for outcome in outcomes] == ["rejected", "published", "rejected"]
+    assert all(finding.columns for finding in outcomes[0].findings)
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        'sh:path dc:identifier ; sh:pattern "^[0-9]{1, 4}$"',
+        'sh:path core:earliestYear ; sh:not [ sh:in ("02010"^^<http://www.w3.org/2001/XMLSchema#integer>) ]',
+        'sh:path dc:coverage ; sh:pattern "Z$"',
+    ],
+)
+def test_no_batch_size_changes_a_verdict(site, tmp_path, constraint):
+    put(
+        site / "shapes" / "lanyang" / "extra.ttl",
+        f"{HEAD}core:E sh:targetClass core:Record ; sh:property [ {constraint} ] .",
+    )
+    rule = """CONSTRUCT { ?r <http://purl.org/dc/elements/1.1/coverage> ?v } WHERE { ?r <ns/lanyang#spatial> ?t
+        BIND (STRDT(?t, <http://www.w3.org/2001/XMLSchema#dateTime>) AS ?v) }"""
+    put(site / "mappings" / "lanyang" / "coverage.rq", rule)
+    project = Project.find("lanyang", site)
+    rows = [costume("12", spatial="2010-01-01T00:00:00Z"), costume("x", {"數位化日期": "2011", "spatial": ""})]
+    batch = records(project, write(tmp_path / "in.csv", rows))
+    assert verdicts(project, batch, True) == verdicts(project, batch, False)
+    assert verdicts(project, batch, True)[0][0] == "rejected"
+
+
+@pytest.mark.parametrize("shape", ["core:subjectRequired", "core:RequiredElements"])
+def test_a_deactivated_shape_demands_no_column(site, tmp_path, shape):
+    put(site / "shapes" / "lanyang" / "off.ttl", f"{HEAD}{shape} sh:deactivated true .")
+    without_role = [cells[:7] + cells[8:] for cells in grid("lanyang")]
+    assert converted("lanyang", write(tmp_path / "in.csv", without_role, ""), site)[1].published == 2
