@@ -45,6 +45,14 @@ class Withholding:
     #: The table's other settings, such as `reason` and `reason_zh`.
     options: dict[str, Any] = field(default_factory=dict)
 
+    @classmethod
+    def from_table(cls, table: dict[str, Any]) -> Withholding:
+        """From a `[[withhold]]` or a `private_if` as project.toml has it."""
+        options = dict(table)
+        test = next(test for test in ("is", "contains", "unless") if test in options)
+        term, values = options.pop("field"), options.pop(test)
+        return cls(term, test, [values] if isinstance(values, str) else values, options)
+
 
 @dataclass
 class WrittenRule:
@@ -76,13 +84,18 @@ class Plan:
     #: Element → terms, where its values do not come in the order of the columns.
     order: dict[str, list[str]] = field(default_factory=dict)
     written: list[WrittenRule] = field(default_factory=list)
-    #: The standard crosswalk that the project starts from, if any.
-    standard: str = ""
     #: False for a bundled project, which can be shown and loaded but not saved.
     editable: bool = True
     #: The project.toml and vocabulary that saving amends, so that their comments and look-up tables stay.
     definition_text: str = ""
     vocabulary_text: str = ""
+    #: Path in the site → text, for a standard crosswalk's other files: its link rules and examples.
+    companions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def standard(self) -> str:
+        """The standard format whose crosswalk the project started from, if any."""
+        return str(self.settings.get("standard", ""))
 
     def column(self, term: str) -> ColumnPlan:
         return next(column for column in self.columns if column.term == term)
@@ -92,6 +105,12 @@ class Plan:
         order = self.order.get(element, [])
         feeding = [column for column in self.columns if column.public and element in column.elements]
         return sorted(feeding, key=lambda column: order.index(column.term) if column.term in order else len(order))
+
+    def feed(self, element: str, column: ColumnPlan) -> None:
+        """Make a column feed an element, after those that do already."""
+        if element not in column.elements:
+            self.order[element] = [*(other.term for other in self.columns_for(element)), column.term]
+            column.elements.append(element)
 
     def written_for(self, element: str) -> list[WrittenRule]:
         return [rule for rule in self.running_rules() if element in rule.elements]
