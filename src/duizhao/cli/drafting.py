@@ -12,25 +12,35 @@ from duizhao.cli import options as opt
 from duizhao.cli.console import describe, say, table
 from duizhao.draft import Choices, Draft
 from duizhao.errors import DuizhaoError
+from duizhao.messages import Message, joined
 from duizhao.readers import ReadOptions
+from duizhao.values.text import shorten
+
+_SAMPLE_LENGTH = 40
 
 
-def _pairs(flag: str, given: list[str]) -> list[tuple[str, str]]:
-    for pair in given:
-        if "=" not in pair:
-            raise DuizhaoError(f'{flag} takes an element, = and a value, as in {flag} title=…, not "{pair}".')
-    return [(pair.partition("=")[0], pair.partition("=")[2]) for pair in given]
+def _grouped(pairs: list[str], problem: str, flag: str) -> dict[str, list[str]]:
+    """Each `NAME=VALUE` of a repeated option, by name."""
+    found: dict[str, list[str]] = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise DuizhaoError(Message(problem, flag=flag, given=pair))
+        found.setdefault(name, []).append(value)
+    return found
 
 
 @click.command()
 @click.argument("project")
-@click.argument("file", type=opt.PATH)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=opt.PATH, callback=opt.expanded)
+@click.option("--title", default="", metavar="TEXT", help="The collection's name, as its pages show it.")
 @click.option(
     "--key", multiple=True, metavar="COLUMN", help="The column that identifies a record. Repeat it to join several."
 )
 @click.option(
     "--map", "maps", multiple=True, metavar="ELEMENT=COLUMN", help="Take an element from this column. Repeatable."
 )
+@click.option("--unmap", multiple=True, metavar="ELEMENT", help="Take this element from no column. Repeatable.")
 @click.option(
     "--default",
     "defaults",
@@ -38,55 +48,114 @@ def _pairs(flag: str, given: list[str]) -> list[tuple[str, str]]:
     metavar="ELEMENT=TEXT",
     help="An element's text where no column gives one. Repeatable.",
 )
-@click.option("--private", multiple=True, metavar="COLUMN", help="Never publish this column. Repeatable.")
-@click.option("--force", is_flag=True, help="Replace the project's files if it exists.")
+@click.option(
+    "--withhold",
+    multiple=True,
+    metavar="COLUMN=VALUE",
+    help="Keep the records that have this value from the public. Repeatable.",
+)
+@click.option(
+    "--private",
+    multiple=True,
+    metavar="COLUMN",
+    help="Never publish this column, or any under this heading. Repeatable.",
+)
+@click.option(
+    "--public", multiple=True, metavar="COLUMN", help="Publish this column though it looks private. Repeatable."
+)
+@click.option("--only-mapped", is_flag=True, help="Make every column private that feeds no element or link.")
+@click.option("--force", is_flag=True, help="Draft the project again. Privacy settings and hand-written rules stay.")
 @opt.site
 @opt.reading
 def new(
     project: str,
-    file: Path,
+    files: list[Path],
+    title: str,
     key: list[str],
     maps: list[str],
+    unmap: list[str],
     defaults: list[str],
+    withhold: list[str],
     private: list[str],
+    public: list[str],
+    only_mapped: bool,
     force: bool,
     site: Path,
     options: ReadOptions,
 ) -> None:
-    """Draft a project from a sample file."""
-    columns: dict[str, list[str]] = {}
-    for element, column in _pairs("--map", maps):
-        columns.setdefault(element, []).append(column)
-    texts = dict(_pairs("--default", defaults))
+    """Draft a project from sample files."""
+    texts = _grouped(defaults, "drafts.element-pair", "--default")
     if len(texts) < len(defaults):
-        raise DuizhaoError("an element takes one --default. For more values, add rules to the draft afterwards.")
-    draft = Site(site).new(project, file, Choices(key, columns, texts, private, force), options)
+        raise DuizhaoError(Message("drafts.one-default"))
+
+    choices = Choices(
+        key=key,
+        map=_grouped(maps, "drafts.element-pair", "--map"),
+        default={element: text for element, (text,) in texts.items()},
+        private=private,
+        force=force,
+        withhold=_grouped(withhold, "drafts.column-pair", "--withhold"),
+        public=public,
+        only_mapped=only_mapped,
+        title=title,
+        unmap=unmap,
+    )
+    draft = Site(site).new(project, files, choices, options)
     for warning in draft.warnings:
         say(describe(warning), err=True)
-    _show_draft(draft)
-    where = "" if site == Path("site") else f" --site {shlex.quote(str(site))}"
-    say(f"\nTo publish: duizhao load {project} {shlex.quote(str(file))}{where}")
+
+    _show_mapping(draft)
+    _show_privacy(draft)
+    _show_what_is_left(draft)
+    where = [] if site == Path("site") else ["--site", str(site)]
+    say(Message("drafts.to-publish", command=shlex.join(["duizhao", "load", project, *map(str, files), *where])))
 
 
-def _show_draft(draft: Draft) -> None:
-    detected = "; ".join(f"{key.replace('_', ' ')} {value}" for key, value in draft.detected.items())
-    say(f"Drafted {draft.folder} from {draft.rows:,} records ({detected}).\nKey: {' + '.join(draft.key)}\n")
+def _show_mapping(draft: Draft) -> None:
+    detected = [Message(f"drafts.detected-{name}", value=value) for name, value in draft.detected.items()]
+    separated = [part for one in detected for part in (Message("drafts.semicolon"), one)][1:]
+    aside = Message("drafts.aside", text=joined(*separated)) if detected else ""
+    say(Message("drafts.drafted", folder=draft.folder, count=draft.rows, aside=aside, key=" + ".join(draft.key)))
+
     rows = []
     for element, columns in draft.elements.items():
-        sources = [
-            c + (f" (split at {' '.join(map(repr, draft.separators[c]))})" if c in draft.separators else "")
-            for c in columns
-        ]
-        sources += [f'default "{draft.defaults[element]}"'] if element in draft.defaults else []
-        rows += [(element, ", ".join(sources))] if sources else []
-    table(["element", "from"], rows)
-    say(f"\nPrivate columns: {', '.join(draft.private) or 'none'}. Every other column will be public.")
+        sources = [_source(draft, column) for column in columns]
+        if element in draft.defaults:
+            sources.append(Message("drafts.default", text=draft.defaults[element]))
+        if sources:
+            rows.append((element, Message("drafts.list", items=sources)))
+    table([Message("drafts.element"), Message("drafts.from")], rows)
+
+
+def _source(draft: Draft, column: str) -> str:
+    if marks := draft.separators.get(column):
+        return Message("drafts.split-at", column=column, marks=" ".join(map(repr, marks)))
+    return column
+
+
+def _show_privacy(draft: Draft) -> None:
+    say(Message("drafts.private", columns=draft.private or [Message("drafts.none")]))
+    for column, reason in draft.why_private.items():
+        say(Message("drafts.private-because", column=column, reason=reason))
+
+    say("")
+    rows = [(column, shorten(value, _SAMPLE_LENGTH)) for column, value in draft.public.items()]
+    table([Message("drafts.public-column"), Message("drafts.sample")], rows)
+    say(Message("drafts.change-privacy"))
+
+
+def _show_what_is_left(draft: Draft) -> None:
+    for note in draft.notes:
+        say(note)
+    if draft.backup:
+        say(Message("drafts.backup", folder=draft.backup))
     if draft.key_gaps:
-        say(f"The key is empty or repeated in {draft.key_gaps:,} records. Those that differ are rejected; see --key.")
+        say(Message("drafts.key-gaps", number=draft.key_gaps))
+
     for element, count in draft.gaps.items():
         if draft.elements[element]:
-            say(f"Required but empty in {count:,} records: {element}. Add --default {element}=TEXT, or fill them in.")
+            say(Message("drafts.required-empty", number=count, element=element))
         else:
-            say(f"Required but still unmapped: {element}. Add --map {element}=COLUMN or --default {element}=TEXT.")
+            say(Message("drafts.required-unmapped", element=element))
     if draft.gaps:
-        say("Run `new` again with those options and --force, or edit the draft.")
+        say(Message("drafts.run-again"))

@@ -1,189 +1,147 @@
-"""From a profile and the curator's choices to a plan for a project."""
+"""From a sample and the curator's choices to a plan, step by step."""
 
 from __future__ import annotations
 
-import re
-import tomllib
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
+from copy import deepcopy
 
+from duizhao.draft import settling
+from duizhao.draft.cells import draft_reading
+from duizhao.draft.choices import Choices
+from duizhao.draft.earlier import drop_vanished, finish_redraft, match_columns, start_redraft
+from duizhao.draft.elements import draft_elements
+from duizhao.draft.flags import draft_withholding
+from duizhao.draft.keys import choose_key, notice_parent, spread_columns
+from duizhao.draft.links import draft_links
+from duizhao.draft.plan import ColumnPlan, Plan
+from duizhao.draft.private_columns import why_private
 from duizhao.draft.profile import ColumnProfile, Profile
-from duizhao.errors import DuizhaoError, nearest
-from duizhao.model import ELEMENTS
-from duizhao.project.headers import halves, normal
-from duizhao.values.dates import ERAS, read_date, read_duration
-from duizhao.values.text import clean
+from duizhao.draft.sketch import Sketch
+from duizhao.draft.standards import standard_crosswalks, standard_plan
+from duizhao.draft.terms import new_term
+from duizhao.errors import DuizhaoError, at
+from duizhao.messages import Message
 
-_SEPARATORS = ("\n", " / ", "、", "；", ";", "|", "／")
-_LISTS = ("creator", "subject", "contributor", "language", "coverage")
-_SHARED = {
-    "title": "title", "description": "description", "subject": "keyword", "publisher": "publisher",
-    "type": "kind", "language": "language",
-}  # fmt: skip
-#: Core terms that a header names, whatever element it feeds.
-_NAMED = {
-    "place": r"地點|^place$|^spatial$", "series": r"系列|^series$", "instrument": r"樂器|^instruments?$",
-    "tune": r"曲調", "rightsHolder": r"權[人者]|擁有[人者]|(rights|copyright)(holder|owner)",
-}  # fmt: skip
+#: What is detected in a sample and must hold for later files too. The columns themselves show where a header is.
+_LASTING = ("record_path", "name_attribute", "nested")
 
 
-@dataclass(frozen=True)
-class Choices:
-    """What the curator has settled. Columns are named as in the file, elements as in Dublin Core."""
+def propose(
+    name: str, profile: Profile, choices: Choices | None = None, earlier: Plan | None = None, need_key: bool = True
+) -> Plan:
+    """Given an `earlier` plan of the project, only its drafted mapping is made anew."""
+    choices = choices or Choices()
+    if profile.standard in standard_crosswalks() and not (earlier and earlier.standard != profile.standard):
+        return _from_standard(deepcopy(earlier) or standard_plan(name, profile.standard), profile, choices)
 
-    key: Sequence[str] = ()
-    #: Element → its columns, in place of those proposed.
-    map: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    #: Element → the text used when its columns are empty, or always if it has none.
-    default: Mapping[str, str] = field(default_factory=dict)
-    private: Sequence[str] = ()
-    #: Replace an earlier draft of the same name.
-    force: bool = False
+    plan = start_redraft(earlier) if earlier else _empty_plan(name)
+    sketch = _sketch(plan, profile)
+    drop_vanished(sketch)
+    _describe_source(sketch)
 
+    _hide_what_looks_private(sketch)
+    settling.settle_privacy(sketch, choices, earlier)
+    settled = settling.settle_mapping(sketch, choices)
+    _draft_key(sketch, need_key)
+    draft_links(sketch)
+    draft_withholding(sketch)
+    settling.settle_withholding(sketch, choices)
+    _draft_spread(sketch)
 
-@cache
-def _words() -> dict[str, dict[str, list[str]]]:
-    return tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
-
-
-def _spaced(name: str) -> str:
-    """`TitMainTitle` as ` tit main title `."""
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
-    return f" {' '.join(re.findall(r'[a-z]+|[0-9]+|[^ -~]+', name.lower()))} "
-
-
-def _rank(column: ColumnProfile, entry: str) -> tuple[int, int] | None:
-    """How well a header suggests an entry of words.toml: (0, n) for a name, (1, n) for a word."""
-    last, known = column.path[-1], _words()[entry]
-    forms = {normal(re.sub(r"(?i)^dc(terms)?[:._]", "", form)) for form in (last, *halves(last))}
-    spaced = _spaced(last)
-    ranks = [(0, n) for n, name in enumerate(known["names"]) if normal(name) in forms]
-    ranks += [(1, n) for n, word in enumerate(known["words"]) if (f" {word} " if word.isascii() else word) in spaced]
-    return min(ranks, default=None)
+    draft_elements(sketch, settled)
+    if earlier:
+        finish_redraft(plan, earlier, settled)
+    draft_reading(sketch)
+    if choices.only_mapped:
+        settling.hide_unmapped(plan)
+    return plan
 
 
-def _element(name: str, flag: str) -> str:
-    for element in ELEMENTS:
-        if normal(name.removeprefix("dc:")) in (element, *_words()[element]["names"][:2]):
-            return element
-    raise DuizhaoError(
-        f'{flag}: "{name}" is not a Dublin Core element.{nearest(name, ELEMENTS)} They are: {", ".join(ELEMENTS)}.'
-    )
+def extend(plan: Plan, profile: Profile) -> list[ColumnPlan]:
+    """Add a later file's new columns to a plan, as private ones. Returns them."""
+    known = match_columns(plan, profile)
+    added = []
+    for column in [] if plan.standard else profile.records.columns:
+        if column not in known:
+            planned = _add_column(plan, column)
+            planned.public, planned.why_private = False, why_private(column) or ""
+            added.append(planned)
+    return added
 
 
-class Proposal:
-    def __init__(self, profile: Profile, choices: Choices) -> None:
-        self.profile = profile
-        self.defaults = {_element(name, "--default"): clean(text) for name, text in choices.default.items()}
-        if not all(self.defaults.values()):
-            raise DuizhaoError("--default needs some text after the =.")
-        self.elements: dict[str, list[ColumnProfile]] = {}
-        for name, columns in choices.map.items():
-            self.elements.setdefault(_element(name, "--map"), []).extend(profile.column(c, "--map") for c in columns)
-        self.key = [profile.column(name, "--key") for name in choices.key]
-        self.private = {profile.column(name, "--private") for name in choices.private}
-        chosen = {*self.key, *(column for columns in self.elements.values() for column in columns)}
-        for column in self.private & chosen:
-            raise DuizhaoError(f'"{column.name}" cannot be both private and published. Drop one of the options.')
-        self.private |= {column for column in profile.columns if _rank(column, "private") and column not in chosen}
-        self._public = [column for column in profile.columns if column not in self.private]
-        self.key = self.key or [self._find_key()]
-        self.links = self._find_links()
-        self._match_headers()
-        self.options = {column: self._options(column) for column in profile.columns}
-
-    def _find_key(self) -> ColumnProfile:
-        rows = self.profile.rows
-
-        def merit(column: ColumnProfile) -> tuple[object, ...]:
-            rank = _rank(column, "identifier")
-            unique = len(column.values) == len(column.rows) == rows
-            return not rank, not unique, rank or (), -len(column.values)
-
-        candidates = [
-            column
-            for column in self._public
-            if column.values.total() == len(column.rows)
-            and len(column.values) >= rows * (0.5 if _rank(column, "identifier") else 1)
-            and max(map(len, column.values), default=999) <= 200
-        ]
-        if not candidates:
-            raise self.profile.source.error("no column identifies each record. Name one, or several, with --key.")
-        return min(candidates, key=merit)
-
-    def _find_links(self) -> dict[ColumnProfile, str]:
-        found: dict[str, list[ColumnProfile]] = {"page": [], "image": []}
-        for column in self._public:
-            is_url = column.share(lambda value: re.match(r"https?://", value)) > 0.8
-            pictured = column.share(lambda value: re.search(r"\.(jpe?g|png|gif|webp)$", value, re.IGNORECASE)) > 0.5
-            distinct = len(column.values) > len(column.rows) / 2
-            if (is_url and distinct) or column.path[-1] in ("網址", "影像網址"):
-                image = pictured or re.search("影像|圖片|圖檔|image|thumb", column.name, re.IGNORECASE)
-                found["image" if image else "page"].append(column)
-        return {max(columns, key=lambda c: len(c.rows)): kind for kind, columns in found.items() if columns}
-
-    def _match_headers(self) -> None:
-        """Every column that bears an element's name; failing that, the best that mentions it."""
-        taken = {*self.links, *(column for columns in self.elements.values() for column in columns)}
-        self.elements.setdefault("identifier", self.key)
-        for exactness in (0, 1):
-            for element in (element for element in ELEMENTS if not self.elements.get(element)):
-                ranks = {
-                    column: rank
-                    for column in self._public
-                    if column not in taken and (rank := _rank(column, element)) and rank[0] == exactness
-                    if not exactness or (column.rows and column not in self.key and self._fits(column, element))
-                }
-                ranked = sorted(ranks, key=lambda c: (len(c.rows) < self.profile.rows / 2, ranks[c]))
-                self.elements[element] = ranked[: 1 if exactness or element == "title" else None]
-                taken.update(self.elements[element])
-
-    @staticmethod
-    def _fits(column: ColumnProfile, element: str) -> bool:
-        if element == "date":
-            return column.share(lambda value: read_date(value, _era(column))) > 0.3
-        return column.share(lambda value: re.fullmatch(r"[\d.-]+", value)) < 0.5
-
-    def _options(self, column: ColumnProfile) -> dict[str, str | bool | list[str]]:
-        """The column's settings in project.toml."""
-        if column in self.private:
-            return {"private": True}
-        elements = [element for element, columns in self.elements.items() if column in columns]
-        header = [normal(half) for half in halves(column.path[-1])]
-        each = [_SHARED[element] for element in elements if element in _SHARED]
-        named = [term for term, pattern in _NAMED.items() if any(re.search(pattern, half) for half in header)]
-        options: dict[str, str | bool | list[str]] = {}
-        prose = column.share(lambda value: len(value) > 300 or re.search("[:：。]", value)) > 0.2
-        listed = set(elements) <= set(_LISTS) and (elements or {"instrument", "tune"} & set(named))
-        if listed and not prose:
-            # A comma also stands in "Smith, John", so it splits only subjects that nothing else does.
-            commas = ("，", ",") if elements == ["subject"] else ()
-            if found := _separators(column, _SEPARATORS) or _separators(column, commas):
-                options["split"] = found
-        elif column in self.links and column.share(lambda value: re.search(r"\shttps?://", value)):
-            options["split_pattern"] = r"[\s/;|,]*\s(?=https?://)"
-        if each or named:
-            options["each"] = [f"core:{term}" for term in each + named]
-        for element in ("creator", "contributor"):
-            if element in elements and "credit" not in options:
-                options |= {"credit": element, "role": halves(column.path[-1])[0]}
-        if "split" not in options and ("credit" in options or "subject" in elements):
-            options["prose"] = "[:：。；;—]"
-        if self.elements["date"][:1] == [column]:
-            options |= {"date": True, **({"era": _era(column)} if _era(column) else {})}
-        if re.search("長度|片長|duration|runtime", "".join(header)) and column.share(read_duration) > 0.5:
-            options["duration"] = True
-        if column in self.links:
-            options["link"] = self.links[column]
-        return options
+def _empty_plan(name: str) -> Plan:
+    catalog = {"subject_path": f"內容主題:未分類:{name}", "institution_path": f"典藏機構與計畫:未分類:{name}"}
+    return Plan(name, title=name, settings={"description": "", "catalog": catalog})
 
 
-def _era(column: ColumnProfile) -> str:
-    return next((era for era in ERAS if era in column.name), "")
+def _add_column(plan: Plan, column: ColumnProfile) -> ColumnPlan:
+    levels = (column.table, *column.path) if column.table else column.path
+    planned = ColumnPlan(new_term(levels, plan.columns), column.name)
+    if column.table:
+        planned.options["table"] = column.table
+    plan.columns.append(planned)
+    return planned
 
 
-def _separators(column: ColumnProfile, marks: Sequence[str]) -> list[str]:
-    return [mark for mark in marks if column.share(re.compile(re.escape(mark)).search) >= 0.02]
+def _sketch(plan: Plan, profile: Profile) -> Sketch:
+    """Give every column of the sample its place in the plan."""
+    known = match_columns(plan, profile)
+    planned = {column: known.get(column) or _add_column(plan, column) for column in profile.columns}
+    return Sketch(plan, profile, planned)
+
+
+def _from_standard(plan: Plan, profile: Profile, choices: Choices) -> Plan:
+    """A standard format's crosswalk is known, so nothing is guessed. Other fields join only if a choice names them."""
+    before = deepcopy(plan)
+    sketch = _sketch(plan, profile)
+    settling.settle_privacy(sketch, choices, before)
+    for element in settling.settle_mapping(sketch, choices):
+        for rule in plan.written_for(element):
+            rule.active = False
+    settling.settle_withholding(sketch, choices)
+
+    needed = {*plan.key, *(rule.term for rule in plan.withhold)}
+    for column in plan.columns[len(before.columns) :]:
+        is_named = column.elements or column.term in needed or not column.public or "private" in column.options
+        if not is_named:
+            plan.columns.remove(column)
+    if choices.only_mapped:
+        settling.hide_unmapped(plan)
+    return plan
+
+
+def _describe_source(sketch: Sketch) -> None:
+    plan, profile = sketch.plan, sketch.profile
+    plan.source |= {name: value for name, value in profile.given.items() if name != "header"}
+    plan.source |= {name: profile.detected[name] for name in _LASTING if name in profile.detected}
+
+    if nulls := {null for column in profile.columns for null in column.nulls}:
+        plan.settings.setdefault("absent", sorted(nulls))
+    for join in profile.joins:
+        table = {"id": join.id.name, "on": sketch.planned[join.on].term}
+        plan.settings.setdefault("tables", {}).setdefault(join.table.name, table)
+
+
+def _hide_what_looks_private(sketch: Sketch) -> None:
+    for column, planned in sketch.planned.items():
+        is_vouched_for = planned.public and (planned.options.get("private") is False or planned.term in sketch.plan.key)
+        if not is_vouched_for and (reason := why_private(column)):
+            planned.public, planned.why_private = False, reason
+
+
+def _draft_key(sketch: Sketch, need_key: bool) -> None:
+    plan = sketch.plan
+    if not plan.key and (chosen := choose_key(sketch)):
+        plan.key = [sketch.planned[chosen].term]
+    if not plan.key and need_key:
+        raise DuizhaoError(at(sketch.profile.file, Message("drafts.no-key")))
+
+    if key := sketch.key:
+        notice_parent(sketch, key)
+
+
+def _draft_spread(sketch: Sketch) -> None:
+    """Rows that disagree on whether they may be public stay a clash, for the curator to settle."""
+    tested = {rule.term for rule in sketch.plan.withhold}
+    terms = [sketch.planned[column].term for column in spread_columns(sketch, sketch.key)] if sketch.key else []
+    if terms := [term for term in terms if term not in tested]:
+        sketch.plan.settings.setdefault("spread", terms)

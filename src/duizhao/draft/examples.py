@@ -1,0 +1,119 @@
+"""A draft's example records: the first few that would be public, without their private cells."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from duizhao.draft.plan import ColumnPlan, Plan
+from duizhao.draft.profile import ColumnProfile, Profile, SampleRow
+from duizhao.draft.sampling import ids_in
+from duizhao.project import Project
+from duizhao.site.examples import TABLE_PREFIX
+
+_RECORDS = 3
+
+
+def example_texts(plan: Plan, project: Project, profile: Profile) -> dict[str, str]:
+    """File name → text."""
+    planned = {found: column for column in plan.columns if (found := profile.find(column))}
+    shown = _shown_columns(plan)
+
+    rows = _public_rows(project, profile.records.sample, planned)
+    texts = {_file_name(""): _as_json(rows, planned, _of_table(shown, ""))}
+    for join in profile.joins:
+        wanted = ids_in(value for row in rows for value in row.get(join.on, ()))
+        joined = [row for row in join.table.sample if wanted.intersection(row.get(join.id, ()))]
+        if joined:
+            name = join.table.name
+            texts[_file_name(name)] = _as_json(joined, planned, _of_table(shown, name))
+    return texts
+
+
+def pruned_examples(plan: Plan, folder: Path) -> dict[str, str]:
+    """File name → text, for each drafted example file that holds a column which is no longer public."""
+    texts = {}
+    shown = _shown_columns(plan)
+    for table in ("", *plan.settings.get("tables", {})):
+        hidden = {column.name for column in _of_table(plan.columns, table) if column not in shown}
+        path = folder / _file_name(table)
+        records = _read(path)
+        if any(hidden.intersection(record) for record in records):
+            texts[path.name] = _dumps([_without(record, hidden) for record in records])
+    return texts
+
+
+def _without(record: dict[str, Any], hidden: set[str]) -> dict[str, Any]:
+    return {name: value for name, value in record.items() if name not in hidden}
+
+
+def _read(path: Path) -> list[dict[str, Any]]:
+    """Nothing, unless the file is a list of records as a draft writes them."""
+    try:
+        records = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return []
+    return records if isinstance(records, list) and all(isinstance(record, dict) for record in records) else []
+
+
+def _dumps(records: list[dict[str, Any]]) -> str:
+    return json.dumps(records, ensure_ascii=False, indent=2) + "\n"
+
+
+def _file_name(table: str) -> str:
+    return f"{TABLE_PREFIX}{table}.json" if table else "records.json"
+
+
+def _of_table(columns: list[ColumnPlan], table: str) -> list[ColumnPlan]:
+    return [column for column in columns if column.options.get("table", "") == table]
+
+
+def _shown_columns(plan: Plan) -> list[ColumnPlan]:
+    """The columns that are always public, and those without which no record could be judged or joined."""
+    needed = {rule.term for rule in plan.withhold}
+    needed |= {column.options["private_if"]["field"] for column in plan.columns if column.options.get("private_if")}
+    tables = plan.settings.get("tables", {})
+    needed |= {table["on"] for table in tables.values()}
+
+    shown = []
+    for column in plan.columns:
+        is_id = column.name == tables.get(column.options.get("table"), {}).get("id")
+        is_open = column.public and not column.options.get("private_if") and "from" not in column.options
+        if is_open or is_id or column.term in needed:
+            shown.append(column)
+    return shown
+
+
+def _public_rows(
+    project: Project, sample: list[SampleRow], planned: dict[ColumnProfile, ColumnPlan]
+) -> list[SampleRow]:
+    """Rows with keys of their own that no test withholds. If there is none, a row with only a key will have to do."""
+    definition, by_term = project.definition, {column.term: found for found, column in planned.items()}
+
+    def values(row: SampleRow, term: str) -> list[str]:
+        return row.get(by_term[term], []) if term in by_term else []
+
+    rows: dict[tuple[str, ...], SampleRow] = {}
+    for row in sample:
+        key = tuple(value for field in definition.key for value in values(row, field.name))
+        tests = definition.withhold
+        if key and not any(test.holds(values(row, test.field), definition.fields[test.field].split) for test in tests):
+            rows.setdefault(key, row)
+        if len(rows) == _RECORDS:
+            break
+    return list(rows.values()) or [
+        {by_term[field.name]: ["example"] for field in definition.key if field.name in by_term}
+    ]
+
+
+def _as_json(rows: list[SampleRow], planned: dict[ColumnProfile, ColumnPlan], shown: list[ColumnPlan]) -> str:
+    records: list[dict[str, Any]] = []
+    for row in rows:
+        cells = {planned[found].name: values for found, values in row.items() if planned.get(found) in shown}
+        records.append({name: values[0] if len(values) == 1 else values for name, values in cells.items()})
+
+    # A column that these few records lack would stop them from loading.
+    for record in records[:1]:
+        record |= {column.name: "" for column in shown if column.name not in record}
+    return _dumps(records)

@@ -1,0 +1,130 @@
+"""Noticing the columns that say whether a record, or a part of it, may be public."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import NamedTuple
+
+from duizhao.draft.matching import header_of
+from duizhao.draft.profile import ColumnProfile
+from duizhao.draft.settling import withholding
+from duizhao.draft.sketch import Sketch
+from duizhao.draft.words import data, words
+from duizhao.project.headers import halves, normal
+from duizhao.values.header_words import has_word, spaced
+from duizhao.values.text import loose
+
+_LONGEST_PLEA = 40  # characters in a cell that asks for its record to be withheld
+
+
+class _Flag(NamedTuple):
+    test: str
+    values: list[str]
+    #: What the header says besides its question, such as 影像 in 影像是否公開.
+    about: str = ""
+
+
+@cache
+def _said(kind: str) -> dict[str, str]:
+    """One list of headers.toml's [publication]: each word for comparison → as it is written."""
+    return {loose(word): word for word in data("headers")["publication"][kind]}
+
+
+def draft_withholding(sketch: Sketch) -> None:
+    """Withhold by each flag that is about the whole record. A flag about some of its columns guards those."""
+    tested = {rule.term for rule in sketch.plan.withhold}
+    for column, planned in sketch.planned.items():
+        flag = _question(column, sketch) or _state(column, sketch) or _plea(column, sketch)
+        if not flag or planned.term in tested:
+            continue
+
+        guarded = _guarded(column, flag.about, sketch)
+        for other in guarded or ():
+            sketch.planned[other].options.setdefault("private_if", {"field": planned.term, flag.test: flag.values})
+        if guarded is None:
+            sketch.plan.withhold.append(withholding(planned, flag.test, flag.values))
+
+
+def _question(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
+    """A header that asks a question, above cells that answer it."""
+    answers = {**_said("yes"), **_said("no"), **_said("either"), **_said("open"), **_said("closed")}
+    is_answered = column.share(lambda value: loose(value) in answers) >= 0.5
+    if column.values and not is_answered and "否" not in column.path[-1]:
+        return None
+
+    for kind, allowing, hiding in (("must-not", "no", "yes"), ("may", "yes", "no")):
+        about = _about(column.path[-1], kind)
+        if about is None:
+            continue
+
+        allows = {**_said(allowing), **_said("open")}
+        allowed = [value for value in column.values if loose(value) in allows]
+        # Where only refusals are marked, an empty cell is consent. Beside an explicit yes, it is no answer.
+        if allowed and (kind == "may" or sketch.fill(column) == 1):
+            return _Flag("unless", allowed, about)
+        refused = [value for value in column.values if loose(value) not in allows]
+        return _Flag("is", list(dict.fromkeys([*refused, *list(_said(hiding).values())[:6]])), about)
+    return None
+
+
+def _about(header: str, kind: str) -> str | None:
+    """What is left of a header that ends or starts with one of a list's questions. None if it has none."""
+    for text in dict.fromkeys([header, *halves(header), header.partition("(")[0].partition("（")[0]]):
+        name = spaced(text)
+        for question in data("headers")["publication"][kind]:
+            if normal(text).rstrip("?") == normal(question):
+                return ""
+            ending = spaced(question) if question.isascii() else f"{question} "
+            if name.endswith(ending):
+                return name.removesuffix(ending).removesuffix("是否").strip()
+            if name.startswith(f" {question}") and "否" in question:
+                return name.removeprefix(f" {question}").strip()
+    return None
+
+
+def _state(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
+    """A status or an access level, some of whose values mean "not public"."""
+    if not has_word(spaced(column.path[-1]), data("headers")["publication"]["states"]):
+        return None
+
+    closed = [value for value in column.values if loose(value) in _said("closed")]
+    opened = [value for value in column.values if loose(value) in _said("open")]
+    is_all_known = len(closed) + len(opened) == len(column.values)
+    about = next((word for word in words("image").words if has_word(spaced(column.path[-1]), [word])), "")
+    if opened and is_all_known and sketch.fill(column) == 1:
+        return _Flag("unless", opened, about)
+    return _Flag("is", closed, about) if closed else None
+
+
+def _plea(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
+    """A remark such as 家屬要求不公開. A title or description that has those words is only using them."""
+    if any(sketch.ranked(element, [column]) for element in ("title", "description", "subject")):
+        return None
+
+    short = [loose(value) for value in column.values if len(value) <= _LONGEST_PLEA]
+    found = [plea for form, plea in _said("pleas").items() if any(form in value for value in short)]
+    return _Flag("contains", found) if found else None
+
+
+def _guarded(flag: ColumnProfile, about: str, sketch: Sketch) -> list[ColumnProfile] | None:
+    """The columns that a flag is about, or None if it is about the whole record."""
+    others = [column for column in sketch.public if column is not flag and column.table == flag.table]
+    others = [column for column in others if sketch.planned[column].term not in sketch.plan.key]
+    headings = sketch.headings(flag)
+
+    if has_word(spaced(about), words("image").words):
+        return [column for column in others if sketch.planned[column].options.get("link") == "image"]
+    named = [column for column in others if header_of(column).stem.startswith(normal(about))]
+    if about and named and loose(about) not in _said("records"):
+        return named
+
+    join = sketch.join_of(flag)
+    is_about_a_part = flag.in_list or (join and join.about) or has_word(spaced(" ".join(headings)), _parts())
+    if is_about_a_part:
+        return [column for column in others if sketch.headings(column)[: len(headings)] == headings]
+    return None
+
+
+def _parts() -> list[str]:
+    """Headings under which a flag is about that part of the record alone."""
+    return [*words("image").words, *words("elsewhere").words, "note", "notes", "file", "files", "media"]

@@ -1,0 +1,51 @@
+"""Starting a project from the bundled crosswalk of a standard format."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+
+from duizhao.draft.plan import Plan
+from duizhao.draft.readback import read_plan
+from duizhao.draft.terms import prefix_of
+from duizhao.project.files import BUNDLED, project_folder, project_names
+from duizhao.project.tomlfile import read_text
+
+#: The crosswalk's own description of itself, which says nothing true of a collection.
+_ABOUT_THE_CROSSWALK = ("title_en", "description", "description_en", "credit")
+
+
+def standard_crosswalks() -> dict[str, str]:
+    """Each standard, as readers name it → its bundled project."""
+    found = {}
+    for name in project_names(None):
+        settings = tomllib.loads(read_text(project_folder(None, name) / "project.toml"))
+        if "standard" in settings:
+            found[settings["standard"]] = name
+    return found
+
+
+def standard_plan(name: str, standard: str) -> Plan:
+    """A copy of the standard's crosswalk under another name. Its rules count as written, so they can be edited."""
+    source = standard_crosswalks()[standard]
+    plan = read_plan(None, source)
+    old_prefix = plan.settings.pop("prefix", source)
+    plan.name, plan.title, plan.editable = name, name, True
+
+    def renamed(text: str) -> str:
+        text = re.sub(rf"<ns/{re.escape(source)}(?=[#>])", f"<ns/{name}", text)
+        return re.sub(rf"(?<![\w:/#-]){re.escape(old_prefix)}:(?=[\w ])", f"{prefix_of(plan)}:", text)
+
+    for setting in _ABOUT_THE_CROSSWALK:
+        plan.settings.pop(setting, None)
+    plan.vocabulary_text = renamed(plan.vocabulary_text)
+    for rule in plan.written:
+        rule.text = renamed(rule.text)
+
+    folder = project_folder(None, source)
+    for path in (*folder.glob("links/*.rq"), *folder.glob("examples/records*.*")):
+        if path.suffix != ".mrc":
+            plan.companions[f"mappings/{name}/{path.relative_to(folder).as_posix()}"] = renamed(read_text(path))
+    if (shapes := BUNDLED / "shapes" / f"{source}.ttl").exists():
+        plan.companions[f"shapes/{name}.ttl"] = renamed(read_text(shapes))
+    return plan

@@ -1,0 +1,140 @@
+"""What `new` tells of a draft."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from duizhao.draft.choices import full_name
+from duizhao.draft.plan import Plan, Withholding
+from duizhao.draft.profile import ColumnProfile, Profile
+from duizhao.draft.trial import Trial
+from duizhao.messages import Message
+from duizhao.model import ELEMENTS, Finding
+from duizhao.project import Project
+from duizhao.values.personal import described, first_personal
+from duizhao.values.text import shorten
+
+_SAMPLES = 3
+
+
+@dataclass
+class Draft:
+    folder: Path
+    #: How many rows were profiled, and what was detected of the file's form.
+    rows: int
+    detected: dict[str, str]
+    key: list[str]
+    #: Element → its columns, and → its default.
+    elements: dict[str, list[str]]
+    defaults: dict[str, str]
+    separators: dict[str, list[str]]
+    private: list[str]
+    #: Required element → how many of the profiled rows would lack it.
+    gaps: dict[str, int]
+    #: Rows whose key is empty or shared with an earlier row.
+    key_gaps: int
+    warnings: list[Finding]
+    #: Each column that will be public → one of its values.
+    public: dict[str, str] = field(default_factory=dict)
+    #: Each column that the draft itself made private → why.
+    why_private: dict[str, str] = field(default_factory=dict)
+    #: What else the curator should know: who is withheld, doubtful guesses, joins, and rules that were kept.
+    notes: list[str] = field(default_factory=list)
+    #: Where the files that were replaced now are.
+    backup: Path | None = None
+
+
+def summarise(folder: Path, plan: Plan, project: Project, profile: Profile) -> Draft:
+    trial = Trial(plan, project, profile)
+    private = [column for column in plan.columns if not column.public]
+    public = {full_name(column): trial.sample(column) for column in plan.columns if column.public}
+    return Draft(
+        folder=folder,
+        rows=profile.rows,
+        detected=profile.detected,
+        key=[plan.column(term).name for term in plan.key],
+        elements={element: _sources(plan, trial, element) for element in ELEMENTS},
+        defaults=plan.defaults,
+        separators={full_name(column): column.separators for column in plan.columns if column.separators},
+        private=list(map(full_name, private)),
+        gaps={element: count for element in project.shapes.required if (count := trial.lacking(element))},
+        key_gaps=trial.key_gaps(),
+        warnings=profile.warnings,
+        public={name: value for name, value in public.items() if value or not plan.standard},
+        why_private={full_name(column): column.why_private for column in private if column.why_private},
+        notes=[*_privacy_notes(plan, trial), *_shape_notes(plan), *_doubts(plan, profile), *_kept_rules(plan)],
+    )
+
+
+def _sources(plan: Plan, trial: Trial, element: str) -> list[str]:
+    columns = plan.columns_for(element)
+    for rule in plan.written_for(element):
+        columns += [column for column in map(plan.column, rule.terms) if trial.sample(column)]
+    if element == "identifier" and not columns:
+        columns = list(map(plan.column, plan.key))
+    return list(dict.fromkeys(map(full_name, columns)))
+
+
+def _test(plan: Plan, rule: Withholding) -> Message:
+    return Message(f"drafts.test-{rule.test}", column=full_name(plan.column(rule.term)), values=rule.values)
+
+
+def _privacy_notes(plan: Plan, trial: Trial) -> Iterator[Message]:
+    for rule in plan.withhold:
+        yield Message("drafts.withheld", test=_test(plan, rule), count=trial.withheld_by(rule))
+
+    guarded: dict[Message, list[str]] = {}
+    for column in plan.columns:
+        if column.public and (table := column.options.get("private_if")):
+            guarded.setdefault(_test(plan, Withholding.from_table(table)), []).append(full_name(column))
+    for test, names in guarded.items():
+        yield Message("drafts.guarded", columns=names, test=test)
+
+    for column in plan.columns:
+        is_unchecked = column.public and column.options.get("private") is None and column.term not in plan.key
+        if is_unchecked and (found := first_personal(trial.values(column))):
+            kind, value = found
+            yield Message("drafts.looks-personal", column=full_name(column), kind=described(kind), value=shorten(value))
+
+
+def _shape_notes(plan: Plan) -> Iterator[Message]:
+    def name(term: str) -> str:
+        return full_name(plan.column(term))
+
+    if plan.standard:
+        yield Message("drafts.standard", format=Message(f"drafts.standard-{plan.standard}"))
+        return
+
+    for table, join in plan.settings.get("tables", {}).items():
+        yield Message("drafts.joined", table=table, id=join["id"], on=name(join["on"]))
+    if spread := plan.settings.get("spread"):
+        terms = {column.term for column in plan.columns}
+        yield Message("drafts.spread", columns=[name(term) if term in terms else term for term in spread])
+    if parent := plan.settings.get("parent"):
+        yield Message("drafts.parent", column=name(parent))
+    for column in plan.columns:
+        if column.public and (end := column.options.get("end")):
+            yield Message("drafts.span", start=full_name(column), end=name(end))
+        if column.public and (link := column.options.get("link")):
+            yield Message(f"drafts.link-{link}", column=full_name(column))
+
+
+def _doubts(plan: Plan, profile: Profile) -> Iterator[Message]:
+    for column in plan.columns:
+        for element in column.elements if column.doubt else ():
+            values = _commonest(profile.find(column))
+            yield Message("drafts.doubtful", element=element, column=full_name(column), why=column.doubt, values=values)
+
+
+def _commonest(column: ColumnProfile | None) -> list[str]:
+    return [shorten(value, 30) for value, _ in column.values.most_common(_SAMPLES)] if column else []
+
+
+def _kept_rules(plan: Plan) -> Iterator[Message]:
+    running = plan.running_rules()
+    if running and not plan.standard:
+        yield Message("drafts.kept-rules", files=[rule.file for rule in running])
+    if silenced := [rule.file for rule in plan.written if rule.active and rule not in running]:
+        yield Message("drafts.silenced-rules", files=silenced)

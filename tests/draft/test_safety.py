@@ -1,0 +1,224 @@
+"""A draft publishes nothing that looks private, and drafting again loses nothing."""
+
+import tomllib
+import zipfile
+
+import pytest
+from support.drafts import CASES, DEFAULT_FLAGS, drafted, judged, proposed, rdf, table
+from support.samples import ROOT, edit, put
+
+from duizhao import Choices, DuizhaoError, Site
+
+PRIVACY = CASES / "privacy"
+
+
+def private(plan):
+    return [column.name for column in plan.columns if not column.public]
+
+
+def withheld(records):
+    return [key for key, record in records.items() if record == "withheld"]
+
+
+def test_a_flag_withholds_and_new_says_so(cli, site):
+    said = cli("new", "p", PRIVACY / "flag-private.csv", *DEFAULT_FLAGS).out
+    assert 'Withheld: records whose "是否公開" is anything but "是" (1 in the sample)' in said
+    assert withheld(judged(site, PRIVACY / "flag-private.csv")) == ["A2"]
+    assert "Closed kite" not in (site / "mappings/p/examples/records.json").read_text("utf-8")
+    assert cli("test", "p").status == 0
+
+
+@pytest.mark.parametrize(
+    ("header", "shown", "hidden"),
+    [
+        ("是否公開", "是", "否"),
+        ("publicationStatus", "Published", "Draft"),
+        ("o:is_public", "1", "0"),
+        ("是否公開", "是", ""),
+        ("是否公開", "Y", "待確認"),
+        ("是否公開", "", "否"),
+        ("可否公開（Y/N）", "Y", "N"),
+        ("資料是否公開", "公開", "不公開"),
+        ("公開 Public", "V", "X"),
+        ("Public?", "TRUE", "FALSE"),
+        ("不公開", "", "V"),
+        ("Restricted", "no", "yes"),
+        ("Suppress", "", "x"),
+        ("status", "Final", "Draft"),
+        ("Access", "Open", "Staff only"),
+        ("使用權限", "公開", "限館內"),
+        ("備註", "完好", "家屬要求不公開"),
+    ],
+)
+def test_each_kind_of_flag(site, tmp_path, header, shown, hidden):
+    path = table(tmp_path, f"id¦title¦{header}\nA1¦Kite¦{shown}\nA2¦Drum¦{hidden}")
+    assert withheld(drafted(site, path)) == ["A2"]
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("Is Public Domain", "True", "False"),
+        ("Published", "1950", "1951"),
+        ("open", "0", "1"),
+        ("保存狀態", "良好", "破損"),
+        ("說明", "法庭不公開審理", "鼓"),
+    ],
+)
+def test_what_only_resembles_a_flag(tmp_path, header, first, second):
+    assert proposed(table(tmp_path, f"id¦title¦{header}\nA1¦Kite¦{first}\nA2¦Drum¦{second}")).withhold == []
+
+
+def test_a_flag_about_some_columns_guards_only_those(site, tmp_path):
+    path = table(
+        tmp_path,
+        """id¦title¦圖片網址¦影像是否公開¦捐贈者¦捐贈者是否公開
+        A1¦Kite¦http://example.org/1.jpg¦是¦Ash¦否
+        A2¦Drum¦http://example.org/2.jpg¦否¦Birch¦是""",
+    )
+    assert withheld(drafted(site, path)) == []
+    public = rdf(site, path)
+    assert [text in public for text in ("1.jpg", "2.jpg", "Ash", "Birch")] == [True, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "columns"),
+    [
+        ("private-heading.csv", ["內部資料（不公開）/捐贈者", "內部資料（不公開）/住址"]),
+        ("private-heading.json", ["private/donor", "private/address"]),
+        ("private-group.xml", ["confidential/note", "保險/金額"]),
+    ],
+)
+def test_what_stands_under_an_internal_heading_or_is_hidden(name, columns):
+    assert private(proposed(PRIVACY / name)) == columns
+
+
+def test_private_words_and_values():
+    plan = proposed(PRIVACY / "private-words.csv")
+    assert [column.name for column in plan.columns if column.public] == ["id", "title"]
+
+
+def test_mixed_text_leaves_its_private_child_out(cli, site):
+    said = cli("new", "p", PRIVACY / "private-mixed.xml", *DEFAULT_FLAGS).out
+    public = rdf(site, PRIVACY / "private-mixed.xml")
+    assert '"Donor two"' in public
+    assert "SECRET" not in public + said + (site / "mappings/p/examples/records.json").read_text("utf-8")
+
+
+def test_values_alone_make_a_column_private(tmp_path):
+    path = table(
+        tmp_path,
+        """id¦title¦a¦b¦c¦d¦e¦f¦位置¦description¦拍攝地點
+        A1¦Kite¦0912-345-678¦x@b.test¦城隍街12號¦A123456789¦NT$3,000¦第3櫃¦A-3¦x@b.test¦城隍街12號""",
+    )
+    assert private(proposed(path)) == ["a", "b", "c", "d", "e", "f", "位置", "description"]
+
+
+def test_new_lists_each_public_column_with_a_sample(cli):
+    lines = [line.split() for line in cli("new", "p", ROOT / "docs/lanterns.csv").out.splitlines()]
+    assert ["名稱", "龍鳳紗燈"] in lines
+    assert ["說明", "一對，紅紗描金。"] in lines
+    assert ["庫房位置", "A-3"] not in lines
+
+
+@pytest.fixture
+def gifts(tmp_path):
+    return table(
+        tmp_path,
+        """id¦title¦donor¦state¦shelf¦colour
+        A1¦Kite¦SECRET-1¦ok¦s1¦red
+        A2¦SECRET-2¦SECRET-3¦hold¦s2¦blue""",
+    )
+
+
+def test_the_privacy_options(cli, site, gifts):
+    flags = ["--withhold", "state=hold", "--public", "shelf", "--only-mapped", "--title", "Gifts"]
+    assert cli("new", "p", gifts, *DEFAULT_FLAGS, *flags).status == 0
+    public = rdf(site, gifts)
+    assert [text in public for text in ("Kite", '"s1"', "SECRET", '"red"')] == [True, True, False, False]
+    assert tomllib.loads((site / "mappings/p/project.toml").read_text("utf-8"))["title"] == "Gifts"
+
+
+def test_private_takes_a_heading_and_a_column_outranks_it(tmp_path):
+    path = put(tmp_path / "in.json", '[{"id": 1, "gift": {"from": {"name": "a"}, "year": 2}}, {"id": 2}]')
+    assert private(proposed(path, private=["gift"])) == ["gift/from/name", "gift/year"]
+    assert private(proposed(path, private=["gift"], public=["year"])) == ["gift/from/name"]
+
+
+RULE = """# My own.
+PREFIX dc: <http://purl.org/dc/elements/1.1/>
+PREFIX p: <ns/p#>
+CONSTRUCT { ?r dc:description ?colour } WHERE { ?r p:colour ?colour }
+"""
+
+
+def test_force_keeps_privacy_settings_and_written_rules(cli, site, gifts):
+    cli("new", "p", gifts, *DEFAULT_FLAGS, "--private", "donor")
+    folder = site / "mappings/p"
+    edit(folder / "project.toml", 'title = "p"', '# mine\ntitle = "Gifts"')
+    edit(folder / "project.toml", "# [[withhold]]", '[[withhold]]\nfield = "state"\nis = ["hold"]')
+    edit(folder / "title-1-title.rq", "?value . }\n\n", "?text . BIND (UCASE(?text) AS ?value) }\n\n")
+    edit(site / "ontology/p.ttl", '"colour"@en', '"colour"@en, "顏色"@zh-Hant')
+    put(folder / "mine.rq", RULE)
+    before = {path.name: path.read_bytes() for path in folder.glob("*.*")}
+
+    result = cli("new", "p", gifts, "--force", "--map", "subject=colour")
+    records = judged(site, gifts)
+    assert (records["A1"]["title"], records["A1"]["description"], records["A2"]) == (["KITE"], ["red"], "withheld")
+    assert records["A1"]["subject"] == ["red"]
+    assert "SECRET" not in rdf(site, gifts)
+    assert '# mine\ntitle = "Gifts"' in (folder / "project.toml").read_text("utf-8")
+    assert "顏色" in (site / "ontology/p.ttl").read_text("utf-8")
+
+    (backup,) = (site / "backups").iterdir()
+    assert str(backup) in result.out
+    assert {path.name: path.read_bytes() for path in (backup / "mappings/p").glob("*.*")} == before
+
+
+def test_force_with_other_columns_keeps_the_tests_and_the_private_fields(cli, site, gifts, tmp_path):
+    cli("new", "p", gifts, *DEFAULT_FLAGS, "--private", "donor", "--withhold", "state=hold")
+    other = table(tmp_path, "id¦title\nA1¦Kite", "other.csv")
+    assert cli("new", "p", other, "--force").status == 0
+    assert "colour" not in (site / "ontology/p.ttl").read_text("utf-8")
+    assert cli("load", "p", other).status == 2
+    assert "SECRET" not in rdf(site, gifts)
+
+
+def test_force_keeps_a_column_private_under_a_fuller_name(site, tmp_path):
+    drafted(site, table(tmp_path, "id¦title¦捐贈者\nA1¦Kite¦SECRET"), private=["捐贈者"])
+    renamed = table(tmp_path, "id¦title¦捐贈者 Donor\nA1¦Kite¦SECRET")
+    drafted(site, renamed, force=True)
+    assert "SECRET" not in rdf(site, renamed)
+
+
+def test_only_public_lifts_an_earlier_private(site, gifts):
+    drafted(site, gifts, private=["donor"])
+    with pytest.raises(DuizhaoError, match='add --public "donor"'):
+        drafted(site, gifts, force=True, map={"source": ["donor"]})
+    drafted(site, gifts, force=True, public=["donor", "shelf"])
+    drafted(site, gifts, force=True)
+    assert [text in rdf(site, gifts) for text in ("SECRET-1", '"s1"')] == [True, True]
+
+
+def test_a_written_rule_on_a_private_column_is_set_aside_and_comes_back(site, gifts):
+    drafted(site, gifts)
+    put(site / "mappings/p/mine.rq", RULE)
+    assert "description" not in drafted(site, gifts, force=True, private=["colour"])["A1"]
+    assert (site / "mappings/p/mine.rq.private").read_text("utf-8") == RULE
+    assert drafted(site, gifts, force=True, public=["colour"])["A1"]["description"] == ["red"]
+
+
+def test_force_refuses_files_whose_privacy_it_cannot_read(cli, site, gifts):
+    cli("new", "p", gifts, "--private", "donor")
+    edit(site / "mappings/p/project.toml", "private = true", "privat = true")
+    result = cli("new", "p", gifts, "--force")
+    assert (result.status, "privat = true" in (site / "mappings/p/project.toml").read_text("utf-8")) == (2, True)
+
+
+def test_a_released_draft_is_told_from_an_edit(site):
+    with zipfile.ZipFile(ROOT / "tests/released/site.zip") as archive:
+        archive.extractall(site.parent, [name for name in archive.namelist() if "lanterns" in name])
+    edit(site / "mappings/lanterns/format-1-尺寸.rq", "?value . }\n", "?value . }\n# checked\n")
+    draft = Site(site).new("lanterns", ROOT / "docs/lanterns.csv", Choices(force=True))
+    assert [note for note in draft.notes if "kept" in note] == ["Hand-written rules were kept: format-1-尺寸.rq."]
+    assert (draft.private, draft.defaults["publisher"]) == (["庫房位置"], "燈籠館")
