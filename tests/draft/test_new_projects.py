@@ -84,8 +84,9 @@ def test_mistakes_write_nothing(cli, site, sheet, arguments, words):
 @pytest.mark.parametrize(
     ("name", "total", "causes", "options"),
     [
-        ("colby/colby_data.csv", 1952, {"no dc:format"}, ["--default", "subject=art"]),
-        ("amon-carter/acm-objects7.xml", 334, {"no dc:rights"}, ["--map", "subject=MedObjectType"]),
+        ("colby/colby_data.csv", 1952, {"no dc:format"}, ["--default", "subject=art", "--map", "rights=Credit_Line"]),
+        ("amon-carter/acm-objects7.xml", 334, {"no dc:rights"},
+         ["--map", "subject=MedObjectType", "--map", "rights=AcqCreditLine"]),
         ("amon-carter/ACMAA_Media_data_final.xlsx", 3073, {"duplicate key"},
          ["--map", "title=AccessionNo", "--default", "subject=art", "--default", "format=image",
           "--map", "rights=CreditLine", "--map", "rights=Copyright"]),
