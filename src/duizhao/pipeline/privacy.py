@@ -18,7 +18,7 @@ from duizhao.project import Project
 from duizhao.project.conditions import Condition
 from duizhao.project.definition import Field
 from duizhao.values.notes import error_in, note_of, noted, notes_of
-from duizhao.values.text import NOTE_MARK, shorten
+from duizhao.values.text import shorten
 
 #: Why a test cannot be decided.
 Doubt = Literal["no-column", "short-row", "error-cell"]
@@ -41,7 +41,7 @@ class Screening:
 def screen(project: Project, record: Record, cells: Cells) -> Screening:
     """Put each of the project's tests to a row."""
     screening = Screening()
-    if NOTE_MARK.encode() in record.cells:
+    if cells.noted:
         screening.fault = _too_short(project, record, cells)
         names = _noted_as_hidden(record)
         screening.hidden = [field for field in project.fields if field.name in names]
@@ -107,7 +107,7 @@ def _test_withholding(project: Project, record: Record, cells: Cells, screening:
     for condition in project.definition.withhold:
         tested = project.definition.fields[condition.field]
         doubt = _doubt(project, record, cells, tested)
-        if doubt == "short-row" or not (doubt or condition.holds(cells.of(tested), tested.split)):
+        if doubt == "short-row" or not (doubt or tested.hides(condition, cells.tested(tested))):
             continue  # a short row has a fault, and is rejected for it
 
         value = "\n".join(cells.of(tested))
@@ -131,7 +131,7 @@ def _test_field(
 ) -> None:
     tested = project.definition.fields[condition.field]
     doubt = _doubt(project, record, cells, tested)
-    if not (doubt or record.fault or condition.holds(cells.of(tested), tested.split)):
+    if not (doubt or record.fault or tested.hides(condition, cells.tested(tested))):
         return
 
     screening.hidden.append(guarded)
@@ -149,11 +149,10 @@ def _doubt(project: Project, record: Record, cells: Cells, tested: Field) -> Dou
     if not positions:
         return None if is_left_out(project, cells, tested) else "no-column"
 
-    typed = record.values if NOTE_MARK.encode() in record.cells else cells.values
     for position in positions:
-        if note_of(typed[position], "missing") is not None:
+        if cells.noted and note_of(cells.typed[position], "missing") is not None:
             return "short-row"
-        if error_in(typed[position]) is not None:
+        if error_in(cells.typed[position] if cells.noted else cells.values[position]) is not None:
             return "error-cell"
     return None
 
@@ -168,7 +167,7 @@ def is_left_out(project: Project, cells: Cells, tested: Field) -> bool:
 
 def _too_short(project: Project, record: Record, cells: Cells) -> Finding | None:
     """A row that ends before a tested or private cell may have lost one earlier, and then its values have shifted."""
-    typed = record.values
+    typed = cells.typed
     for needed in (*tested_fields(project), *_private(project), *(guarded for guarded, _ in _guarded(project))):
         positions = cells.binding.positions.get(needed, ())
         if any(note_of(typed[position], "missing") is not None for position in positions):

@@ -92,7 +92,7 @@ def _convert(
     outcomes = process(project, batch, depth)
     public = [outcome for outcome in outcomes if outcome.fate == "published"]
     if stream.format == "dc-xml":
-        piece = stream.of_dc(outcome.mapped.values for outcome in public if outcome.mapped)
+        piece = stream.of_dc(outcome.dc for outcome in public)
     else:
         piece = stream.of_rdf(project.name, [outcome.document() for outcome in public])
     return (piece, [outcome.fate for outcome in outcomes], [f for outcome in outcomes for f in outcome.findings])

@@ -18,6 +18,7 @@ from duizhao.pipeline.workers import Workers
 from duizhao.project import Project
 from duizhao.project.files import project_names
 from duizhao.readers import ReadOptions, shown_name
+from duizhao.site import joins
 from duizhao.site.changes import LoadResult
 from duizhao.site.settings import Settings
 from duizhao.site.update import Update
@@ -84,6 +85,8 @@ def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
 def new_intake(writer: Writer | None, project: Project) -> Intake:
     """An intake that gives a published key its stored spelling, invisible characters and all, so that its IRI stays."""
     intake = Intake(project)
+    if writer:
+        joins.recall(writer.db, intake)
     for key in items.keys_beyond_ascii(writer.db, project.name) if writer else []:
         if writer and visible(key) != key:
             plain = items.status(writer.db, project.name, visible(key))
@@ -100,17 +103,23 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     had_rows = bool(update.sources.last_id())
 
     update.forget_files(files)
-    if delivery.replace:
+    changed_ids = joins.store(writer.db, update.event, intake, delivery.replace)
+    replace = delivery.replace and (
+        intake.has_records_file or not intake.sources
+    )  # a second table replaces only itself
+    if replace:
         notices.clear(writer.db, project.name)
     elif stale:
         update.add_stored_rows(intake)
-    if delivery.replace or stale:
-        update.remove_others(intake, delivery.replace)
+    else:
+        joins.add_users(update.sources, intake, changed_ids)
+    if replace or stale:
+        update.remove_others(intake, replace)
         if not run.dry_run:
             _guard(run, update)  # before the long part, if it is plain already
 
     update.judge(intake, again=stale)
-    if stale and had_rows and not delivery.replace:
+    if stale and had_rows and not replace:
         run.progress.note(Message("site.rules-changed", project=project.name))
     _review(run, update)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError
-from duizhao.ledger import history, items, notices, projects
+from duizhao.ledger import history, items, joins, notices, projects
 from duizhao.ledger.history import Event
 from duizhao.ledger.sources import StoredRow
 from duizhao.messages import Message
@@ -78,6 +78,7 @@ class _Reversal:
         update = self.update
         self._take_rows_away()
         notices.clear(self.db, self.event.project, self.event.files)
+        joins.take_back(self.db, self.event.id)
 
         with closing(new_intake(self.writer, update.project)) as intake:
             for rows in batched(history.saved_rows(self.db, self.event.id), 1000):

@@ -71,6 +71,8 @@ class Update:
         """Put the stored rows behind those from files, to be judged anew. A file's row for the same key wins."""
         if self.edit.matters:
             untouched = (row for row in self.sources.every() if row.record.key not in intake)
+            if intake.tables:
+                untouched = (row._replace(record=intake.tables.join(row.record)) for row in untouched)
             check_stored_rows(self.edit, untouched)
         for rows in batched(self.sources.latest(), 2000):
             intake.add((as_row(row.record) for row in rows), unless_present=True)
