@@ -166,3 +166,7 @@ def test_any_history_ends_like_a_fresh_load_of_the_survivors(steps):
             surviving = {key: v for key, v in surviving.items() if key not in gone and v != "withheld"}
         fresh.load("lanyang", [write(file, [costume(key, VERSIONS[v]) for key, v in surviving.items()])])
         assert public(site.path) == public(fresh.path)
+
+
+def test_a_repeat_of_a_rejected_row_is_not_unchanged(load):
+    assert counts(load(A, costume("R", role=""), costume("R", role=""))) == {"added": 1, "rejected": 2}

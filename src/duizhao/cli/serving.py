@@ -48,7 +48,7 @@ def demo(port: int, site: Path | None) -> None:
 
 def _load_examples(site: Path) -> None:
     """Those of the bundled archives, and not of the crosswalks for standard formats."""
-    archives = [name for name in project_names(None) if not getattr(Project.find(name).definition, "standard", "")]
+    archives = [name for name in project_names(None) if not Project.find(name).definition.standard]
     examples = {name: example_files(None, name)[0] for name in archives}
     with viewing(site) as catalogue:
         loaded = {Path(file).parts[-3:] for file in source_files(catalogue)}

@@ -106,7 +106,7 @@ def needed_fields(project: Project, present: set[Field]) -> list[Field]:
 def _test_withholding(project: Project, record: Record, cells: Cells, screening: Screening) -> None:
     for condition in project.definition.withhold:
         tested = project.definition.fields[condition.field]
-        doubt = _doubt(project, record, cells, tested)
+        doubt = _doubt(cells, tested)
         if doubt == "short-row" or not (doubt or tested.hides(condition, cells.tested(tested))):
             continue  # a short row has a fault, and is rejected for it
 
@@ -130,7 +130,7 @@ def _test_field(
     project: Project, record: Record, cells: Cells, guarded: Field, condition: Condition, screening: Screening
 ) -> None:
     tested = project.definition.fields[condition.field]
-    doubt = _doubt(project, record, cells, tested)
+    doubt = _doubt(cells, tested)
     if not (doubt or record.fault or tested.hides(condition, cells.tested(tested))):
         return
 
@@ -143,11 +143,11 @@ def _test_field(
         screening.findings.append(Finding("warning", cause, message, record.place, record.key, columns=columns))
 
 
-def _doubt(project: Project, record: Record, cells: Cells, tested: Field) -> Doubt | None:
+def _doubt(cells: Cells, tested: Field) -> Doubt | None:
     """Why this row's value of a tested field is not known, if it is not."""
     positions = cells.binding.positions.get(tested)
     if not positions:
-        return None if is_left_out(project, cells, tested) else "no-column"
+        return None if is_left_out(cells, tested) else "no-column"
 
     for position in positions:
         if cells.noted and note_of(cells.typed[position], "missing") is not None:
@@ -157,12 +157,9 @@ def _doubt(project: Project, record: Record, cells: Cells, tested: Field) -> Dou
     return None
 
 
-def is_left_out(project: Project, cells: Cells, tested: Field) -> bool:
+def is_left_out(cells: Cells, tested: Field) -> bool:
     """Whether a field with no column is simply empty. XML and JSON leave empty fields out; a table does not."""
-    binding = cells.binding
-    if not any(column.steps for column in binding.columns):
-        return False
-    return not any(tested in project.headers.candidates(column) for column in binding.unknown)
+    return tested not in cells.binding.doubtful and any(column.steps for column in cells.binding.columns)
 
 
 def _too_short(project: Project, record: Record, cells: Cells) -> Finding | None:

@@ -70,7 +70,7 @@ def check_stored_rows(edit: Edit, rows: Iterable[StoredRow]) -> None:
         found.update((place.file, field) for field in new_tests if field in present)
         for field in privacy.needed_fields(edit.new, present):
             if field in new_tests and field not in present:
-                if not privacy.is_left_out(edit.new, cells, field) or _lost_its_value(edit, row.record, field):
+                if not privacy.is_left_out(cells, field) or _lost_its_value(edit, row.record, field):
                     raise _no_column(edit, field, place)
                 lacking.setdefault((place.file, field), place)
 

@@ -102,11 +102,14 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     update.event = writer.begin_event("load", project.name, files)
     had_rows = bool(update.sources.last_id())
 
+    # A second table that comes alone replaces only itself.
+    replace = delivery.replace and (intake.has_records_file or not intake.sources)
+    if replace:
+        intake.check_replace()
+
     update.forget_files(files)
+    update.remove(key for key in sorted(intake.deletions) if update.sources.of_keys([key]))
     changed_ids = joins.store(writer.db, update.event, intake, delivery.replace)
-    replace = delivery.replace and (
-        intake.has_records_file or not intake.sources
-    )  # a second table replaces only itself
     if replace:
         notices.clear(writer.db, project.name)
     elif stale:

@@ -42,8 +42,8 @@ class Tally:
             self._note_change(key, kind, before)
         return was_public
 
-    def count(self, what: str) -> None:
-        setattr(self.result, what, getattr(self.result, what) + 1)
+    def count(self, what: str, rows: int = 1) -> None:
+        setattr(self.result, what, getattr(self.result, what) + rows)
 
     def found(self, findings: list[Finding]) -> None:
         self.result.findings += findings

@@ -113,7 +113,9 @@ class Update:
         if again:
             self.writer.adopt(self.project)
 
-        self.result.unchanged += intake.repeats
+        for key, repeats in intake.repeated.items():  # a row that repeats another shares its fate
+            fate = self.sources.of_keys([key])[0].fate
+            self.tally.count("unchanged" if fate == "published" else fate, repeats)
         self.tally.found([*intake.findings, *(suspicions[columns] for columns in sorted(suspicions))])
         notices.add(self.db, self.project.name, intake.findings)
 
