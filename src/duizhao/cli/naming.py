@@ -50,7 +50,7 @@ def names(
     if chosen:
         ((action, value),) = chosen.items()
         relinked = _decide(site, action, value, [Name(kind or "name", clean(label)) for label in labels])
-        say(to_json({"relinked": relinked}) if as_json else Message("names.decided", count=relinked))
+        say(to_json({"relinked": relinked}) if as_json else reviewing.outcome(relinked))
     elif review:
         reviewing.review_proposals(site, proposals(site, kind))
     elif similar and as_json:

@@ -46,7 +46,7 @@ def review_proposals(site: Path, proposals: list[Proposal]) -> None:
         else:
             say(Message("names.skipped"))
             continue
-        say(Message("names.decided", count=relinked))
+        say(outcome(relinked))
 
 
 def show_suggestions(suggestions: list[Suggestion]) -> None:
@@ -96,7 +96,16 @@ def _show_suggestion(suggestion: Suggestion) -> None:
 
 def _described(spelling: Spelling) -> Message:
     records = [f"{shorten(record.title, 24)} [{record.project}/{record.key}]" for record in spelling.records]
-    return Message("names.spelling", label=spelling.name.label, count=spelling.uses, records=records)
+    return Message("names.spelling", label=_spelled_out(spelling.name.label), count=spelling.uses, records=records)
+
+
+def _spelled_out(label: str) -> str:
+    """Two spellings may differ only in a character that cannot be seen."""
+    return "".join(character if character.isprintable() else f"<U+{ord(character):04X}>" for character in label)
+
+
+def outcome(relinked: int) -> Message:
+    return Message("names.decided", count=relinked) if relinked else Message("names.noted")
 
 
 def _answer(prompt: Message, letters: str, highest: int) -> tuple[str, list[int]]:
