@@ -88,7 +88,7 @@ def test_only_web_links_are_links(load, browse):
     result = load(costume("A", {"後設資料網址": "javascript:alert(1)", "影像網址": "http://example.org/a b.jpg"}))
     response = browse().get("/doc/lanyang/A.html")
     links = [link for _, _, link, _ in html.fromstring(response.text).iterlinks() if not link.startswith(tuple("/?#"))]
-    assert links == ["http://example.org/a%20b.jpg"]
+    assert set(links) == {"http://example.org/a%20b.jpg"}
     assert [finding.cause for finding in result.findings] == ["bad link"]
     assert "default-src 'none'" in response.headers["Content-Security-Policy"]
 

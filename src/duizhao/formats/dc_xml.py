@@ -13,6 +13,7 @@ _OPEN = (
     f'<oai_dc:dc xmlns:oai_dc="{NAMESPACE}" xmlns:dc="{DC}" xmlns:xsi="{XSI}"'
     f' xsi:schemaLocation="{NAMESPACE} {SCHEMA}">\n'
 )
+_AMPERSAND, _LESS, _GREATER, _RETURN = b"&<>\r"
 
 
 def escape(text: str) -> str:
@@ -35,6 +36,7 @@ def tags(ending: str = "", /, **texts: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _form(*names: str) -> bytes:
+    """A record with these elements, and a slot for the text of each."""
     return "".join([_OPEN, *(f"  <dc:{name}>%b</dc:{name}>\n" for name in names), "</oai_dc:dc>\n"]).encode()
 
 
@@ -45,7 +47,9 @@ def element(dc: Mapping[str, Collection[str]], repeated: bool = False) -> bytes:
         texts = "\0".join(map("\0".join, dc.values()))
     else:
         form, texts = _form(*dc), "\0".join(map("\n".join, dc.values()))
-    data = texts.encode()  # no value holds a NUL, since XML forbids it
-    if 38 in data or 60 in data or 62 in data or 13 in data:  # & < > CR
+
+    # The texts are escaped as one. No value holds the NUL that parts them, since XML forbids it.
+    data = texts.encode()
+    if _AMPERSAND in data or _LESS in data or _GREATER in data or _RETURN in data:
         data = escape(texts).encode()
     return form % tuple(data.split(b"\0") if dc else ())

@@ -4,12 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from pyoxigraph import RdfFormat, parse, serialize
 
 from duizhao.model import to_json
-from duizhao.rdf.ntriples import TYPE, text_of
+from duizhao.rdf.ntriples import (
+    TYPE,
+    datatype_of,
+    in_graph,
+    is_iri,
+    is_literal,
+    language_of,
+    plain_text,
+    split,
+    text_of,
+)
 
 Node = dict[str, Any]
 
@@ -38,8 +49,7 @@ def rdf_xml(document: bytes, prefixes: Mapping[str, str]) -> str:
     return text[text.index("<rdf:RDF") :]
 
 
-def nquads(document: bytes, graph: str) -> bytes:
-    return document.replace(b" .\n", f" <{graph}> .\n".encode())
+nquads = in_graph
 
 
 class JsonLd:
@@ -47,45 +57,39 @@ class JsonLd:
 
     def __init__(self, prefixes: Mapping[str, str]) -> None:
         self.context = dict(prefixes)
-        self._keys = {TYPE: "@type"}
+        # Properties, classes and datatypes are few, so their short forms are kept.
+        self._short = cache(self._shortened)
 
-    def _short(self, term: str) -> str:
-        iri = term[1:-1]
-        for prefix, space in self.context.items():
-            if iri.startswith(space) and len(iri) > len(space) and not iri.startswith("//", len(space)):
-                return f"{prefix}:{iri[len(space) :]}"
-        return iri
-
-    def _key(self, term: str) -> str:
-        """Properties, classes and datatypes are few, so their short forms are kept."""
-        return self._keys.get(term) or self._keys.setdefault(term, self._short(term))
+    def document(self, document: str, nest: bool = True) -> bytes:
+        nodes = self.nodes(document, nest)
+        body = nodes[0] if len(nodes) == 1 else {"@graph": nodes}
+        return to_json({"@context": self.context, **body}).encode()
 
     def nodes(self, document: str, nest: bool = False) -> list[Node]:
         """A node object for each subject. With `nest`, one stands where an earlier one first links to it."""
-        nodes: dict[str, Node] = {}
-        mentions: dict[str, Node] = {}
         top: list[Node] = []
-        keys, last, node = self._keys, "", dict[str, Any]()
-        for line in document.split("\n")[:-1]:
-            subject, predicate, term = line[:-2].split(" ", 2)
-            if subject != last:
-                last = subject
-                if subject not in nodes:
-                    nodes[subject] = mentions.get(subject) or {"@id": subject.strip("<>")}
-                    if subject not in mentions:
-                        top.append(nodes[subject])
-                node = nodes[subject]
-            key = keys.get(predicate) or self._key(predicate)
-            value: object
-            if term[0] == '"':
-                value = term[1:-1] if term[-1] == '"' and "\\" not in term else self._literal(term)
-                key = self._short(TYPE) if key == "@type" else key
-            elif key == "@type":
-                value = self._short(term) if term == TYPE else self._key(term) if term[0] == "<" else term
-            else:
-                value = link = {"@id": term.strip("<>")}
-                if nest and term not in nodes:
-                    mentions.setdefault(term, link)
+        described: dict[str, Node] = {}
+        only_linked: dict[str, Node] = {}
+
+        for subject, predicate, term in split(document):
+            node = described.get(subject)
+            if node is None:
+                node = described[subject] = only_linked.get(subject) or _reference(subject)
+                if subject not in only_linked:
+                    top.append(node)
+
+            key = self._short(predicate)
+            value: Any = plain_text(term)
+            if value is None:
+                if is_literal(term):
+                    value = self._value_object(term)
+                elif predicate == TYPE:
+                    key, value = "@type", self._short(term) if is_iri(term) else term
+                else:
+                    value = _reference(term)
+                    if nest and term not in described:
+                        only_linked.setdefault(term, value)
+
             if key not in node:
                 node[key] = value
             elif type(node[key]) is list:
@@ -94,15 +98,20 @@ class JsonLd:
                 node[key] = [node[key], value]
         return top
 
-    def _literal(self, term: str) -> object:
-        suffix = term[term.rindex('"') + 1 :]
-        if not suffix:
-            return text_of(term)
-        if suffix[0] == "@":
-            return {"@value": text_of(term), "@language": suffix[1:]}
-        return {"@value": text_of(term), "@type": self._key(suffix[2:])}
+    def _value_object(self, term: str) -> Node:
+        if language := language_of(term):
+            return {"@value": text_of(term), "@language": language}
+        return {"@value": text_of(term), "@type": self._short(f"<{datatype_of(term)}>")}
 
-    def document(self, document: str, nest: bool = True) -> bytes:
-        nodes = self.nodes(document, nest)
-        body = nodes[0] if len(nodes) == 1 else {"@graph": nodes}
-        return to_json({"@context": self.context, **body}).encode()
+    def _shortened(self, term: str) -> str:
+        iri = text_of(term)
+        for prefix, space in self.context.items():
+            local = iri.removeprefix(space)
+            if iri.startswith(space) and local and not local.startswith("//"):
+                return f"{prefix}:{local}"
+        return iri
+
+
+def _reference(term: str) -> Node:
+    """To an IRI or a blank node."""
+    return {"@id": text_of(term) if is_iri(term) else term}

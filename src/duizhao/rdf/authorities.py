@@ -8,7 +8,7 @@ from functools import lru_cache
 from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, OWL, SKOS, XSD, namespace, web_link
 from duizhao.rdf.names import KINDS, Name
-from duizhao.rdf.ntriples import literal, split, text_of
+from duizhao.rdf.ntriples import is_iri, literal, split, text_of
 
 CLOSE_MATCH = f"<{SKOS}closeMatch>"
 _REPLACED_BY = f"<{DCTERMS}isReplacedBy>"
@@ -68,7 +68,7 @@ class Authorities:
 
     def links(self, name: Name) -> list[str]:
         """Every outside address that is given for a name or its other spellings."""
-        iris = [text_of(value) for _, _, value in split(self.about(name)) if value.startswith("<")]
+        iris = [text_of(value) for _, _, value in split(self.about(name)) if is_iri(value)]
         outside = [web_link(iri) for iri in iris if not iri.startswith(self._base)]
         return list(dict.fromkeys(filter(None, outside)))
 
@@ -79,7 +79,7 @@ class Authorities:
             (name, text_of(value))
             for name in mentioned
             for predicate, value in self._statements.get(name, ())
-            if predicate == CLOSE_MATCH and value.startswith("<")
+            if predicate == CLOSE_MATCH and is_iri(value)
         ]
 
     def from_source(self, document: bytes) -> list[tuple[Name, str]]:

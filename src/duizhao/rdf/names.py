@@ -10,7 +10,7 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from duizhao.rdf.iris import namespace
-from duizhao.rdf.ntriples import LABEL, TYPE, literal
+from duizhao.rdf.ntriples import LABEL, TYPE, literal, object_pattern, split, text_of
 from duizhao.rdf.places import describe_place
 from duizhao.values.text import FORBIDDEN
 
@@ -28,7 +28,7 @@ class Name(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _pattern(base: str) -> re.Pattern[bytes]:
-    return re.compile(rf"<{re.escape(base)}((?:{'|'.join(KINDS)})/[^>\n]+)> \.\n".encode())
+    return object_pattern(rf"{re.escape(base)}((?:{'|'.join(KINDS)})/[^>\n]+)")
 
 
 @lru_cache(maxsize=20_000)
@@ -43,14 +43,16 @@ def mentioned(base: str, document: bytes) -> list[Name]:
 
 
 def parse(base: str, iri: str) -> Name | None:
-    return next(iter(mentioned(base, f"<{iri}> .\n".encode())), None)
+    """The name that an IRI stands for, if it is one of the site's names."""
+    kind, _, label = iri.removeprefix(base).partition("/")
+    return Name(kind, unquote(label)) if iri.startswith(base) and kind in KINDS and label else None
 
 
 def respell_subject(base: str, line: str) -> str:
     """An N-Triples line about a name that was typed readably, as `<name/亦宛然>`, with the IRI that rules mint."""
-    subject, _, rest = line.partition(" ")
-    name = parse(base, subject[1:-1])
-    return f"<{name.iri(base)}> {rest}" if name else line
+    ((subject, predicate, value),) = split(line)
+    name = parse(base, text_of(subject))
+    return f"<{name.iri(base)}> {predicate} {value} ." if name else line
 
 
 @lru_cache(maxsize=20_000)
@@ -61,4 +63,5 @@ def describe(base: str, name: Name) -> str:
 
 
 def with_labels(base: str, document: bytes) -> bytes:
+    """The document, and the description of each name in it."""
     return document + "".join([describe(base, name) for name in mentioned(base, document)]).encode()

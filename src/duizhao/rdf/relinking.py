@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 
 from duizhao.rdf import names
 from duizhao.rdf.names import Name
-from duizhao.rdf.ntriples import join, statements
+from duizhao.rdf.ntriples import iri, join, statements, terms
 
 
 def links_by_name(base: str, document: bytes) -> dict[Name, bytes]:
@@ -35,12 +35,13 @@ def relinked(
     return _in_order(record, kept)
 
 
-def _leading_to(link: bytes, iri: str) -> bytes:
-    return link.rpartition(b" ")[0] + f" <{iri}>".encode()
+def _leading_to(link: bytes, address: str) -> bytes:
+    subject, predicate, _ = terms(link)
+    return b" ".join([subject, predicate, iri(address)])
 
 
 def _in_order(record: str, found: Iterable[bytes]) -> bytes:
     """As the pipeline orders a document, so that taking a decision back gives the same bytes again."""
     ordered = sorted(found)
-    start = bisect_left(ordered, f"<{record}>".encode())
+    start = bisect_left(ordered, iri(record))
     return join(ordered[start:] + ordered[:start])

@@ -9,9 +9,9 @@ from flask import Blueprint, Response, render_template
 
 from duizhao.formats import dc_xml, qualified_dc, rdf
 from duizhao.formats.dc_xml import XSI, attribute, tag
-from duizhao.formats.record_graph import RecordGraph
 from duizhao.model import ELEMENTS
 from duizhao.rdf.iris import DC, DCTERMS, page_url, record_iri
+from duizhao.rdf.ntriples import having, is_iri, split, text_of
 from duizhao.rdf.pictures import pictures_of
 from duizhao.site.catalogue import Item, State
 from duizhao.web.context import catalogue
@@ -40,11 +40,12 @@ def _simple(state: State, item: Item) -> str:
     return dc_xml.element(item.dc, state.repeated).decode()
 
 
-def _links(item: Item, graph: RecordGraph) -> qualified_dc.Links:
-    own_page = page_url(graph.base, item.project, item.key)
-    picture = next(iter(pictures_of(graph.base, item.document)), None)
+def _links(state: State, item: Item) -> qualified_dc.Links:
+    core, own_page = state.projects[item.project].definition.core, page_url(state.base, item.project, item.key)
+    pages = [text_of(value) for _, _, value in split(having(item.rdf, [f"{core}page"]).decode()) if is_iri(value)]
+    picture = next(iter(pictures_of(state.base, item.document)), None)
     return qualified_dc.Links(
-        page=next(iter(graph.iris(f"{graph.core}page")), own_page),
+        page=next(iter(pages), own_page),
         own_page=own_page,
         image=picture.url if picture else "",
         thumbnail=picture.thumbnail if picture else "",
@@ -53,12 +54,12 @@ def _links(item: Item, graph: RecordGraph) -> qualified_dc.Links:
 
 def _qualified(state: State, item: Item) -> str:
     graph, language = record_graph(state.base, item), state.projects[item.project].definition.language
-    return qualified_dc.element(graph, item.dc, language, _links(item, graph))
+    return qualified_dc.element(graph, item.dc, language, _links(state, item))
 
 
 def _resource(state: State, item: Item) -> str:
     base, project = state.base, state.projects[item.project]
-    links = _links(item, record_graph(base, item))
+    links = _links(state, item)
 
     own = formats(base)["oai_rdf"]
     return (

@@ -52,30 +52,36 @@ class Cursor(NamedTuple):
 def checked(given: MultiDict[str, str]) -> dict[str, str]:
     """The arguments, if they are legal for their verb."""
     verbs = given.getlist("verb")
-    if len(verbs) != 1 or verbs[0] not in _VERBS:
+    if len(verbs) != 1 or given["verb"] not in _VERBS:
         raise OaiError("badVerb", f"Give verb once, as one of: {', '.join(_VERBS)}.")
-    required, optional = _VERBS[verbs[0]]
+
+    verb = given["verb"]
+    required, optional = _VERBS[verb]
     for name, values in given.lists():
         if name not in {"verb", *required, *optional}:
-            raise OaiError("badArgument", f"{verbs[0]} takes no argument named {name[:40]!r}.")
+            raise OaiError("badArgument", f"{verb} takes no argument named {name[:40]!r}.")
         if len(values) > 1:
             raise OaiError("badArgument", f"{name} is repeated.")
         if not re.fullmatch(_SYNTAX.get(name, r"(?s).+"), values[0]):
             raise OaiError("badArgument", f"{name} is empty or has illegal characters.")
+
     if "resumptionToken" in given:
         if len(given) > 2:
             raise OaiError("badArgument", "resumptionToken must be the only argument besides verb.")
     elif missing := required - set(given):
-        raise OaiError("badArgument", f"{verbs[0]} needs {' and '.join(sorted(missing))}.")
+        raise OaiError("badArgument", f"{verb} needs {' and '.join(sorted(missing))}.")
     return given.to_dict()
 
 
 def cursor(arguments: dict[str, str]) -> Cursor:
+    """Where a list request starts, or goes on."""
     if "resumptionToken" in arguments:
         return _resume(arguments["verb"], arguments["resumptionToken"])
+
     first, last = arguments.get("from"), arguments.get("until")
     start = _moment(first, "T00:00:00Z") if first else -_FOREVER
     end = _moment(last, "T23:59:59Z") if last else _FOREVER
+
     if first and last and len(first) != len(last):
         raise OaiError("badArgument", "from and until must have the same granularity.")
     if start > end:
@@ -84,6 +90,7 @@ def cursor(arguments: dict[str, str]) -> Cursor:
 
 
 def _moment(text: str, time_of_day: str) -> int:
+    """In seconds. A bare day is taken at `time_of_day`."""
     whole = text + time_of_day if len(text) == 10 else text
     try:
         if re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[0-5]\dZ", whole, re.ASCII):
@@ -94,9 +101,11 @@ def _moment(text: str, time_of_day: str) -> int:
 
 
 def _resume(verb: str, token: str) -> Cursor:
+    """The checksum only catches damage, so every part of a token is checked as well."""
     try:
         found = Cursor(*json.loads(base64.urlsafe_b64decode(token[:400] + "===")[:-4]))
-        texts, numbers = found[:3], found[3:]
+        texts = found.verb, found.prefix, found.set
+        numbers = found.start, found.end, found.after, found.sent, found.size
         if (
             all(type(text) is str for text in texts)
             and all(type(number) is int and abs(number) <= _FOREVER for number in numbers)
