@@ -49,7 +49,8 @@ def rdf_xml(document: bytes, prefixes: Mapping[str, str]) -> str:
     return text[text.index("<rdf:RDF") :]
 
 
-nquads = in_graph
+def nquads(document: bytes, graph: str) -> bytes:
+    return in_graph(document, graph)
 
 
 class JsonLd:

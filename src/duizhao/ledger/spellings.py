@@ -6,6 +6,8 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 
 from duizhao.ledger import items
+from duizhao.ledger.index_entry import tag
+from duizhao.ledger.listings import matching
 from duizhao.rdf import names
 from duizhao.rdf.names import Name
 
@@ -60,8 +62,19 @@ def records_spelling(db: sqlite3.Connection, name: Name) -> list[tuple[str, str]
     return db.execute(query, name._asdict()).fetchall()
 
 
-def records_linking(db: sqlite3.Connection, base: str, wanted: set[Name]) -> Iterator[tuple[str, str]]:
-    """The project and key of each public record that links to one of these names."""
-    for item in items.live(db):
+def records_linking(db: sqlite3.Connection, base: str, wanted: set[Name], indexed: bool) -> Iterator[tuple[str, str]]:
+    """The project and key of each public record that links to one of these names.
+
+    Unless the search index is up to date, every record is read.
+    """
+    for item in _tagged(db, wanted) if indexed else items.live(db):
         if not wanted.isdisjoint(names.mentioned(base, item.rdf)):
             yield item.project, item.key
+
+
+def _tagged(db: sqlite3.Connection, wanted: set[Name]) -> Iterator[items.Item]:
+    ids = {number for name in wanted for number in matching(db, f'"{tag(name.label)}"*')}
+    for number in sorted(ids):
+        project, key = db.execute("SELECT project, key FROM items WHERE id = ?", [number]).fetchone()
+        if item := items.current(db, project, key):
+            yield item

@@ -62,7 +62,7 @@ class Spellings:
         rdf = self._relink(project.base, project.name, key, documents.rdf, links_by_name(project.base, documents.rdf))
         return publication_of(project, repeated, json.loads(documents.dc), documents.rules, rdf)
 
-    def outdated(self, base: str) -> Iterator[Relinked]:
+    def outdated(self, base: str, indexed: bool = False) -> Iterator[Relinked]:
         """The public records that do not yet follow the decisions adopted in this transaction."""
         changed, self._changed = self._changed, set()
         if not changed:
@@ -70,7 +70,7 @@ class Spellings:
 
         spellings.drop_withdrawn(self._db)
         records = {record for name in changed for record in spellings.records_spelling(self._db, name)}
-        records.update(spellings.records_linking(self._db, base, changed))
+        records.update(spellings.records_linking(self._db, base, changed, indexed))
 
         for project, key in sorted(records):
             item = items.current(self._db, project, key)
