@@ -27,15 +27,24 @@ class _EadConverter(Converter):
         return has_own_text(element) or tag in words["texts"] or tag in words["headings"]
 
     def running_text(self, element: Element, path: Steps, language: str, apart: list[Node]) -> str:
-        """EAD3 gives a heading in parts, where EAD 2002 has its text."""
-        separator = tree.words()["ead"]["headings"].get(local(element.tag))
+        tag, words = local(element.tag), tree.words()["ead"]
         parts = [part for part in element.iterfind("{*}part") if not is_internal(part)]
-        if not separator or len(parts) < 2:
-            return super().running_text(element, path, language, apart)
+        if tag in words["headings"] and len(parts) > 1:
+            return self._heading(parts, words["headings"][tag], path, language, apart)
 
+        text = super().running_text(element, path, language, apart)
+        taken = {node.name for node in apart}
+        for child in element if tag in words["holders"] else ():
+            step = self.step(child)
+            if step in words["fields"] and step not in taken:
+                apart.append(self.node(child, (*path, step), language))
+        return text
+
+    def _heading(self, parts: list[Element], separator: str, path: Steps, language: str, apart: list[Node]) -> str:
+        """EAD3 gives a heading in parts, where EAD 2002 has its text."""
         texts = [Converter.running_text(self, part, path, language, apart).strip() for part in parts]
         leading = [text.removesuffix(separator.strip()) for text in texts[:-1] if text]
-        return str(separator.join([*leading, texts[-1]]))
+        return separator.join([*leading, texts[-1]])
 
 
 def rows(source: Source, ead: Element, header: list[Cell], harvested_id: str) -> Iterator[Row]:
