@@ -1,0 +1,171 @@
+"""Pulling an OAI-PMH repository into a project.
+
+The whole list is fetched first (listing.py), and then loaded like any saved response, in one transaction.
+"""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from duizhao.draft import Choices, Draft, draft
+from duizhao.errors import DuizhaoError, storage_errors
+from duizhao.harvest.client import Repository, base_url, public_url
+from duizhao.harvest.listing import Listing
+from duizhao.ledger import harvests, notices
+from duizhao.ledger.harvests import Feed, Harvest
+from duizhao.messages import Message
+from duizhao.model import Finding, Place
+from duizhao.project import Project
+from duizhao.project.files import check_name, project_names
+from duizhao.readers import ReadOptions, shown_as
+from duizhao.site import operations
+from duizhao.site.catalogue import viewing
+from duizhao.site.changes import LoadResult
+from duizhao.site.operations import Delivery, Run
+from duizhao.site.settings import Settings
+from duizhao.site.writer import Writer
+
+__all__ = ["Harvested", "Request", "harvest", "last_harvest", "public_url"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is left out is as it was at the project's last harvest from the same address."""
+
+    url: str = ""
+    set: str | None = None
+    prefix: str = ""
+    #: Fetch everything, and withdraw the project's records that are not among it.
+    full: bool = False
+    #: For drafting the project, if there is none yet.
+    choices: Choices = field(default_factory=Choices)
+
+
+@dataclass
+class Harvested:
+    result: LoadResult
+    #: How many records and deletions the repository gave, and whether that was all that it has.
+    received: int
+    complete: bool
+    #: The project, if this harvest drafted it.
+    draft: Draft | None = None
+
+
+def last_harvest(site: Path, project: str) -> Harvest | None:
+    """Show its address only through `public_url`: it may hold a password."""
+    if not Settings.exists(site):
+        return None
+    with viewing(site) as catalogue:
+        return harvests.last(catalogue.db, project)
+
+
+def harvest(run: Run, name: str, request: Request) -> Harvested:
+    """Whole or not at all: if it raises DuizhaoError, no record has changed."""
+    check_name(name)
+    last = last_harvest(run.site, name)
+    feed = _feed(name, request, last)
+    since = last.since if last and last.feed == feed else ""
+    is_new = name not in project_names(run.site)
+    if not is_new:
+        Project.find(name, run.site)  # a slip in its files should not wait for the last page to be told
+
+    with storage_errors(run.site), ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="duizhao-")))
+        repository = stack.enter_context(closing(Repository(feed.url, run.progress)))
+        folder = scratch / name if run.dry_run else run.site / "harvests" / name
+        stack.enter_context(_only_harvest(folder))
+
+        listing = Listing(repository, feed, "" if request.full else since, folder, run.progress)
+        listing.fetch()
+
+        response, position = scratch / "response.xml", listing.spool.position
+        received = listing.spool.merge(response, repository.name, position.started or _now())
+        doubt = _doubt(listing, received)
+        findings = _findings(listing, doubt, Place(repository.name))
+        if feed.set and not (received or since):
+            run.progress.note(Message("harvest.empty-set", set=feed.set))
+
+        def keep(writer: Writer) -> None:
+            harvests.save(writer.db, name, Harvest(feed, since if doubt else position.started))
+            notices.add(writer.db, name, findings)
+
+        stack.enter_context(shown_as({response: repository.name}))
+        drafted = None
+        if is_new:
+            run = replace(run, site=scratch / "site") if run.dry_run else run
+            choices = replace(request.choices, title=request.choices.title or listing.title)
+            drafted = draft(run.site, name, response, choices, ReadOptions())
+
+        for finding in findings:
+            run.progress.found(finding)
+        result = operations.load(
+            run, name, Delivery([response], replace=request.full and not doubt, before_commit=keep)
+        )
+        result.findings[:0] = findings
+        listing.spool.discard()
+        return Harvested(result, received, not doubt, drafted)
+
+
+def _feed(name: str, request: Request, last: Harvest | None) -> Feed:
+    if not (request.url or last):
+        raise DuizhaoError(Message("harvest.no-url", project=name))
+
+    url, pasted = base_url(request.url or (last.feed.url if last else ""))
+    before = last.feed if last and last.feed.url == url else Feed(url)
+    set_spec = pasted.get("set", before.set) if request.set is None else request.set
+    return Feed(url, set_spec, request.prefix or pasted.get("metadataPrefix") or before.prefix)
+
+
+@contextmanager
+def _only_harvest(folder: Path) -> Iterator[None]:
+    """Keep other harvests from this project's pages. Folders that are empty afterwards go, as after a typo."""
+    made = [parent for parent in folder.parents if not parent.exists()]
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    path = folder.with_name(f"{folder.name}.lock")
+    try:
+        lock = FileLock(path, blocking=False).acquire()
+    except Timeout:
+        raise DuizhaoError(Message("harvest.busy", project=folder.name)) from None
+
+    try:
+        with lock:
+            yield
+    finally:
+        with suppress(OSError):
+            if made:
+                path.unlink(missing_ok=True)
+            for parent in made:
+                parent.rmdir()
+
+
+def _doubt(listing: Listing, received: int) -> str:
+    """Why a list that has ended may not be all that the repository has, if it may not."""
+    position = listing.spool.position
+    if listing.broke_off:
+        return Message("harvest.broke-off")
+    if received < position.promised:
+        return Message("harvest.short", received=received, promised=position.promised)
+    return ""
+
+
+def _findings(listing: Listing, doubt: str, place: Place) -> list[Finding]:
+    findings = []
+    for identifier, what in listing.spool.repairs():
+        message = Message("harvest.repaired", record=identifier or Message("harvest.envelope"), what=what)
+        findings.append(Finding("warning", Message("harvest.cause-repaired"), message, place, identifier))
+    if doubt:
+        findings.append(
+            Finding("warning", Message("harvest.cause-short"), Message("harvest.in-doubt", why=doubt), place)
+        )
+    return findings
+
+
+def _now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

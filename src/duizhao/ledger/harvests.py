@@ -1,0 +1,52 @@
+"""What is kept of harvests: where each project's come from, and where each record did."""
+
+import json
+import sqlite3
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from duizhao.ledger import history, sources, state
+from duizhao.model import to_json
+from duizhao.values.origins import Origin, origin_of
+
+
+class Feed(NamedTuple):
+    """A list of records that an OAI-PMH repository offers."""
+
+    url: str
+    set: str = ""
+    prefix: str = "oai_dc"
+
+
+class Harvest(NamedTuple):
+    feed: Feed
+    #: When the last complete run began, in UTC by the repository's clock. Empty if everything must be fetched.
+    since: str = ""
+
+
+def last(db: sqlite3.Connection, project: str) -> Harvest | None:
+    saved = state.value(db, f"harvest {project}")
+    if not saved:
+        return None
+
+    kept = json.loads(saved)
+    # What an undo took back would never be offered again, having not changed since.
+    undone = any(event.action == "undo" and event.id > kept["event"] for event in history.events(db, project))
+    return Harvest(Feed(**kept["feed"]), "" if undone else kept["since"])
+
+
+def save(db: sqlite3.Connection, project: str, harvest: Harvest) -> None:
+    event = max((event.id for event in history.events(db, project)), default=0)
+    kept = {"feed": harvest.feed._asdict(), "since": harvest.since, "event": event}
+    state.set_value(db, f"harvest {project}", to_json(kept))
+
+
+def origins(db: sqlite3.Connection, project: str, keys: Iterable[str]) -> dict[str, Origin]:
+    """The origin of the published version of each of these records that has one. No other row's cells are read."""
+    clauses = """
+        WHERE project = :project AND key IN (SELECT value FROM json_each(:keys)) AND fate = 'published'
+        AND (SELECT instr(columns, :header) FROM layouts WHERE layouts.id = layout)
+    """
+    arguments = {"project": project, "keys": to_json(list(keys)), "header": json.dumps(["header", "identifier"])}
+    found = {row.record.key: origin_of(row.record.values) for row in sources.select(db, clauses, arguments)}
+    return {key: origin for key, origin in found.items() if origin}
