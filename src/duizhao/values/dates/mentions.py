@@ -19,6 +19,9 @@ _ONE_DATE = (
 _LOOKS_LIKE = re.compile(rf"{_ONE_DATE}(?:[-~～–至到](?:{_ONE_DATE}|[\d/.月日]+))?(?![\d號巷弄級]| [號巷弄])")
 _NUMBER_OF_YEARS = re.compile(rf"(?:\d|元|{NUMERAL[:-1]}{{1,2}})年")
 _HOUSE_NUMBER = re.compile(r" ?[號巷弄]| [A-Z][a-z]")
+_TIME_OF_DAY = re.compile(
+    r"(?: ?(?:[(（][一二三四五六日][)）]|[上中下]午|[早晚]上|[春夏秋冬][天季]|\d\d?(?:[:：]\d\d|[時點](?:\d\d?分|半)?)))+"
+)
 _MOST_WORDS = 7
 
 
@@ -55,13 +58,13 @@ def _stretches(text: str) -> Iterator[tuple[int, int]]:
         if word.start() < done:
             continue
         if end := _longest_date(text, words[number : number + _MOST_WORDS]):
-            done = end
-            yield word.start(), end
+            done = _past_time_of_day(text, end)
+            yield word.start(), done
         else:
             for within in _LOOKS_LIKE.finditer(text, word.start(), min(word.end() + 2, len(text))):
                 if within.start() < word.end() and not _NUMBER_OF_YEARS.fullmatch(within[0]):
-                    done = within.end()
-                    yield within.span()
+                    done = _past_time_of_day(text, within.end())
+                    yield within.start(), done
 
 
 def _longest_date(text: str, words: list[re.Match[str]]) -> int:
@@ -73,6 +76,12 @@ def _longest_date(text: str, words: list[re.Match[str]]) -> int:
         if could_be and not is_house_number and read_date(run):
             return last.end()
     return 0
+
+
+def _past_time_of_day(text: str, end: int) -> int:
+    """Where a date ends, with any season, weekday or hour that follows it."""
+    time = _TIME_OF_DAY.match(text, end)
+    return time.end() if time else end
 
 
 def _is_date(text: str) -> bool:
