@@ -20,7 +20,8 @@ _LOOKS_LIKE = re.compile(rf"{_ONE_DATE}(?:[-~～–至到](?:{_ONE_DATE}|[\d/.�
 _NUMBER_OF_YEARS = re.compile(rf"(?:\d|元|{NUMERAL[:-1]}{{1,2}})年")
 _HOUSE_NUMBER = re.compile(r" ?[號巷弄]| [A-Z][a-z]")
 _TIME_OF_DAY = re.compile(
-    r"(?: ?(?:[(（][一二三四五六日][)）]|[上中下]午|[早晚]上|[春夏秋冬][天季]|\d\d?(?:[:：]\d\d|[時點](?:\d\d?分|半)?)))+"
+    r"(?: ?(?:[(（][一二三四五六日][)）]|[上中下]午|[早晚]上|[春夏秋冬][天季]"
+    r"|\d\d?(?:[:：]\d\d|[時點](?:\d\d?分|半)?)))+"
 )
 _MOST_WORDS = 7
 
