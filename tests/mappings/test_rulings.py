@@ -80,7 +80,9 @@ def test_utheatres_dates(tmp_path, types, dates, lines):
 
 
 def test_each_date_type_goes_with_its_own_date(tmp_path):
-    pairs = [("" if year % 7 == 0 else f"類型{year}", "" if year % 11 == 0 else str(year)) for year in range(1800, 2000)]
+    pairs = [
+        ("" if year % 7 == 0 else f"類型{year}", "" if year % 11 == 0 else str(year)) for year in range(1800, 2000)
+    ]
     header = ["檔案名稱", "名稱", "作品類型", "型式", "媒體類型", *["日期類型", "日期"] * len(pairs)]
     cells = ["A", "題", "戲劇", "海報", "紙本", *(cell for pair in pairs for cell in pair)]
     (record,), _ = converted("utheatre", write(tmp_path / "in.csv", [header, cells], None))
