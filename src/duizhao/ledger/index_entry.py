@@ -9,13 +9,14 @@ from __future__ import annotations
 import hashlib
 import zlib
 from collections import defaultdict
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 from duizhao.model import DublinCore, to_json
 from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, SCHEMA, namespace
-from duizhao.rdf.ntriples import split, text_of
+from duizhao.rdf.ntriples import is_iri, is_literal, picker, text_of
 from duizhao.values.folding import BREAK, indexed, sort_key
 
 #: The facets whose values are names, of which there may be as many as there are records.
@@ -23,11 +24,11 @@ NAME_FACETS = ("creator", "subject", "place")
 #: A match in one of these elements ranks next after a match in the title.
 _NAMING = ("creator", "subject", "contributor")
 _NAME_FACET_OF = {
-    f"<{DCTERMS}creator>": "creator",
-    f"<{DCTERMS}subject>": "subject",
-    f"<{DCTERMS}spatial>": "place",
-    f"<{SCHEMA}locationCreated>": "place",
-    f"<{SCHEMA}contentLocation>": "place",
+    f"{DCTERMS}creator": "creator",
+    f"{DCTERMS}subject": "subject",
+    f"{DCTERMS}spatial": "place",
+    f"{SCHEMA}locationCreated": "place",
+    f"{SCHEMA}contentLocation": "place",
 }
 #: Starts every tag. Folding drops it, so no word is ever taken for a tag.
 _TAG = "§"
@@ -63,45 +64,54 @@ def part_tag(whole: str) -> str:
     return tag(f"<{whole}>", "whole")
 
 
+@lru_cache(maxsize=32)
+def _picker(base: str, project: str) -> Callable[[str], list[tuple[str, str]]]:
+    core = [namespace(base, "core") + term for term in ("earliestYear", "latestYear", "edtf", "image", "county")]
+    return picker([namespace(base, project), DCTERMS, f"{SCHEMA}image", *core, *_NAME_FACET_OF])
+
+
 class _Statements:
-    """A record's statements, sorted into what the index wants of them."""
+    """Those of a record's statements that the index wants."""
 
     def __init__(self, base: str, project: str, document: bytes) -> None:
         #: Predicate → objects, in N-Triples syntax.
         self._objects: dict[str, list[str]] = defaultdict(list)
-        for _, predicate, value in split(document.decode()):
+        for predicate, value in _picker(base, project)(document.decode()):
             self._objects[predicate].append(value)
-        self._base, self._own = base, f"<{namespace(base, project)}"
+        self._base, self._own = base, namespace(base, project)
 
     def values(self, predicate: str) -> list[str]:
-        return [text_of(value) for value in self._objects.get(f"<{predicate}>", ())]
+        return list(map(text_of, self._objects.get(predicate, ())))
+
+    def labels(self, predicate: str) -> list[str]:
+        """Of the names that a predicate links to."""
+        return [name.label for value in self._objects.get(predicate, ()) if (name := _name(self._base, value))]
 
     def field_texts(self) -> list[str]:
         """The text of the project's own fields, links aside."""
-        texts: list[str] = []
-        for predicate, values in self._objects.items():
+        values: list[str] = []
+        for predicate, objects in self._objects.items():
             if predicate.startswith(self._own):
-                texts += [text_of(value) for value in values if not value.startswith(("<", '"http'))]
-        return texts
+                values += objects
+        return [text for text in map(text_of, filter(is_literal, values)) if not text.startswith(("http:", "https:"))]
 
-    def labels(self) -> dict[str, dict[str, None]]:
-        """Each of NAME_FACETS → its distinct labels."""
-        found: dict[str, dict[str, None]] = {facet: {} for facet in NAME_FACETS}
-        for predicate, facet in _NAME_FACET_OF.items():
-            for value in self._objects.get(predicate, ()):
-                if name := _name(self._base, value):
-                    found[facet][name.label] = None
-        return found
+
+def _faceted_labels(statements: _Statements) -> dict[str, list[str]]:
+    """Each of NAME_FACETS → its distinct labels."""
+    found: dict[str, list[str]] = {facet: [] for facet in NAME_FACETS}
+    for predicate, facet in _NAME_FACET_OF.items():
+        found[facet] += statements.labels(predicate)
+    return {facet: list(dict.fromkeys(labels)) for facet, labels in found.items()}
 
 
 @lru_cache(maxsize=20_000)
 def _name(base: str, term: str) -> names.Name | None:
-    return names.parse(base, text_of(term)) if term.startswith("<") else None
+    return names.parse(base, text_of(term)) if is_iri(term) else None
 
 
 def entry(base: str, project: str, dc: DublinCore, document: bytes) -> IndexEntry:
     statements, core = _Statements(base, project, document), namespace(base, "core")
-    labels = statements.labels()
+    labels = _faceted_labels(statements)
     years = [int(year) for end in ("earliestYear", "latestYear") for year in statements.values(core + end)]
 
     title, naming, rest = _ranked_text(dc, statements)
@@ -112,7 +122,7 @@ def entry(base: str, project: str, dc: DublinCore, document: bytes) -> IndexEntr
         text=rest,
         tags=tags,
         facets=to_json(_facets(project, core, dc, statements)),
-        labels=to_json([list(found) for found in labels.values()]),
+        labels=to_json(list(labels.values())),
         earliest=min(years, default=None),
         latest=max(years, default=None),
         date_key=min(statements.values(f"{core}edtf"), default="")[:10],
@@ -139,7 +149,7 @@ def _ranked_text(dc: DublinCore, statements: _Statements) -> list[str]:
     return [f" {BREAK} ".join(map(indexed, texts)) for texts in (titles, naming, rest)]
 
 
-def _tags(base: str, document: bytes, statements: _Statements, labels: dict[str, dict[str, None]]) -> list[str]:
+def _tags(base: str, document: bytes, statements: _Statements, labels: dict[str, list[str]]) -> list[str]:
     tags, in_a_facet = [], set[str]()
     for facet, found in labels.items():
         tags += [tag(label, facet) for label in found]
@@ -161,7 +171,7 @@ def _facets(project: str, core: str, dc: DublinCore, statements: _Statements) ->
         "type": codes(f"{DCTERMS}type"),
         "language": codes(f"{DCTERMS}language"),
         "licence": statements.values(f"{DCTERMS}license"),
-        "county": statements.values(f"{core}county"),
+        "county": statements.labels(f"{core}county"),
         "picture": ["yes" if any(image.startswith("http") for image in images) else "no"],
         "has": list(dc),
     }
