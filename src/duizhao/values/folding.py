@@ -22,8 +22,10 @@ _SPECIAL = {
     **dict.fromkeys("\n、,;。", BREAK),
 }
 _TOKEN = re.compile(f"[{UNSPACED}{BREAK}]|{LETTER}+")
-_APOSTROPHE = re.compile("['’‘ʼʻ`＇]")
-_WITH_APOSTROPHE = re.compile("(?<![a-z])[a-z]+(?:'[a-z]+)+")
+#: An apostrophe or hyphen inside a folded word.
+JOINT = re.compile("(?<=[a-z])['-](?=[a-z])")
+_JOINTED = re.compile("(?<![a-z])[a-z]+(?:['-][a-z]+)+")
+_MAY_BE_JOINT = re.compile("[-'’‘ʼʻ`＇](?<=[A-Za-zÀ-ž].)")
 
 
 def version() -> str:
@@ -86,18 +88,18 @@ def tokens(text: str) -> list[str]:
 
 @lru_cache(maxsize=10_000)
 def indexed(text: str) -> str:
-    """The text's tokens, spaced. A word with an apostrophe follows again without it: O'Keeffe as okeeffe."""
+    """The text's tokens, spaced. A word with apostrophes or hyphens follows again in one piece: T'ai-pei as taipei."""
     spaced = text.translate(_SPACED)
-    if _APOSTROPHE.search(text):
-        for word in _WITH_APOSTROPHE.findall(fold(text)):
-            spaced += f" {BREAK} " + word.replace("'", "")
+    if _MAY_BE_JOINT.search(text):
+        for word in _JOINTED.findall(fold(text)):
+            spaced += f" {BREAK} {JOINT.sub('', word)}"
     return spaced
 
 
 def sort_key(title: str) -> str:
-    """Orders titles whatever their case, accents and opening marks, with 2 before 10. Han goes by radical."""
+    """Orders titles whatever their case, accents and punctuation, with 2 before 10. Han goes by radical."""
     plain = unicodedata.normalize("NFKD", title[:60]).casefold()
-    plain = re.sub(r"^\W+|[\u0300-\u036f]", "", plain)
+    plain = " ".join(re.findall(r"\w+", re.sub("[\u0300-\u036f]", "", plain)))
     return re.sub("[0-9]+", _counted, plain)
 
 

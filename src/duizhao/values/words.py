@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from duizhao.values.folding import BREAK, LETTER, UNSPACED, fold, tokens
+from duizhao.values.folding import BREAK, JOINT, LETTER, UNSPACED, fold, tokens
 
 _MOST_CHARACTERS, _MOST_WORDS = 300, 20
 _QUOTED_OR_NOT = re.compile(r'["“＂]([^"”＂]*)["”＂]|(\S+)')
@@ -43,12 +43,12 @@ class Word:
         return Phrase(found, len(found[-1]) >= 3 and not found[-1].isdigit())
 
     def forms(self) -> list[Phrase]:
-        """The word as typed, then without its apostrophes, and in the singular and plural."""
+        """The word as typed, then in one piece, without a possessive, and in the singular and plural."""
         if self.quoted:
             return [self.phrase]
 
         folded = fold(self.text)
-        spellings = [folded, re.sub("(?<=[a-z])'(?=[a-z])", "", folded), re.sub(r"(?<=[a-z])'s\W*$", "", folded)]
+        spellings = [folded, JOINT.sub("", folded), re.sub(r"(?<=[a-z])'s\W*$", "", folded)]
         forms = [self.phrase]
         for spelling in spellings:
             *start, last = tokens(spelling)
@@ -114,7 +114,7 @@ def _finder(words: tuple[Word, ...]) -> re.Pattern[str]:
 
 def _pattern(phrase: Phrase) -> str:
     """A regular expression for a phrase in folded text."""
-    spelt = ["'?".join(map(re.escape, token)) for token in phrase.tokens]
+    spelt = ["['-]?".join(map(re.escape, token)) for token in phrase.tokens]
     pattern = f"(?:[^\\w{UNSPACED}{BREAK}]|_)*".join(spelt)
     if re.match(LETTER, phrase.tokens[0]):
         pattern = f"(?<!{LETTER}){pattern}"

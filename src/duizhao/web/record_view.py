@@ -16,7 +16,7 @@ from duizhao.project.rule import Rule
 from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, record_iri, web_link
 from duizhao.rdf.names import Name
-from duizhao.rdf.ntriples import literal, split, text_of
+from duizhao.rdf.ntriples import is_iri, literal, split, text_of
 from duizhao.rdf.pictures import Picture, pictures_of
 from duizhao.values.text import natural, shorten
 
@@ -155,7 +155,7 @@ class RecordView:
         for predicate, values in self._own.items():
             heading = RELATIONS.get(re.split("[/#]", predicate)[-1])
             if heading:
-                linked[heading] += [text_of(value) for value in values if value.startswith("<")]
+                linked[heading] += [text_of(value) for value in values if is_iri(value)]
         return {heading: self._names(iris) for heading, iris in linked.items()}
 
     def roles_of(self, label: str) -> list[str]:
@@ -199,5 +199,5 @@ class RecordView:
 
     def _schema_value(self, term: str) -> object:
         text = text_of(term)
-        name = names.parse(self.project.base, text) if term.startswith("<") else None
+        name = names.parse(self.project.base, text) if is_iri(term) else None
         return {"@id": text, "name": name.label} if name else text
