@@ -4,10 +4,15 @@ import re
 
 import pytest
 from lxml import html
+from support import album
 from support.samples import CLAM, ROOT, costume
 
 from duizhao import Site
+from duizhao.linking import decide
 from duizhao.messages import phrases as translations
+from duizhao.rdf.names import Name
+from duizhao.web.record_view import RELATIONS
+from duizhao.web.results import HEADINGS
 
 FILM = "/doc/litienlu/NTNU-LTLPT-tm_vd-129-001-t.html"
 
@@ -55,7 +60,7 @@ def test_every_phrase_has_a_translation():
     templates = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "src/duizhao/web/templates").iterdir())
     phrases = {match[1] for match in re.findall(r"""\bt\((["'])(.+?)\1[,)]""", templates)}
     assert len(phrases) > 80
-    assert phrases - set(translations()) == set()
+    assert {*phrases, *HEADINGS.values(), *RELATIONS.values()} - set(translations()) == set()
 
 
 def test_every_link_works_and_nothing_is_loaded_from_outside(demo):
@@ -93,3 +98,60 @@ def test_quality_counts_published_records_only(load, browse):
     text = " ".join(page(browse(), "/quality", "en").text_content().split())
     assert "Creator 50%" in text
     assert "2010s 2" in text
+
+
+def test_each_figure_on_the_quality_page_leads_to_its_records(site, browse):
+    album.load(site, {"a": {"creator": "林甲", "date": "1965"}, "b": {"creator": "林甲"}, "c": "無名", "d": "無名"})
+    client = browse()
+    root = page(client, "/quality", "en")
+
+    def totals(row):
+        links = root.xpath(f"//tr[th[starts-with(., '{row}')]]//a")
+        return [page(client, link.get("href"), "en").get_element_by_id("count").text for link in links]
+
+    assert totals("Date") == ["1 record", "3 records"]
+    assert (totals("Picture"), totals("1960s"), totals("Element")) == (["4 records"], ["1 record"], ["4 records"])
+
+
+def test_lists_have_tiles_only_where_some_record_has_a_picture(site, browse):
+    pictured = {"creator": "林甲", "image": "https://images.example.org/1.jpg"}
+    album.load(site, {"a": pictured, "b": pictured, "c": {"creator": "林甲;陳乙"}})
+    client = browse()
+
+    def shown(path):
+        (entries,) = page(client, path).find_class("entries")
+        return entries.get("class").split()[1], len(entries.find_class("tile")), len(entries.findall(".//img"))
+
+    assert shown("/") == shown("/project/album") == ("grid", 2, 2)
+    assert shown("/search") == shown("/about/name/林甲.html") == ("grid", 3, 2)
+    assert shown("/search?view=list") == shown("/search?q=林甲") == ("list", 3, 2)
+    assert shown("/about/name/陳乙.html") == ("list", 0, 0)
+
+
+def test_the_names_index_is_searched_whatever_the_spelling(site, browse):
+    album.load(site, {"a": {"creator": "Ash, Ann;林甲", "place": "臺南"}, "b": {"creator": "林甲"}})
+    client = browse()
+
+    def listed(arguments):
+        return page(client, f"/names?{arguments}").xpath("//*[@class='index']//a/text()")
+
+    assert (listed("q=台南"), listed("q=ann ASH"), listed("q=台南&kind=name")) == (["臺南", "臺南市"], ["Ash, Ann"], [])
+    assert (listed(""), listed("sort=records")) == (["Ash, Ann", "林甲"], ["林甲", "Ash, Ann"])
+    assert listed("from=林") == ["林甲"]
+
+
+def test_a_merged_name_is_found_and_linked_by_its_other_spelling(site, browse):
+    album.load(site, {"a": {"creator": "林甲"}, "b": {"creator": "甲伯"}})
+    decide.merge(site, Name("name", "林甲"), [Name("name", "甲伯")])
+    client = browse()
+
+    (link,) = page(client, "/doc/album/b.html").xpath("//*[@id='dc']//a")
+    name = page(client, link.get("href"), "en")
+    assert (link.text, name.findtext(".//h1"), name.get_element_by_id("count").text) == ("甲伯", "林甲", "2 records")
+    assert name.xpath("//dt[.='Also written']/following-sibling::dd/text()") == ["甲伯"]
+    assert page(client, "/names?q=甲伯").xpath("//*[@class='index']//a/text()") == ["林甲"]
+
+
+def test_only_a_name_has_namesakes(demo):
+    assert "Namesakes" in page(demo, "/about/name/亦宛然.html", "en").text_content()
+    assert "Namesakes" not in page(demo, "/about/subject/蚌殼.html", "en").text_content()

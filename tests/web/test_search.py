@@ -49,9 +49,15 @@ def test_highlights_keep_the_records_own_text(client):
     assert search(client, "舞臺")["results"][0]["snippet_html"] == "典藏品描述：<mark>舞台</mark>布景 &lt;i&gt;"
 
 
-@given(st.text() | st.lists(st.sampled_from([*'"*^:(){}-+¦ 戲\0', "NEAR", "AND", "title", "\u0301"])).map("".join))
+@given(
+    st.text()
+    | st.lists(st.sampled_from([*"\"*^:(){}-+¦ 戲布景的s§½'\0", "NEAR", "AND", "title", "\u0301"])).map("".join)
+)
 def test_any_text_is_a_search(client, text):
     assert 0 <= search(client, text, page=text, decade=text)["total"] <= 7
+    others = dict.fromkeys(["from", "sort", "view", "subject", "lacks", "licence", "part_of"], text)
+    assert client.get("/search", query_string=others).status_code == 200
+    assert client.get("/names", query_string={"q": text}).status_code == 200
     assert client.get("/search", query_string={"q": text, "type": text}).status_code == 200
 
 
