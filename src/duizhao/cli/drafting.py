@@ -30,6 +30,14 @@ def _grouped(pairs: list[str], problem: str, flag: str) -> dict[str, list[str]]:
     return found
 
 
+def defaults_of(pairs: list[str]) -> dict[str, str]:
+    """Element → its text, from the --default options."""
+    texts = _grouped(pairs, "drafts.element-pair", "--default")
+    if len(texts) < len(pairs):
+        raise DuizhaoError(Message("drafts.one-default"))
+    return {element: text for element, (text,) in texts.items()}
+
+
 @click.command()
 @click.argument("project")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=opt.PATH, callback=opt.expanded)
@@ -84,14 +92,10 @@ def new(
     options: ReadOptions,
 ) -> None:
     """Draft a project from sample files."""
-    texts = _grouped(defaults, "drafts.element-pair", "--default")
-    if len(texts) < len(defaults):
-        raise DuizhaoError(Message("drafts.one-default"))
-
     choices = Choices(
         key=key,
         map=_grouped(maps, "drafts.element-pair", "--map"),
-        default={element: text for element, (text,) in texts.items()},
+        default=defaults_of(defaults),
         private=private,
         force=force,
         withhold=_grouped(withhold, "drafts.column-pair", "--withhold"),
@@ -104,11 +108,15 @@ def new(
     for warning in draft.warnings:
         say(describe(warning), err=True)
 
+    show_draft(draft)
+    where = [] if site == Path("site") else ["--site", str(site)]
+    say(Message("drafts.to-publish", command=shlex.join(["duizhao", "load", project, *map(str, files), *where])))
+
+
+def show_draft(draft: Draft) -> None:
     _show_mapping(draft)
     _show_privacy(draft)
     _show_what_is_left(draft)
-    where = [] if site == Path("site") else ["--site", str(site)]
-    say(Message("drafts.to-publish", command=shlex.join(["duizhao", "load", project, *map(str, files), *where])))
 
 
 def _show_mapping(draft: Draft) -> None:
