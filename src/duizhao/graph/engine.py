@@ -1,16 +1,18 @@
-"""Answering one query from a store. Runs in a worker process."""
+"""Answering one query from a graph, in the format asked for. Runs in a worker process."""
 
 from __future__ import annotations
 
 import io
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from pyoxigraph import NamedNode, QueryBoolean, QueryResultsFormat, QueryTriples, RdfFormat, Store
+from pyoxigraph import NamedNode, QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples, RdfFormat
 
 from duizhao.formats import excel, rdf
-from duizhao.rdf import sparql
+from duizhao.messages import Message
+from duizhao.rdf import ntriples, sparql
 from duizhao.rdf.sparql import QueryError
 
 #: Format → media type, best first. `excel` is CSV made safe for spreadsheets.
@@ -27,6 +29,8 @@ GRAPHS = {
     "ntriples": "application/n-triples",
     "rdfxml": "application/rdf+xml",
 }
+
+Result = QuerySolutions | QueryBoolean | QueryTriples
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,13 @@ class Answer(NamedTuple):
     body: bytes
 
 
+class Graph(Protocol):
+    """Where a site's graphs are kept."""
+
+    def query(self, question: Question) -> Result:
+        """Run a valid query. Its default graph is the union of the site's graphs, unless it or `question` says."""
+
+
 class _Sink(io.BytesIO):
     def __init__(self, limit: int | None) -> None:
         super().__init__()
@@ -70,69 +81,77 @@ class _Sink(io.BytesIO):
 
     def write(self, data: Any) -> int:
         if self.limit is not None and self.tell() + len(data) > self.limit:
-            raise _too_large(self.limit)
+            raise too_large(self.limit)
         return super().write(data)
 
 
-def _too_large(limit: int) -> QueryError:
-    return QueryError(
-        f"the result is over the limit of {limit >> 20} MB. Page it with LIMIT and OFFSET, or fetch a dump.", 422
-    )
+def too_large(limit: int) -> QueryError:
+    return QueryError(Message("query.too-large", megabytes=limit >> 20), 422)
 
 
-def answer(store: Store, question: Question) -> Answer | Rows:
+def answer(graph: Graph, question: Question) -> Answer | Rows:
     """The whole result, or QueryError: never a part of one."""
-    text, base, prefixes = question.query, question.base, question.prefixes
-    sparql.check(text, base, prefixes)
-    dataset: dict[str, Any] = {}
-    if question.default_graphs or question.named_graphs:
-        try:
-            dataset["default_graph"] = [NamedNode(iri) for iri in dict.fromkeys(question.default_graphs)]
-            dataset["named_graphs"] = [NamedNode(iri) for iri in dict.fromkeys(question.named_graphs)]
-        except ValueError as error:
-            raise QueryError(f"default-graph-uri and named-graph-uri must be absolute IRIs: {error}.") from None
-    elif not sparql.has_dataset(text, base, prefixes):  # the option would override FROM
-        dataset["use_default_graph_as_union"] = True
+    sparql.check(question.query, question.base, question.prefixes)
     try:
-        return _write(store.query(text, base_iri=base, prefixes=prefixes, **dataset), question)
+        for iri in (*question.default_graphs, *question.named_graphs):
+            NamedNode(iri)
+    except ValueError as error:
+        raise QueryError(Message("query.bad-graph", reason=error)) from None
+
+    try:
+        return _write(graph.query(question), question)
     except (SyntaxError, RuntimeError) as error:
-        raise QueryError(f"the query cannot be run: {error}.") from None
+        raise QueryError(Message("query.cannot-run", reason=error)) from None
 
 
-def _write(result: Any, question: Question) -> Answer | Rows:
+def _write(result: Result, question: Question) -> Answer | Rows:
     is_graph = isinstance(result, QueryTriples)
     name = question.graph_format if is_graph else question.table_format
     if not name:
         offers = dict.fromkeys((GRAPHS if is_graph else TABLES).values())
-        raise QueryError(f"this kind of query is answered as one of: {', '.join(offers)}.", 406)
+        raise QueryError(Message("query.formats", types=list(offers)), 406)
     if name == "rows":
         return _rows(result, question)
+
     sink = _Sink(question.max_bytes)
-    if name == "excel":
-        table = _rows(result, question)
-        sink.write(excel.table(chain([table.columns], ([cell and cell.text for cell in row] for row in table.rows))))
-    elif not is_graph:
-        result.serialize(sink, QueryResultsFormat.from_extension(name))
-    else:
+    if isinstance(result, QueryTriples):
         result.serialize(sink, RdfFormat.RDF_XML if name == "rdfxml" else RdfFormat.N_TRIPLES)
-        if name in ("turtle", "jsonld"):
-            document = "".join(f"{line}\n" for line in sorted(set(sink.getvalue().decode().split("\n")[:-1])))
-            if name == "turtle":
-                return Answer(name, rdf.turtle(document, question.prefixes))
-            return Answer(name, rdf.JsonLd(question.prefixes).document(document, nest=False))
-    return Answer(name, sink.getvalue())
+    elif name == "excel":
+        table = _rows(result, question)
+        sink.write(excel.table(chain([table.columns], map(_texts, table.rows))))
+    else:
+        result.serialize(sink, QueryResultsFormat.from_extension(name))
+
+    if name not in ("turtle", "jsonld"):
+        return Answer(name, sink.getvalue())
+    document = ntriples.join(sorted(set(ntriples.statements(sink.getvalue())))).decode()
+    if name == "turtle":
+        return Answer(name, rdf.turtle(document, question.prefixes))
+    return Answer(name, rdf.JsonLd(question.prefixes).document(document, nest=False))
 
 
-def _rows(result: Any, question: Question) -> Rows:
+def _texts(row: list[Cell | None]) -> list[str | None]:
+    return [cell.text if cell else None for cell in row]
+
+
+def _rows(result: Result, question: Question) -> Rows:
     if isinstance(result, QueryBoolean):
         return Rows(["answer"], [[Cell(str(bool(result)).lower(), False)]], False, False)
-    is_graph = isinstance(result, QueryTriples)
-    columns = ["subject", "predicate", "object"] if is_graph else [variable.value for variable in result.variables]
+
+    columns = ["subject", "predicate", "object"]
+    if isinstance(result, QuerySolutions):
+        columns = [variable.value for variable in result.variables]
+
+    solutions: Iterator[Iterable[object]] = result
     rows, size = [], 0
-    for solution in islice(result, question.max_rows):
-        row = [None if t is None else Cell(getattr(t, "value", str(t)), isinstance(t, NamedNode)) for t in solution]
+    for solution in islice(solutions, question.max_rows):
+        row = list(map(_cell, solution))
         rows.append(row)
-        size += sum(len(cell.text) + 1 if cell else 1 for cell in row) + 1
+        size += sum(len(cell.text) for cell in row if cell) + len(row) + 1
         if question.max_bytes is not None and size > question.max_bytes:
-            raise _too_large(question.max_bytes)
-    return Rows(columns, rows, next(result, None) is not None, is_graph)
+            raise too_large(question.max_bytes)
+    return Rows(columns, rows, next(solutions, None) is not None, isinstance(result, QueryTriples))
+
+
+def _cell(term: object) -> Cell | None:
+    return None if term is None else Cell(getattr(term, "value", str(term)), isinstance(term, NamedNode))

@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 
 from duizhao.graph.engine import Answer, Question, Rows
+from duizhao.messages import Message
 from duizhao.rdf.sparql import QueryError
 
 _PATIENCE = 0.5  # seconds that a query waits for a free worker
@@ -41,7 +42,7 @@ class Pool:
                         self._running.release()
             finally:
                 self._admitted.release()
-        raise QueryError("every query worker is busy. Try again in a few seconds.", 503)
+        raise QueryError(Message("query.busy"), 503)
 
     def _worker(self) -> subprocess.Popen[bytes]:
         with suppress(IndexError):
@@ -71,35 +72,27 @@ class Pool:
                 _stop(worker)
             else:
                 self._idle.append(worker)
+
         if isinstance(reply, Answer | Rows):
             return reply
-        if reply:
-            raise QueryError(*reply)
-        raise (
-            stopped[0]
-            if stopped
-            else QueryError("the query crashed its worker. Is it nested very deeply? Simplify it.", 500)
-        )
+        if isinstance(reply, QueryError):
+            raise reply
+        raise stopped[0] if stopped else QueryError(Message("query.crashed"), 500)
 
     def _watch(self, worker: subprocess.Popen[bytes], done: threading.Event, stopped: list[QueryError]) -> None:
         started = time.monotonic()
         while not done.wait(0.05):
-            if self.timeout and time.monotonic() - started > self.timeout:
-                stopped.append(
-                    QueryError(
-                        f"the query timed out at the limit of {self.timeout:g} seconds. Narrow it, or add a LIMIT.", 504
-                    )
-                )
-            elif self.memory and _resident(worker) > self.memory:
-                stopped.append(
-                    QueryError(
-                        f"the query passed the memory limit of {self.memory >> 20} MB. Sort or group fewer rows.", 422
-                    )
-                )
-            else:
-                continue
-            worker.kill()
-            return
+            if error := self._limit_passed(worker, time.monotonic() - started):
+                stopped.append(error)
+                worker.kill()
+                return
+
+    def _limit_passed(self, worker: subprocess.Popen[bytes], seconds: float) -> QueryError | None:
+        if self.timeout and seconds > self.timeout:
+            return QueryError(Message("query.timed-out", seconds=self.timeout), 504)
+        if self.memory and _resident(worker) > self.memory:
+            return QueryError(Message("query.out-of-memory", megabytes=self.memory >> 20), 422)
+        return None
 
 
 def threads_for(workers: int) -> int:

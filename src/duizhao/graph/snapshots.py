@@ -7,16 +7,20 @@ import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing, suppress
+from contextlib import suppress
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from pyoxigraph import NamedNode, RdfFormat, Store
 
 from duizhao.errors import DuizhaoError
-from duizhao.ledger import connection as ledger
+from duizhao.graph.engine import Question, Result
+from duizhao.ledger import connection
+from duizhao.messages import Message
+from duizhao.rdf import sparql
 
 #: Bytes of N-Triples for one bulk load. Larger chunks are a little faster and take more memory.
 _CHUNK = 72_000_000
@@ -35,27 +39,38 @@ class Reader:
         self.site, self._name, self._store = site, "", Store()
         self._lease: FileLock | None = None
 
-    def _wanted(self) -> str:
-        with closing(ledger.connect(self.site)) as db:
-            return ledger.meta(db, "snapshot")
+    def query(self, question: Question) -> Result:
+        text, base, prefixes = question.query, question.base, question.prefixes
+        store = self.current()
+        if question.default_graphs or question.named_graphs:
+            default: list[Any] = list(map(NamedNode, dict.fromkeys(question.default_graphs)))
+            named: list[Any] = list(map(NamedNode, dict.fromkeys(question.named_graphs)))
+            return store.query(text, base_iri=base, prefixes=prefixes, default_graph=default, named_graphs=named)
+
+        union = not sparql.has_dataset(text, base, prefixes)  # the option would override FROM
+        return store.query(text, base_iri=base, prefixes=prefixes, use_default_graph_as_union=union)
 
     def current(self) -> Store:
-        name = self._wanted()
-        while name != self._name:
-            self._name, self._store = "", Store()
-            if self._lease:
-                self._lease.release()
+        while (name := connection.peek(self.site, "snapshot")) != self._name:
+            self.let_go()
             self._lease = FileLock(self.site / "snapshots" / f"{name}.{secrets.token_hex(6)}.lease")
             with suppress(OSError):  # read-only storage, where nothing is cleared either
                 self._lease.acquire()
-            # Still current now that the lease is held, so no writer can have missed the lease.
-            leased, name = name, self._wanted()
-            if name == leased:
+
+            # If it is still current now that the lease is held, no writer can have missed the lease.
+            if connection.peek(self.site, "snapshot") == name:
                 try:
                     self._store, self._name = Store.read_only(str(self.site / "snapshots" / name)), name
                 except (OSError, RuntimeError):
-                    raise DuizhaoError("the site's graph is missing or damaged. Run `duizhao rebuild`.") from None
+                    raise DuizhaoError(Message("query.damaged")) from None
+                break
         return self._store
+
+    def let_go(self) -> None:
+        self._name, self._store = "", Store()
+        if self._lease:
+            self._lease.release()
+            self._lease = None
 
 
 def copy(site: Path, current: str, name: str) -> bool:

@@ -8,16 +8,39 @@ import sys
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError
-from duizhao.graph.engine import answer
+from duizhao.graph.engine import Answer, Graph, Question, Rows, answer
 from duizhao.graph.snapshots import Reader
+from duizhao.ledger import connection, outbox
+from duizhao.messages import Message
 from duizhao.rdf.sparql import QueryError
+
+
+def _graph(snapshots: Reader) -> Graph:
+    """Wherever the ledger says that the graph is now."""
+    standing = outbox.Standing.parse(connection.peek(snapshots.site, outbox.NAME))
+    if not (standing and standing.addresses):
+        return snapshots
+    from duizhao.graph.outside_queries import OutsideGraph  # only now, as it imports httpx
+
+    snapshots.let_go()
+    return OutsideGraph(standing)
+
+
+def _reply(snapshots: Reader, question: Question) -> Answer | Rows | QueryError:
+    try:
+        return answer(_graph(snapshots), question)
+    except QueryError as error:
+        return error
+    except (DuizhaoError, OSError):
+        return QueryError(Message("query.unreadable"), 500)
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)  # pages and harvests come first
-    reader = Reader(Path(sys.argv[1]))
+
+    snapshots = Reader(Path(sys.argv[1]))
     while True:
         try:
             question, timeout = pickle.load(sys.stdin.buffer)
@@ -25,13 +48,7 @@ def main() -> None:
             return
         if timeout:  # in case the server, which would stop this query, has itself been killed
             faulthandler.dump_traceback_later(timeout + 5, exit=True)
-        reply: object
-        try:
-            reply = answer(reader.current(), question)
-        except QueryError as error:
-            reply = (error.reason, error.status, error.line, error.column)
-        except (DuizhaoError, OSError):
-            reply = ("the site's graph cannot be read. Its keeper should run `duizhao rebuild`.", 500, 0, 0)
+        reply = _reply(snapshots, question)
         faulthandler.cancel_dump_traceback_later()
         pickle.dump(reply, sys.stdout.buffer)
         sys.stdout.buffer.flush()

@@ -13,15 +13,18 @@ from urllib.parse import urljoin
 from pyoxigraph import Store
 
 from duizhao.errors import DuizhaoError
+from duizhao.messages import Message, verbatim
 from duizhao.rdf.iris import RDF
 
-_NAME = r"[\w\-·\u0300-\u036f\u2070-\u218f\u3001-\ud7ff]"
+NAME_CHARACTER = r"[\w\-·\u0300-\u036f\u2070-\u218f\u3001-\ud7ff]"
+STRING = r""" "{3}(?:\\.|[^\\])*?"{3}|'{3}(?:\\.|[^\\])*?'{3}|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*' """.strip()
 _TOKEN = re.compile(
     rf"""(?P<comment>\#[^\n\r]*)
-    |(?P<string>"{{3}}(?:\\.|[^\\])*?"{{3}}|'{{3}}(?:\\.|[^\\])*?'{{3}}|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')
+    |(?P<string>{STRING})
     |(?P<iri><[^<>"{{}}|^`\s]*>)
     |(?P<variable>[?$]\w+)
-    |(?P<name>(?:{_NAME}|\.(?={_NAME})){{0,64}}:(?:{_NAME}|[%:]|\\.|\.(?={_NAME}))*)
+    |(?P<name>(?:{NAME_CHARACTER}|\.(?={NAME_CHARACTER})){{0,64}}:
+        (?:{NAME_CHARACTER}|[%:]|\\.|\.(?={NAME_CHARACTER}))*)
     |(?P<word>\w+)
     |(?P<mark>\S)""",
     re.VERBOSE | re.DOTALL,
@@ -33,8 +36,11 @@ class QueryError(DuizhaoError):
     """A query was refused or failed. `status` is its HTTP status; `line` is 0 where none applies."""
 
     def __init__(self, reason: str, status: int = 400, line: int = 0, column: int = 0) -> None:
-        super().__init__(f"line {line}, column {column}: {reason}" if line else reason)
+        super().__init__(Message("query.at", line=line, column=column, reason=reason) if line else verbatim(reason))
         self.reason, self.status, self.line, self.column = reason, status, line, column
+
+    def __reduce__(self) -> tuple[type[QueryError], tuple[str, int, int, int]]:
+        return QueryError, (self.reason, self.status, self.line, self.column)
 
 
 class Token(NamedTuple):
@@ -82,24 +88,30 @@ def check(query: str, base: str, prefixes: Mapping[str, str]) -> None:
     So the parser itself is asked: see `_parse_without`.
     """
     error = _parse_without("service", query, base, prefixes)
-    if error is None:
-        return
-    where = re.match(r"error at (\d+):(\d+): (.*)", error, re.DOTALL)
-    line, column, reason = (int(where[1]), int(where[2]), where[3]) if where else (1, 1, error)
-    found = list(tokens(query, base, prefixes))
+    if error is not None:
+        raise _known_fault(query, list(tokens(query, base, prefixes))) or _syntax_error(error)
+
+
+def _known_fault(query: str, found: list[Token]) -> QueryError | None:
+    """A better explanation than the parser's, of a query that does not parse."""
     if found and found[0].text in _UPDATES:
-        raise QueryError("updates are refused: this is read-only. Use SELECT, ASK, CONSTRUCT or DESCRIBE.")
+        return QueryError(Message("query.update"))
     for token in found:
         if token.kind in ("word", "name") and token.text.upper().lstrip(".").startswith("SERVICE"):
-            reason = "SERVICE is not allowed: a query cannot reach other servers."
-            raise QueryError(reason, 400, *position(query, token.offset))
+            return QueryError(Message("query.service"), 400, *position(query, token.offset))
         if token.kind == "name" and not token.text.startswith("_:"):
-            prefix = token.text.partition(":")[0]
-            reason = f'syntax error: the prefix "{prefix}:" is not declared. Add PREFIX {prefix}: <…>.'
-            raise QueryError(reason, 400, *position(query, token.offset))
-    # The parser's list of what it expected is mostly character classes, which help nobody.
-    reason = "check the text just before this point" if reason.startswith("expected") else reason
-    raise QueryError(f"syntax error: {reason}.", 400, line, column)
+            prefix, _, _ = token.text.partition(":")
+            return QueryError(Message("query.undeclared", prefix=prefix), 400, *position(query, token.offset))
+    return None
+
+
+def _syntax_error(error: str) -> QueryError:
+    line, column, reason = 1, 1, error
+    if where := re.match(r"error at (?P<line>\d+):(?P<column>\d+): (?P<reason>.*)", error, re.DOTALL):
+        line, column, reason = int(where["line"]), int(where["column"]), where["reason"]
+    if reason.startswith("expected"):  # mostly a list of character classes, which help nobody
+        reason = Message("query.look-before")
+    return QueryError(Message("query.syntax", reason=reason), 400, line, column)
 
 
 def has_dataset(query: str, base: str, prefixes: Mapping[str, str]) -> bool:

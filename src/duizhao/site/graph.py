@@ -1,29 +1,33 @@
-"""Bringing the graph into line with the ledger, inside a writer's transaction."""
+"""Bringing the graph into line with the ledger.
+
+An embedded graph's next snapshot is written before the commit that names it. An outside store follows after the
+commit: see following.py.
+"""
 
 from __future__ import annotations
 
 import secrets
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+from duizhao.errors import DuizhaoError
 from duizhao.graph import snapshots
 from duizhao.graph.snapshots import Addition
-from duizhao.ledger import connection, items, state
+from duizhao.ledger import connection, items, outbox, state
 from duizhao.ledger import names as stored_names
+from duizhao.ledger.outbox import Removal, Standing
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.pipeline.intake import batched
-from duizhao.rdf import names, ntriples
+from duizhao.rdf import names
 from duizhao.rdf.iris import names_graph, project_iri
+from duizhao.site.differences import Loss, about_names, less, losses, subjects_of
 
 #: Records that fill more than one chunk of a bulk load.
 _MANY = 10_000
-
-
-def unpack(rdf: bytes) -> bytes:
-    return rdf
 
 
 def tidy(site: Path) -> None:
@@ -32,8 +36,65 @@ def tidy(site: Path) -> None:
         snapshots.clear_old(site, connection.peek(site, "snapshot"))
 
 
+def adopt(db: sqlite3.Connection, addresses: Mapping[str, Any]) -> bool:
+    """Take up `[store]` from site.toml. Returns whether the graph is to move, which takes a commit."""
+    standing = outbox.standing(db) or Standing({}, secrets.token_hex(8))
+    if addresses == standing.addresses:
+        return False
+    from duizhao.graph.outside import checked_addresses  # only now, as it imports httpx
+
+    standing.left = standing.addresses
+    standing.addresses = checked_addresses(addresses)
+    standing.afresh |= not standing.left  # with only new addresses, the store's mark tells if it is the same one
+    outbox.save(db, standing)
+    return True
+
+
 def prepare(site: Path, db: sqlite3.Connection, commit: int, afresh: bool, compact: bool, progress: Progress) -> None:
-    """Write the snapshot that this commit will name: a changed copy of the current one, or a new one."""
+    """Do what must be committed along with the records."""
+    links_before = connection.peek(site, "authorities")  # as last committed
+    lost_links = less(links_before.encode(), state.value(db, "authorities").encode())
+
+    standing = outbox.standing(db)
+    if standing and standing.addresses:
+        _note_removals(db, standing, losses(db, commit, lost_links), afresh)
+    else:
+        _write_snapshot(site, db, commit, lost_links, afresh, compact, progress)
+
+
+def catch_up(db: sqlite3.Connection, progress: Progress) -> None:
+    """After a commit, which a store's failure cannot take back. So that is only noted."""
+    try:
+        bring_into_step(db, progress)
+    except DuizhaoError as error:
+        progress.note(Message("store.behind", problem=error.message))
+    except KeyboardInterrupt:
+        progress.note(Message("store.interrupted"))
+        raise
+
+
+def bring_into_step(db: sqlite3.Connection, progress: Progress, take_over: bool = False) -> None:
+    """Raises DuizhaoError if the site has an outside store, and it stays behind."""
+    standing = outbox.standing(db)
+    if standing and (standing.addresses or standing.left):
+        from duizhao.site.following import follow  # only now, as it imports httpx
+
+        follow(db, standing, progress, take_over)
+
+
+def _note_removals(db: sqlite3.Connection, standing: Standing, lost: Iterator[Loss], afresh: bool) -> None:
+    standing.afresh |= afresh
+    if not standing.afresh:
+        removals = (Removal(loss.graph, sorted(subjects_of(loss.triples)), loss.item) for loss in lost)
+        standing.withdrawals |= outbox.queue(db, removals)
+    outbox.save(db, standing)
+    state.set_value(db, "snapshot", "")
+
+
+def _write_snapshot(
+    site: Path, db: sqlite3.Connection, commit: int, lost_links: bytes, afresh: bool, compact: bool, progress: Progress
+) -> None:
+    """A changed copy of the current one, or a new one."""
     current, name = state.value(db, "snapshot"), f"{commit}-{secrets.token_hex(4)}"
     total = items.count_live(db)
 
@@ -44,42 +105,43 @@ def prepare(site: Path, db: sqlite3.Connection, commit: int, afresh: bool, compa
     # Compacting rewrites the whole graph, so it waits for a change that is a good part of the whole.
     compact = compact or touched > max(_MANY, total / 4)
 
+    def additions() -> Iterator[Addition]:
+        yield from _records_gained(db, commit, afresh, progress)
+        yield from _names_gained(db, 0 if afresh else commit, lost_links)
+        if compact:
+            progress.start(Message("site.compacting"))
+
     progress.start(Message("site.writing-graph"), touched)
-    removals = () if afresh else _as_updates(_lost(db, commit))
-    snapshots.write(site, name, removals, _gained(db, commit, afresh, compact, progress), compact)
+    removals = () if afresh else _as_updates(losses(db, commit, lost_links))
+    snapshots.write(site, name, removals, additions(), compact)
     state.set_value(db, "snapshot", name)
     if touched > _MANY and not compact:
         progress.note(Message("site.compact-advice"))
 
 
-def _lost(db: sqlite3.Connection, commit: int) -> Iterator[Addition]:
-    base = state.value(db, "base")
-    for item in items.changed(db, commit):
-        yield project_iri(base, item.project), _less(items.retracted(db, item.id), item.rdf)
-    for name in stored_names.unused(db):
-        yield names_graph(base), names.describe(base, name).encode()
-
-
-def _gained(db: sqlite3.Connection, commit: int, afresh: bool, compact: bool, progress: Progress) -> Iterator[Addition]:
+def _records_gained(db: sqlite3.Connection, commit: int, afresh: bool, progress: Progress) -> Iterator[Addition]:
     base = state.value(db, "base")
     for item in items.live(db) if afresh else items.changed(db, commit):
-        yield project_iri(base, item.project), item.rdf if afresh else _less(item.rdf, items.retracted(db, item.id))
+        yield project_iri(base, item.project), item.rdf if afresh else less(item.rdf, items.retracted(db, item.id))
         progress.advance(1)
 
-    for name in stored_names.in_use(db, 0 if afresh else commit):
-        yield names_graph(base), names.describe(base, name).encode()
-    yield names_graph(base), state.value(db, "authorities").encode()
-    if compact:
-        progress.start(Message("site.compacting"))
+
+def _names_gained(db: sqlite3.Connection, since_commit: int, lost_links: bytes) -> Iterator[Addition]:
+    base = state.value(db, "base")
+    graph = names_graph(base)
+    for name in stored_names.in_use(db, since_commit):
+        yield graph, names.describe(base, name).encode()
+    yield graph, state.value(db, "authorities").encode()
+
+    if lost_links:  # one of them may have repeated a line of a name's own description
+        yield graph, b"".join(about_names(db, subjects_of(lost_links)))
 
 
-def _less(document: bytes, other: bytes) -> bytes:
-    if not document or not other:
-        return document
-    return ntriples.join(set(ntriples.statements(document)) - set(ntriples.statements(other)))
-
-
-def _as_updates(lost: Iterator[Addition]) -> Iterator[str]:
-    for batch in batched(((graph, data) for graph, data in lost if data), 200):
-        graphs = " ".join(f"GRAPH <{graph}> {{ {data.decode()} }}" for graph, data in batch)
+def _as_updates(lost: Iterator[Loss]) -> Iterator[str]:
+    for batch in batched(lost, 200):
+        graphs = " ".join(f"GRAPH <{loss.graph}> {{ {loss.triples.decode()} }}" for loss in batch)
         yield f"DELETE DATA {{ {graphs} }}"
+
+
+def unpack(rdf: bytes) -> bytes:
+    return rdf

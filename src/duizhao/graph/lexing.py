@@ -1,0 +1,110 @@
+"""A query respelt as tokens that no store can read differently from us.
+
+Comments and the prologue go, IRIs are written in full, and strings and variables are written in one plain way.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+
+from pyoxigraph import RdfFormat, parse
+
+from duizhao.messages import Message
+from duizhao.rdf.iris import RDF, XSD
+from duizhao.rdf.sparql import NAME_CHARACTER, STRING, QueryError
+
+_LOCAL = rf"(?:{NAME_CHARACTER}|[%:]|\\.|\.+(?={NAME_CHARACTER}|[%:\\]))*"
+_TOKEN = re.compile(
+    rf"""\s+ | \#[^\n\r]*
+    |(?P<string>{STRING})
+    |(?P<iri><(?:[A-Za-z][\w+.-]*:|(?![^>]*&&))[^<>"{{}}|^`\s]*>)  # in ?a<1&&?b>2 there is none
+    |(?P<variable>[?$][\w·\u0300-\u036f]+)
+    |(?P<blank>_:\w(?:{NAME_CHARACTER}|\.(?={NAME_CHARACTER}))*)
+    |(?P<number>[+-]?(?:\d+\.\d*[eE][+-]?\d+|\d*\.?\d+(?:[eE][+-]?\d+)?))
+    |(?P<name>(?:[^\W\d_](?:{NAME_CHARACTER}|\.(?={NAME_CHARACTER})){{0,64}})?:{_LOCAL})
+    |(?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
+    |(?P<word>[A-Za-z][A-Za-z0-9_]*)
+    |(?P<mark>\^\^|&&|\|\||[!<>]=|[-+*/=<>!^|?.,;(){{}}\[\]])
+    |(?P<other>.)""",
+    re.VERBOSE | re.DOTALL,
+)
+_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
+
+
+def not_portable() -> QueryError:
+    return QueryError(Message("query.not-portable"))
+
+
+def quoted(text: str) -> str:
+    return f'"{text.translate(_ESCAPES)}"'
+
+
+def is_iri(token: str) -> bool:
+    return len(token) > 2 and token.startswith("<")
+
+
+class Respelt:
+    """The query must be valid. A literal with its language or type is one token."""
+
+    def __init__(self, query: str, base: str, prefixes: Mapping[str, str]) -> None:
+        self.base, self._prefixes = base, dict(prefixes)
+        self.tokens: list[str] = []
+        #: Each variable's name → its token. Virtuoso takes only ASCII names.
+        self.variables: dict[str, str] = {}
+        self._blanks: dict[str, str] = {}
+
+        found = (match for match in _TOKEN.finditer(query) if match.lastgroup)
+        for match in found:
+            self._take(match, found)
+
+    def _take(self, match: re.Match[str], rest: Iterator[re.Match[str]]) -> None:
+        kind, text = match.lastgroup, match[0]
+        if kind == "word" and text.upper() == "BASE":
+            self.base = self._iri(next(rest, match))[1:-1]
+        elif kind == "word" and text.upper() == "PREFIX":
+            prefix = next(rest, match)[0].removesuffix(":")
+            self._prefixes[prefix] = self._iri(next(rest, match))[1:-1]
+        elif kind == "language" and self.tokens:
+            self.tokens[-1] += text.lower()
+        elif text == "^^" and self.tokens:
+            datatype = self._iri(next(rest, match))
+            self.tokens[-1] += "" if datatype == f"<{XSD}string>" else f"^^{datatype}"
+        else:
+            self.tokens.append(self._respell(match))
+
+    def _respell(self, match: re.Match[str]) -> str:
+        text = match[0]
+        match match.lastgroup:
+            case "iri" | "name":
+                return self._iri(match)
+            case "string":
+                return quoted(self._read(text))
+            case "variable":
+                return self.variables.setdefault(text[1:], f"?v{len(self.variables)}")
+            case "blank":
+                return self._blanks.setdefault(text, f"_:b{len(self._blanks)}")
+            case "word" if text == "a":
+                return f"<{RDF}type>"
+            case "word":
+                return text.lower() if text.lower() in ("true", "false") else text.upper()
+            case "number" | "mark":
+                return text
+        raise not_portable()
+
+    def _iri(self, match: re.Match[str]) -> str:
+        if match.lastgroup == "iri":
+            return f"<{self._read(match[0])}>"
+        prefix, _, local = match[0].partition(":")
+        if match.lastgroup != "name" or prefix not in self._prefixes:
+            raise not_portable()
+        whole = self._prefixes[prefix] + local.replace("\\", "")
+        return f"<{self._read(f'<{whole}>')}>"
+
+    def _read(self, term: str) -> str:
+        """The value of a string or an IRI, which Turtle writes as SPARQL does."""
+        try:
+            (quad,) = parse(f"[] a {term} .", RdfFormat.TURTLE, base_iri=self.base)
+        except (SyntaxError, ValueError):
+            raise not_portable() from None
+        return str(getattr(quad.object, "value", ""))
