@@ -19,8 +19,8 @@ from duizhao.values.photos import EXTENSIONS
 #: A larger file is not opened.
 MAX_BYTES = 1 << 30
 _UTF8_NAMES = 0x800
-#: What reading a damaged or encrypted member of a zip raises.
-ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+#: What reading a file raises, or a damaged or encrypted member of a zip.
+READ_ERRORS = (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 
 
 class Original(NamedTuple):
@@ -32,6 +32,16 @@ class Original(NamedTuple):
     open: Callable[[], IO[bytes]]
 
 
+def check(sources: Iterable[Path]) -> None:
+    """Raise DuizhaoError unless each is a folder, a whole zip or a photo."""
+    for source in sources:
+        suffix = source.suffix.lower()
+        if not (source.is_dir() or (source.is_file() and suffix in (".zip", *EXTENSIONS))):
+            raise DuizhaoError(Message("media.no-folder", path=source))
+        if suffix == ".zip" and source.is_file() and not zipfile.is_zipfile(source):
+            raise DuizhaoError(Message("media.bad-zip", path=source))
+
+
 def find(sources: Iterable[Path], stack: ExitStack) -> list[Original]:
     """Every photo in these folders, zips and files. A zip stays open until `stack` is closed."""
     found: list[Original] = []
@@ -39,10 +49,8 @@ def find(sources: Iterable[Path], stack: ExitStack) -> list[Original]:
         if source.is_dir():
             for file in _files_under(source):
                 found += _in_file(file, file.relative_to(source).as_posix(), stack)
-        elif source.is_file() and source.suffix.lower() in (".zip", *EXTENSIONS):
-            found += _in_file(source, source.name, stack)
         else:
-            raise DuizhaoError(Message("media.no-folder", path=source))
+            found += _in_file(source, source.name, stack)
     return found
 
 

@@ -39,18 +39,31 @@ def thumbnail_of(base: str, url: str) -> str:
     return thumbnail_url(base, picture) if picture else url
 
 
-def pictures_of(base: str, document: str) -> list[Picture]:
-    """The images in a record's N-Triples: the site's own photos in the order of their cell, then the others."""
-    core = namespace(base, "core")
-    images, files, positions = [], {}, {}
-    for subject, predicate, value in ntriples.split(document):
-        if predicate in (f"<{SCHEMA}image>", f"<{core}image>") and value.startswith("<"):
-            images.append(ntriples.text_of(value))
-        elif predicate == f"<{core}file>":
-            files[subject] = ntriples.text_of(value)
-        elif predicate == f"<{core}position>":
-            positions[subject] = int(ntriples.text_of(value))
+def own_pictures(base: str, document: str) -> list[str]:
+    """The ids of the photos that were loaded for a record, in the order of their cells.
 
-    own = [files[part] for part in sorted(files.keys() & positions.keys(), key=positions.__getitem__)]
-    urls = dict.fromkeys([*(url for url in own if url in images), *images])
+    An address that was merely typed into a cell gives none, so it cannot make a hidden photo public.
+    """
+    core = namespace(base, "core")
+    pictures, positions = {}, {}
+    for subject, predicate, value in ntriples.split(document):
+        if predicate == f"<{core}file>":
+            pictures[subject] = picture_id(base, ntriples.text_of(value))
+        elif predicate == f"<{core}position>":
+            positions[subject] = ntriples.text_of(value)
+
+    parts = sorted(pictures.keys() & positions.keys(), key=lambda part: int(positions[part]))
+    return list(dict.fromkeys(pictures[part] for part in parts if pictures[part]))
+
+
+def pictures_of(base: str, document: str) -> list[Picture]:
+    """The images in a record's N-Triples: its own photos in order, then those that it links to."""
+    predicates = f"<{SCHEMA}image>", f"<{namespace(base, 'core')}image>"
+    linked = [
+        ntriples.text_of(value)
+        for _, predicate, value in ntriples.split(document)
+        if predicate in predicates and ntriples.is_iri(value)
+    ]
+    own = own_pictures(base, document) if any(picture_id(base, url) for url in linked) else []
+    urls = dict.fromkeys([*(picture_url(base, picture) for picture in own), *linked])
     return [Picture(url, thumbnail_of(base, url), picture_id(base, url)) for url in urls]

@@ -10,6 +10,9 @@ from duizhao.values.text import NOTE_MARK
 
 EXTENSIONS = (".jpg", ".jpeg", ".jpe", ".png", ".tif", ".tiff", ".gif", ".bmp", ".webp", ".jp2")
 
+#: In the packed cells of any row that has matches.
+NOTED = f"{NOTE_MARK}media=".encode()
+
 Problem = Literal["", "missing", "doubtful", "damaged", "large"]
 
 
