@@ -1,5 +1,6 @@
-"""What aggregators and crawlers read: oai_qdc and Signposting."""
+"""What aggregators and crawlers read: oai_qdc, provenance and Signposting."""
 
+from itertools import pairwise
 from urllib.parse import quote
 
 import pytest
@@ -10,7 +11,7 @@ from support.outside import shared
 from support.samples import BASE, CLAM, PROJECTS, adopt, costume, expected, put
 from support.threaded import listening
 
-from duizhao import Site
+from duizhao import Site, create_app
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
 CC_BY = "https://creativecommons.org/licenses/by/4.0/"
@@ -77,6 +78,41 @@ def test_the_schema_refuses_an_element_that_is_no_term(demo, schema):
     text = demo.get(f"/oai?verb=GetRecord&metadataPrefix=oai_qdc&identifier=oai:duizhao.localhost:lanyang/{CLAM}").data
     assert schema.validate(etree.fromstring(text))
     assert not schema.validate(etree.fromstring(text.replace(b"dc:title", b"dc:titel")))
+
+
+def test_a_harvested_record_says_where_it_came_from(site, load, browse, tmp_path):
+    """One site harvests another, which has harvested a third."""
+    load(costume("A"), costume("B"))
+    sites = [site, tmp_path / "second", tmp_path / "third"]
+    for source, target in pairwise(sites):
+        saved = tmp_path / f"{target.name}.xml"
+        saved.write_bytes(create_app(source).test_client().get("/oai?verb=ListRecords&metadataPrefix=oai_dc").data)
+        Site(target).init(f"https://{target.name}.example.org/")
+        Site(target).new("copy", saved)
+        Site(target).load("copy", saved)
+    Site(target).delete(
+        "copy", Site(target).query("SELECT ?key { ?r core:key ?key } ORDER BY DESC(?key)").rows[0][0].text
+    )
+
+    listed = create_app(target).test_client().get("/oai?verb=ListRecords&metadataPrefix=oai_qdc").data
+    live, deleted = etree.fromstring(listed).iter("{*}record")
+    (about,) = live.findall("{*}about/{http://www.openarchives.org/OAI/2.0/provenance}provenance")
+    origins = list(about.iter("{*}originDescription"))
+    assert [origin.findtext("{*}baseURL") for origin in origins] == ["https://second.example.org/oai", f"{BASE}oai"]
+    assert [etree.QName(part).localname for part in origins[1]] == [
+        "baseURL",
+        "identifier",
+        "datestamp",
+        "metadataNamespace",
+    ]
+    assert (origins[1].findtext("{*}identifier"), origins[1].get("altered")) == (
+        "oai:duizhao.localhost:lanyang/A",
+        "true",
+    )
+    assert (
+        deleted.find("{*}about"),
+        browse().get("/oai?verb=ListRecords&metadataPrefix=oai_dc").text.count("<about>"),
+    ) == (None, 0)
 
 
 def test_the_signposting_package_reads_the_header_and_the_link_set(site, load):

@@ -11,6 +11,7 @@ from flask import Blueprint, Response, request
 
 from duizhao.formats import dc_xml
 from duizhao.formats.dc_xml import XSI, attribute, escape, tag, tags
+from duizhao.ledger import harvests
 from duizhao.ledger.gate import commit_gate
 from duizhao.rdf.iris import key_of, segment
 from duizhao.site.catalogue import Catalogue, Item, timestamp
@@ -19,6 +20,7 @@ from duizhao.values.text import FORBIDDEN
 from duizhao.web import oai_request
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.oai_formats import Format, formats
+from duizhao.web.oai_provenance import origin_description
 from duizhao.web.oai_request import Cursor, OaiError
 
 blueprint = Blueprint("oai", __name__)
@@ -141,11 +143,21 @@ class Provider:
         )
 
     def _records(self, items: list[Item], form: Format) -> str:
-        records = []
+        records, provenance = [], self._provenance(items)
         for item in items:
             metadata = f"<metadata>{form.write(self.state, item)}</metadata>" if item.live else ""
-            records.append(f"<record>{self._header(item)}{metadata}</record>\n")
+            records.append(f"<record>{self._header(item)}{metadata}{provenance.get(item.id, '')}</record>\n")
         return "".join(records)
+
+    def _provenance(self, items: list[Item]) -> dict[int, str]:
+        """By id, the `about` element of each record that was harvested from elsewhere."""
+        found = {}
+        for project in {item.project for item in items}:
+            ids = {item.key: item.id for item in items if item.live and item.project == project}
+            for key, origin in harvests.origins(self.view.db, project, ids).items():
+                if description := origin_description(origin):
+                    found[ids[key]] = f"<about>{_container('provenance', description)}</about>"
+        return found
 
 
 def _container(name: str, content: str) -> str:
