@@ -14,6 +14,7 @@ from support.threaded import hosting, started
 from werkzeug import Request, Response
 
 from duizhao.linking import reconcile, service
+from duizhao.values import waiting
 
 SPACE = "http://example.org/entity/"
 MANIFEST = {"name": "Mock", "identifierSpace": SPACE, "schemaSpace": SPACE}
@@ -23,7 +24,8 @@ PEOPLE = [f"作者{number:02}" for number in range(12)]
 @pytest.fixture
 def waits(monkeypatch):
     waited = []
-    monkeypatch.setattr(service, "time", SimpleNamespace(sleep=waited.append, time=lambda: 0, monotonic=lambda: 0))
+    monkeypatch.setattr(service, "time", SimpleNamespace(sleep=waited.append, monotonic=lambda: 0))
+    monkeypatch.setattr(waiting, "time", SimpleNamespace(time=lambda: 0))
     return waited
 
 
@@ -98,6 +100,14 @@ def test_a_failure_keeps_the_answers_so_far_and_the_next_run_goes_on(cli, site, 
     answer = json.loads(cli("reconcile", mock.url, "--json").out)
     assert (answer["asked"], len(answer["pending"]), list(map(len, mock.asked))) == (2, 12, [10, 2])
     assert reconcile.asked(site) == [reconcile.Question(mock.url)]
+
+
+def test_names_do_not_follow_a_service_to_another_server(cli, mock):
+    reached = []
+    with hosting(lambda environ, start: reached.append(1) or Response("{}")(environ, start)) as other:
+        mock.faults = [Response(status=307, headers={"Location": other})]
+        result = cli("reconcile", mock.url)
+    assert (result.status, f"ask there: {other}" in result.err, reached) == (2, True, [])
 
 
 def test_limit_again_and_the_sites_own_setting(cli, site, mock):

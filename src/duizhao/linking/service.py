@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import time
-from email.utils import parsedate_to_datetime
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -16,11 +15,13 @@ from duizhao.model import to_json
 from duizhao.model.progress import Progress
 from duizhao.rdf.iris import web_link
 from duizhao.values.text import clean, shorten
+from duizhao.values.waiting import retry_after
 
 #: Names in one request, unless the service asks for fewer.
 BATCH = 10
 _CANDIDATES = 5
 _ATTEMPTS = 5
+_REDIRECTS = 5
 _PASSING = (429, 500, 502, 503, 504)
 _LONGEST_WAIT = 300
 _SECONDS = 120
@@ -115,24 +116,31 @@ class Service:
             attempt += 1
 
     def _send(self, form: dict[str, str] | None) -> bytes:
-        # A redirected POST would lose its form, so only the manifest's GET follows the service to a new address.
-        method = "POST" if form else "GET"
         try:
-            with self._client.stream(method, self._url, data=form, follow_redirects=not form) as response:
-                status = f"HTTP {response.status_code}"
-                if response.status_code in _PASSING:
-                    raise _Passing(status, _retry_after(response))
-                if response.status_code != 200:
-                    raise self._error(Message("reconcile.refused", status=status))
-
-                self._url = str(response.url)
-                return self._body(response)
-        except (httpx.ConnectError, httpx.TooManyRedirects, httpx.UnsupportedProtocol, httpx.InvalidURL) as error:
+            for _ in range(_REDIRECTS):
+                with self._client.stream("POST" if form else "GET", self._url, data=form) as response:
+                    if not response.has_redirect_location:
+                        return self._body(response)
+                    self._follow(response.url, response.url.join(response.headers["Location"]))
+        except (httpx.ConnectError, httpx.InvalidURL) as error:
             raise self._error(Message("reconcile.unreachable", reason=str(error))) from None
         except httpx.HTTPError as error:
             raise _Passing(str(error) or type(error).__name__) from None
+        raise self._error(Message("reconcile.refused", status=f"HTTP {response.status_code}"))
+
+    def _follow(self, old: httpx.URL, new: httpx.URL) -> None:
+        """Only the curator chooses who is sent the names. A redirect may change the path, or go on to https."""
+        if new.host != old.host or (new.scheme, new.port) not in ((old.scheme, old.port), ("https", None)):
+            raise self._error(Message("reconcile.moved", url=str(new)))
+        self._url = str(new)
 
     def _body(self, response: httpx.Response) -> bytes:
+        status = f"HTTP {response.status_code}"
+        if response.status_code in _PASSING:
+            raise _Passing(status, retry_after(response.headers.get("Retry-After", "")))
+        if response.status_code != 200:
+            raise self._error(Message("reconcile.refused", status=status))
+
         body, deadline = bytearray(), time.monotonic() + _SECONDS
         for chunk in response.iter_bytes():
             body += chunk
@@ -164,14 +172,3 @@ def polite_client(site_url: str, contact: str) -> httpx.Client:
 
 def _type_name(kind: object) -> str:
     return clean(str(kind.get("name") or kind["id"]) if isinstance(kind, dict) else str(kind))
-
-
-def _retry_after(response: httpx.Response) -> float | None:
-    """The header's seconds, or the time until its date."""
-    text = response.headers.get("Retry-After", "").strip()
-    if text.isdecimal():
-        return float(text)
-    try:
-        return max(0.0, parsedate_to_datetime(text).timestamp() - time.time())
-    except ValueError:
-        return None
