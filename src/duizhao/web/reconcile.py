@@ -13,7 +13,7 @@ from flask import Blueprint, Response, abort, request
 from duizhao.ledger.search import Search, search
 from duizhao.linking.matching import SAME_BUT_FOR_SPELLING, Match, NameIndex, record_matches
 from duizhao.linking.mentions import records_of, title_of
-from duizhao.messages import Message
+from duizhao.messages import Message, worded
 from duizhao.model import to_json
 from duizhao.rdf.iris import key_of, record_iri
 from duizhao.rdf.names import KINDS, Name
@@ -24,7 +24,7 @@ from duizhao.web import reconcile_request
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.reconcile_request import Query
 from duizhao.web.record_rdf import authorities
-from duizhao.web.rendering import LABELS, page
+from duizhao.web.rendering import LABELS, language, page
 from duizhao.web.responses import local, see_other, send
 
 blueprint = Blueprint("reconcile", __name__, url_prefix="/reconcile")
@@ -98,7 +98,7 @@ def preview() -> Response:
 
 
 def _send(body: Json) -> Response:
-    return send(to_json(body), "application/json")
+    return send(to_json(body), "application/json", headers=[("Vary", "Accept-Language, Cookie")])
 
 
 def _prefix() -> str:
@@ -173,7 +173,8 @@ def _described(entity: Name | Item) -> Json:
     state = catalogue().state
     if isinstance(entity, Name):
         spellings = [spelling.label for spelling in authorities(state).spellings(entity)]
-        name, facts = entity.label, [f"{_index(entity.kind).uses[entity]:,} 筆 records", *spellings]
+        uses = Message("reconcile.records", count=_index(entity.kind).uses[entity])
+        name, facts = entity.label, [worded(uses, language()), *spellings]
     else:
         dc, project = entity.dc, state.projects[entity.project].definition.title
         name, facts = title_of(entity), [project, entity.key, *dc.get("creator", [])[:1], *dc.get("date", [])[:1]]
