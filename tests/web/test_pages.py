@@ -122,7 +122,7 @@ def test_lists_have_tiles_only_where_some_record_has_a_picture(site, browse):
         (entries,) = page(client, path).find_class("entries")
         return entries.get("class").split()[1], len(entries.find_class("tile")), len(entries.findall(".//img"))
 
-    assert shown("/") == shown("/project/album") == ("grid", 2, 2)
+    assert shown("/") == shown("/project/album") == ("grid", 3, 2)
     assert shown("/search") == shown("/about/name/林甲.html") == ("grid", 3, 2)
     assert shown("/search?view=list") == shown("/search?q=林甲") == ("list", 3, 2)
     assert shown("/about/name/陳乙.html") == ("list", 0, 0)
@@ -145,7 +145,7 @@ def test_a_merged_name_is_found_and_linked_by_its_other_spelling(site, browse):
     decide.merge(site, Name("name", "林甲"), [Name("name", "甲伯")])
     client = browse()
 
-    (link,) = page(client, "/doc/album/b.html").xpath("//*[@id='dc']//a")
+    (link,) = page(client, "/doc/album/b.html").xpath("//*[@id='dc']//a[starts-with(@href, '/about/')]")
     name = page(client, link.get("href"), "en")
     assert (link.text, name.findtext(".//h1"), name.get_element_by_id("count").text) == ("甲伯", "林甲", "2 records")
     assert name.xpath("//dt[.='Also written']/following-sibling::dd/text()") == ["甲伯"]

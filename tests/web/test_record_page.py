@@ -63,6 +63,12 @@ def test_a_name_is_linked_inside_a_labelled_value(demo):
     assert link.text == "台北蘭陽藝術中心" != link.getparent().text_content()
 
 
+def test_a_subject_with_no_page_leads_to_a_search_and_a_placeholder_nowhere(client):
+    (link,) = record(client, "box").xpath("//*[@id='dc']//a")
+    assert (link.text, "第一箱" in texts(page(client, link.get("href")), "//h3")) == ("照片", True)
+    assert texts(record(client, "near"), "//*[@id='dc']//a") == ["海岸", "日出"]
+
+
 def test_parents_and_parts(client):
     assert texts(record(client, "a"), "//*[@class='crumb']/a") == ["Old album", "第一箱", "相簿"]
     assert texts(record(client, "book"), "//*[@id='parts']//h3") == ['龜山 "朝日"', "烏石港"]

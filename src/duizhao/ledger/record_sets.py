@@ -20,6 +20,10 @@ def record_set(ids: Sequence[int]) -> RecordSet:
     return int(digits[::-1], 2)
 
 
+def holds(records: RecordSet, number: int) -> bool:
+    return bool(records >> number & 1)
+
+
 def members(records: RecordSet) -> Iterator[int]:
     """The ids, lowest first."""
     return compress(count(), _flags(records))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import mimetypes
 import pkgutil
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,6 +18,10 @@ from duizhao.site.settings import Settings
 from duizhao.web import rendering
 from duizhao.web.context import Runtime, release
 from duizhao.web.middleware import Middleware
+
+# Windows takes these from its registry, where they are often wrong, and a browser then refuses the files.
+mimetypes.add_type("text/javascript", ".js")
+mimetypes.add_type("text/css", ".css")
 
 
 class _KeyConverter(PathConverter):

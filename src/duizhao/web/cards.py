@@ -14,7 +14,7 @@ from duizhao.values.words import Word, spans
 from duizhao.web.context import catalogue
 from duizhao.web.record_view import RecordView
 
-_SNIPPET, _SHORT_DATE = 110, 14
+_SNIPPET, _SHORT_DATE = 110, 10
 
 
 class Card:

@@ -22,29 +22,34 @@ _PAGE = 300
 class Entry(NamedTuple):
     label: str
     records: int
-    #: What is searched: all its spellings, folded, with no spaces or marks.
-    letters: str
 
 
 def _letters(text: str) -> str:
+    """Folded, with no spaces or marks."""
     return "".join(token for token in tokens(text) if token != BREAK)
 
 
 @lru_cache(maxsize=len(KINDS))
 def _entries(state: State, kind: str) -> list[Entry]:
-    """Every name of a kind, by label. `state` is the request's, and here only to key the cache."""
-    entries = []
-    for label, records in catalogue().names(kind, "", state.names.get(kind, 0)):
-        spellings = [label, *other_spellings(Name(kind, label))]
-        entries.append(Entry(label, records, BREAK.join(map(_letters, spellings))))
-    return entries
+    """Every name of a kind, by label. `state` must be the request's own."""
+    return list(map(Entry._make, catalogue().names(kind, "", state.names.get(kind, 0))))
+
+
+@lru_cache(maxsize=len(KINDS))
+def _spelt(state: State, kind: str) -> dict[str, str]:
+    """Each label → the letters of all its spellings."""
+    found = {}
+    for label, _ in _entries(state, kind):
+        found[label] = BREAK.join(map(_letters, [label, *other_spellings(Name(kind, label))]))
+    return found
 
 
 def _matching(kind: str, text: str) -> list[Entry]:
-    entries = _entries(catalogue().state, kind)
+    state = catalogue().state
+    entries = _entries(state, kind)
     for word in text.split()[:10]:
-        wanted = _letters(word)
-        entries = [entry for entry in entries if wanted in entry.letters]
+        wanted, spelt = _letters(word), _spelt(state, kind)
+        entries = [entry for entry in entries if wanted in spelt[entry.label]]
     return entries
 
 

@@ -5,6 +5,7 @@ from itertools import chain, zip_longest
 
 from flask import Blueprint, Response, abort
 
+from duizhao.ledger.record_sets import holds
 from duizhao.ledger.search import Matches, Search, listings_of
 from duizhao.messages import Message
 from duizhao.site.catalogue import Item
@@ -21,11 +22,11 @@ _SHOWN = 10
 
 
 def _showcase(project: str) -> list[Item]:
-    """A few records from all over a project: those with pictures if it has any."""
-    matches = Matches(catalogue(), Search(filters={"project": project, "picture": "yes"}))
-    if not matches.total:
-        matches = Matches(catalogue(), Search(filters={"project": project}))
-    return matches.spread(_SHOWN)
+    """A few records from all over a project, those with pictures first."""
+    items: list[Item] = []
+    for picture in ("yes", "no"):
+        items += Matches(catalogue(), Search(filters={"project": project, "picture": picture})).spread(_SHOWN)
+    return items[:_SHOWN]
 
 
 def _ways_in(**filters: str) -> dict[str, dict[str, int]]:
@@ -45,8 +46,9 @@ def home() -> Response:
     showcases = {project: _showcase(project) for project in view.state.projects}
     covers = {project: Card(items[0]) for project, items in showcases.items() if items}
 
-    pictured = [items for project, items in showcases.items() if project in covers and covers[project].thumbnail]
-    in_turn = [item for item in chain(*zip_longest(*pictured or showcases.values())) if item]
+    in_turn = [item for item in chain(*zip_longest(*showcases.values())) if item]
+    pictured = listings_of(view).having("picture", "yes")
+    in_turn.sort(key=lambda item: not holds(pictured, item.id))
     return page(
         "home.html",
         link=f'<{view.state.base}.well-known/void>; rel="describedby"',

@@ -117,8 +117,10 @@ class RecordView:
         text = "\n".join(stated)
         labels = [name.label for name in self._names(self._texts(self.iri, f"{DCTERMS}creator"))]
         labels.sort(key=lambda label: text.find(label) if label in text else len(text))
-        placeholders = self.project.vocabulary.values(f"{self._core}placeholder", f"{self._core}spelling")
-        return labels or [value for value in stated if literal(value) not in placeholders]
+        return labels or [value for value in stated if not self.is_placeholder(value)]
+
+    def is_placeholder(self, value: str) -> bool:
+        return literal(value) in self.project.vocabulary.values(f"{self._core}placeholder", f"{self._core}spelling")
 
     @property
     def description(self) -> str:

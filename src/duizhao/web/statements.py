@@ -22,6 +22,9 @@ _LOOKED_FOR = {
     "relation": ("Part of",),
     "source": ("Part of",),
 }
+#: In these elements, a short value with no label before it is a heading, even if no rule made a name of it.
+_HEADINGS = ("creator", "subject", "coverage")
+_HEADING = re.compile(r'(?=\w)[^:：\n"]{2,40}')
 _WORD = re.compile(r"[^\W_]")
 
 
@@ -31,23 +34,26 @@ class Piece(NamedTuple):
     text: str
     name: Name | None = None
     url: str | None = None
+    #: Whether it is a heading that has no page of its own, and so leads to a search.
+    is_sought: bool = False
 
 
 class Statements:
     def __init__(self, record: RecordView, spellings: Callable[[Name], Iterable[str]] = lambda _: ()) -> None:
         """`spellings` gives the other ways in which records spell a name."""
         self._relations, self._spellings = record.relations, spellings
+        self._is_placeholder = record.is_placeholder
         self._placed: set[Name] = set()
 
         #: Element → its values, each in pieces.
         self.values: dict[str, list[list[Piece]]] = {}
         for element, values in record.dc.items():
             labels = self._labels(element)
-            self.values[element] = [self._pieces(value, labels) for value in values]
+            self.values[element] = [self._pieces(element, value, labels) for value in values]
 
     def are_names(self, element: str) -> bool:
-        """Whether each of an element's values is one name and no more."""
-        return all(len(pieces) == 1 and pieces[0].name for pieces in self.values[element])
+        """Whether each of an element's values is one name or heading, and no more."""
+        return all(not rest and (first.name or first.is_sought) for first, *rest in self.values[element])
 
     def others(self) -> dict[str, list[Name]]:
         """The names that stand in no value, under their headings."""
@@ -65,7 +71,7 @@ class Statements:
                     labels.setdefault(label, name)
         return labels
 
-    def _pieces(self, value: str, labels: dict[str, Name]) -> list[Piece]:
+    def _pieces(self, element: str, value: str, labels: dict[str, Name]) -> list[Piece]:
         if value in labels:
             self._placed.add(labels[value])
             return [Piece(value, labels[value])]
@@ -78,6 +84,8 @@ class Statements:
                 pieces += [Piece(value[done:start]), Piece(label, labels[label])]
                 self._placed.add(labels[label])
                 done = start + len(label)
+        if not pieces and element in _HEADINGS and _HEADING.fullmatch(value) and not self._is_placeholder(value):
+            return [Piece(value, is_sought=True)]
         return [*pieces, Piece(value[done:])]
 
 

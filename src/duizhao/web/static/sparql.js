@@ -60,7 +60,8 @@ export class Vocabulary {
     const terms = this.terms.filter((term) => term.text.toLowerCase().startsWith(typed.slice(0, colon)));
     const local = (term) => term.text.slice(term.text.indexOf(":") + 1).toLowerCase();
     const starting = terms.filter((term) => local(term).startsWith(wanted));
-    const holding = terms.filter((term) => [local(term), ...term.labels].some((t) => t.toLowerCase().includes(wanted)));
+    const holds = (term) => [local(term), ...term.labels].some((text) => text.toLowerCase().includes(wanted));
+    const holding = /^[a-z]$/.test(wanted) ? [] : terms.filter(holds);
     if (colon) return [...new Set([...starting, ...holding])];
 
     const prefixes = Object.entries(this.prefixes).map(([prefix, space]) => ({ text: `${prefix}:`, labels: [space] }));
