@@ -8,15 +8,14 @@ from pathlib import Path
 from duizhao.draft import Choices, Draft, draft
 from duizhao.errors import DuizhaoError
 from duizhao.formats.stream import FORMATS
-from duizhao.graph.engine import Answer, Question, Rows
-from duizhao.graph.pool import Pool
+from duizhao.graph.engine import Rows
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.pipeline.workers import Workers
 from duizhao.project.files import project_names
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
-from duizhao.site import examples, explain, export, operations, push, report
+from duizhao.site import examples, explain, export, operations, push, queries, report
 from duizhao.site.catalogue import viewing
 from duizhao.site.changes import LoadResult
 from duizhao.site.conversion import PathLike, paths
@@ -54,12 +53,14 @@ class Site:
         yes: bool = False,
         dry_run: bool = False,
         options: ReadOptions | None = None,
+        media: PathLike | Iterable[PathLike] = (),
     ) -> LoadResult:
         """Add and update records, atomically.
 
         `replace` also deletes those not in the files; `yes` allows more than half to go, and asks nothing.
+        `media` is a folder or zip, or several, of the photos that the rows name.
         """
-        delivery = operations.Delivery(paths(files), options or ReadOptions(), replace)
+        delivery = operations.Delivery(paths(files), options or ReadOptions(), replace, media=paths(media or ()))
         return operations.load(self._run(dry_run, yes), project, delivery)
 
     def delete(self, project: str, keys: str | Iterable[str], *, dry_run: bool = False) -> LoadResult:
@@ -76,18 +77,7 @@ class Site:
 
     def query(self, sparql: str) -> Rows:
         """Run a query on all projects, with the site's prefixes declared and no limits."""
-        rows = self._ask(sparql, "rows", "rows")
-        assert isinstance(rows, Rows)
-        return rows
-
-    def _ask(self, sparql: str, table_format: str, graph_format: str) -> Answer | Rows:
-        with viewing(self.path) as catalogue:
-            question = Question(sparql, catalogue.state.base, catalogue.state.prefixes, table_format, graph_format)
-        pool = Pool(self.path)
-        try:
-            return pool.ask(question)
-        finally:
-            pool.close()
+        return queries.rows(self.path, sparql, self._progress)
 
     def export(self, to: str, out: PathLike, project: str | None = None, *, encoding: str = "big5") -> None:
         """Write what is published to a file or, for `dacatalog`, a folder. `encoding` is for `dacatalog`."""

@@ -73,7 +73,14 @@ def init(base_url: str, site: Path) -> None:
 
 @click.command()
 @click.argument("project")
-@_FILES
+@click.argument("files", nargs=-1, type=opt.PATH, metavar="FILE...", callback=opt.expanded)
+@click.option(
+    "--media",
+    type=opt.PATH,
+    multiple=True,
+    metavar="DIR",
+    help="A folder or zip of the photos that the rows name. Repeatable. With no FILE, they join the stored rows.",
+)
 @click.option("--replace", is_flag=True, help="Also delete the project's records that are not in the files.")
 @opt.yes
 @opt.dry_run
@@ -85,6 +92,7 @@ def init(base_url: str, site: Path) -> None:
 def load(
     project: str,
     files: list[Path],
+    media: list[Path],
     replace: bool,
     yes: bool,
     dry_run: bool,
@@ -94,9 +102,12 @@ def load(
     workers: Workers,
 ) -> int:
     """Add and update a project's records."""
+    if not files and (replace or not media):
+        raise click.MissingParameter(param_hint="'FILE...'", param_type="argument")
+
     console = Console()
     result = Site(site, workers=workers, progress=console).load(
-        project, files, replace=replace, yes=yes, dry_run=dry_run, options=options
+        project, files, replace=replace, yes=yes, dry_run=dry_run, options=options, media=media
     )
     console.finish()
     if as_json:

@@ -10,11 +10,12 @@ import click
 
 from duizhao.api import Site
 from duizhao.cli import options as opt
-from duizhao.cli.console import say
+from duizhao.cli.console import Console, say
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.project import Project
 from duizhao.project.files import project_names
+from duizhao.site import store
 from duizhao.site.catalogue import viewing
 from duizhao.site.examples import example_files
 from duizhao.site.explain import source_files
@@ -79,6 +80,7 @@ def serve(host: str, port: int, query_timeout: float | None, site: Path) -> None
         state = catalogue.state
     if state.projects and (state.base, state.repeated) != (settings.base_url, settings.repeat_elements):
         say(Message("cli.settings-not-applied"), err=True)
+    store.catch_up_if_free(site, Console())
     with server.listen(host, port) as listener:
         say(Message("cli.serving", site=site, address=server.address(listener), base=state.base), err=True)
         server.run(app, listener)

@@ -3,11 +3,25 @@
 import sqlite3
 from types import ModuleType
 
-from duizhao.ledger import history, indexing, items, joins, names, notices, packing, projects, sources, spellings, state
+from duizhao.ledger import (
+    history,
+    indexing,
+    items,
+    joins,
+    media,
+    names,
+    notices,
+    outbox,
+    packing,
+    projects,
+    sources,
+    spellings,
+    state,
+)
 
 #: Kept in SQLite's user_version. A change to any table raises it, and comes with a step in migrations/.
 FORMAT = 2
-MODULES = (state, projects, sources, joins, notices, history, items, packing, names, spellings, indexing)
+MODULES = (state, projects, sources, joins, notices, history, items, packing, names, spellings, indexing, media, outbox)
 
 
 def create(db: sqlite3.Connection, *modules: ModuleType) -> None:

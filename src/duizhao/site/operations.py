@@ -11,6 +11,7 @@ from pathlib import Path
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.ledger import history, items, notices, projects, state
 from duizhao.ledger.sources import Sources
+from duizhao.media import originals
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.pipeline.intake import Intake
@@ -18,7 +19,7 @@ from duizhao.pipeline.workers import Workers
 from duizhao.project import Project
 from duizhao.project.files import project_names
 from duizhao.readers import ReadOptions, shown_name
-from duizhao.site import joins
+from duizhao.site import joins, photos
 from duizhao.site.changes import LoadResult
 from duizhao.site.settings import Settings
 from duizhao.site.update import Update
@@ -50,10 +51,13 @@ class Delivery:
     rules: Project | None = None
     #: Writes whatever else must be committed with the load.
     before_commit: Callable[[Writer], None] | None = None
+    #: Folders and zips of the photos that the rows name. With no files, the stored rows are matched with them.
+    media: Sequence[Path] = ()
 
 
 def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
     site = run.site
+    originals.check(delivery.media)
     with storage_errors(site), ExitStack() as stack:
         writer = None
         if Settings.exists(site):
@@ -101,6 +105,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     update = Update(writer, project, run.workers, run.dry_run)
     update.event = writer.begin_event("load", project.name, files)
     had_rows = bool(update.sources.last_id())
+    with_stored_rows = stale or bool(delivery.media and not files)
 
     # A second table that comes alone replaces only itself.
     replace = delivery.replace and (intake.has_records_file or not intake.sources)
@@ -112,16 +117,17 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     changed_ids = joins.store(writer.db, update.event, intake, delivery.replace)
     if replace:
         notices.clear(writer.db, project.name)
-    elif stale:
+    elif with_stored_rows:
         update.add_stored_rows(intake)
     else:
         joins.add_users(update.sources, intake, changed_ids)
-    if replace or stale:
+    if replace or with_stored_rows:
         update.remove_others(intake, replace)
         if not run.dry_run:
             _guard(run, update)  # before the long part, if it is plain already
 
-    update.judge(intake, again=stale)
+    with photos.arriving(writer.db, project, delivery.media, run.workers.jobs, run.progress) as pictures:
+        update.judge(intake, again=stale, photos=pictures)
     if stale and had_rows and not replace:
         run.progress.note(Message("site.rules-changed", project=project.name))
     _review(run, update)

@@ -23,6 +23,7 @@ from duizhao.site import last_good
 from duizhao.site.changes import LoadResult
 from duizhao.site.edits import Edit, check_stored_rows
 from duizhao.site.entries import Entry, prepare
+from duizhao.site.photos import Photos
 from duizhao.site.tally import Tally
 from duizhao.site.writer import Writer
 
@@ -98,11 +99,12 @@ class Update:
             self.sources.remove(key)
             self.result.deleted += self.tally.withdraw(key, "deleted", guarded)
 
-    def judge(self, intake: Intake, again: bool) -> None:
+    def judge(self, intake: Intake, again: bool, photos: Photos | None = None) -> None:
         """Give each row its fate. Unless `again`, one that is stored just as it comes keeps the fate it has."""
         suspicions: dict[tuple[str, ...], Finding] = {}
         self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
-        for batch, judged in run(self.workers, self._task, self._to_judge(intake.records(), again)):
+        records = photos.attach(intake.records()) if photos else intake.records()
+        for batch, judged in run(self.workers, self._task, self._to_judge(records, again)):
             for record, entry in zip(batch, judged.entries, strict=True):
                 self._apply(record, entry)
             for finding in judged.suspicions:

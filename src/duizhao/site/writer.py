@@ -22,7 +22,7 @@ from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.project import Project
 from duizhao.rdf.iris import DEFAULT_BASE
-from duizhao.site import decisions, graph, name_links, settings
+from duizhao.site import decisions, graph, name_links, photos, settings
 from duizhao.site.entries import publication_of
 from duizhao.site.publisher import Publisher
 from duizhao.site.settings import Settings
@@ -95,9 +95,17 @@ class Writer:
 
         moved = state.set_value(self.db, "base", self.settings.base_url)
         repeated = state.set_value(self.db, "repeat_elements", "yes" if self.settings.repeat_elements else "")
-        self.afresh |= moved or links.shrunk
+        self.afresh |= moved
         self._restate |= repeated or links.changed
+        self.adopt_store()
         return moved or repeated
+
+    def adopt_store(self) -> bool:
+        """Take up site.toml's `[store]`. Returns whether the graph is to move."""
+        moves = graph.adopt(self.db, self._on_file.store)
+        self._restate |= moves
+        state.set_value(self.db, "base", self.settings.base_url)  # a site that was never loaded has none yet
+        return moves
 
     def adopt_decisions(self, text: str) -> None:
         """Take up the text of names.toml."""
@@ -141,6 +149,11 @@ class Writer:
         return history.begin(self.db, self._now(), action, project, files)
 
     def commit(self, compact: bool = False) -> None:
+        self.commit_alone(compact)
+        graph.catch_up(self.db, self.progress)
+
+    def commit_alone(self, compact: bool = False) -> None:
+        """An outside store, if there is one, is left to be caught up."""
         if relinked := self.relink():
             self.progress.note(Message("names.relinked", count=relinked))
 
@@ -148,6 +161,7 @@ class Writer:
         public = bool(self.publisher.touched or self.afresh or self._restate or compact)
         if public:
             self._bring_into_line(compact)
+        photos.settle(self.db, self.publisher.commit)
         sources.drop_unused_layouts(self.db)
 
         self.progress.start(Message("site.committing"))
@@ -166,7 +180,7 @@ class Writer:
         self.publisher.count_names()
         if self.reindex or self.publisher.index.stale:
             self.publisher.index.rebuild()
-        self.afresh |= bool(name_links.restate(db, self.spellings.statements(self.settings.base_url)))
+        name_links.restate(db, self.spellings.statements(self.settings.base_url))
         graph.prepare(self.site, db, commit, self.afresh, compact, self.progress)
         stored_names.drop_unused(db)
 
