@@ -103,7 +103,7 @@ class Update:
         """Give each row its fate. Unless `again`, one that is stored just as it comes keeps the fate it has."""
         suspicions: dict[tuple[str, ...], Finding] = {}
         self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
-        records = photos.attach(intake.records()) if photos else intake.records()
+        records = (photos or Photos(self.db, self.project)).attach(intake.records())
         for batch, judged in run(self.workers, self._task, self._to_judge(records, again)):
             for record, entry in zip(batch, judged.entries, strict=True):
                 self._apply(record, entry)
