@@ -1,0 +1,117 @@
+"""A second table, joined by id."""
+
+import openpyxl
+import pytest
+from support.samples import put
+from support.tiny import CASES, convert, define
+
+from duizhao import DuizhaoError, Site
+from duizhao.site.catalogue import viewing
+
+OBJECTS, MAKERS = CASES / "files" / "join-objects.csv", CASES / "files" / "join-makers.csv"
+JOIN = """
+[tables.makers]
+id = "id"
+on = "maker_id"
+[fields.maker_id]
+split = ";"
+json = true
+[fields.name]
+table = "makers"
+credit = "creator"
+"""
+GUARDED = (
+    JOIN
+    + """private_if = { field = "open", unless = ["yes"] }
+[fields.open]
+table = "makers"
+[fields.phone]
+table = "makers"
+private = true
+"""
+)
+
+
+def creators(site):
+    with viewing(site) as catalogue:
+        return {item.key: item.dc.get("creator") for item in catalogue.published("p")}
+
+
+@pytest.mark.parametrize("files", [(OBJECTS, MAKERS), (MAKERS, OBJECTS)])
+def test_a_joined_name_is_text_and_a_link(site, files):
+    define(site, JOIN, creator="p:name")
+    result = convert(site, *files)
+    assert (result.graph["A1"]["dc:creator"], result.graph["A1"]["dcterms:creator"]) == (["Ash"], ["name/Ash"])
+    assert (result.published, result.rejected, result.causes) == (2, 0, [])
+
+
+def test_many_ids_keep_their_order_and_an_unknown_one_is_named(site, tmp_path):
+    define(site, JOIN, creator="p:name")
+    objects = put(tmp_path / "o.csv", 'id,title,maker_id\nA,a,8;7\nB,b,"[7, 9, 8]"\nC,c,\n')
+    result = Site(site).load("p", [objects, MAKERS])
+    assert creators(site) == {"A": ["Birch", "Ash"], "B": ["Ash", "Birch"], "C": None}
+    assert [(f.key, f.value, f.columns) for f in result.findings] == [("B", "9", ("maker_id",))]
+
+
+def test_a_table_may_have_several_rows_for_each_record(site):
+    define(site, '[tables.tags]\nid = "object"\non = "id"\n[fields.tag]\ntable = "tags"', coverage="p:tag")
+    result = convert(site, "id,title\nA,a\nB,b\n", "object,tag\nA,x\nB,y\nA,z\n")
+    assert (result.graph["A"]["dc:coverage"], result.graph["B"]["dc:coverage"]) == (["x", "z"], ["y"])
+
+
+def test_a_table_may_be_another_sheet(site, tmp_path):
+    define(site, JOIN, creator="p:name")
+    book = openpyxl.Workbook()
+    for sheet, path in ((book.active, OBJECTS), (book.create_sheet("作者"), MAKERS)):
+        for line in path.read_text().splitlines():
+            sheet.append(line.split(","))
+    book.save(tmp_path / "both.xlsx")
+    assert convert(site, tmp_path / "both.xlsx").graph["A2"]["dc:creator"] == ["Birch"]
+
+
+def test_private_columns_stay_private_and_a_doubt_hides(site):
+    define(site, GUARDED, creator="p:name")
+    makers = "id,name,open,phone,notes\n7,Ash,yes,Zphone,Znote\n8,Zbirch,no,,\n9,Zcedar,,,\n"
+    result = convert(site, "id,title,maker_id\nA,a,7\nB,b,8\nC,c,7;9\nD,d,7;10\n", makers)
+    assert [result.graph[key].get("dc:creator") for key in "ABCD"] == [["Ash"], None, None, None]
+    assert "Z" not in result.text
+
+    with pytest.raises(DuizhaoError, match='no column "open"'):
+        convert(site, OBJECTS, "id,name,phone\n7,Ash,\n")
+
+
+def test_a_cell_that_was_joined_feeds_no_other_field_once_its_own_is_gone(site, tmp_path):
+    define(site, JOIN + "private = true\n")
+    Site(site).load("p", [OBJECTS, MAKERS])
+    define(site, "[fields.maker_id]\n[fields.name]", creator="p:name")
+    Site(site).rebuild()
+    assert creators(site) == {"A1": None, "A2": None}
+
+
+def test_either_table_can_be_loaded_alone_and_undone(site, tmp_path, cli):
+    define(site, JOIN, creator="p:name")
+    Site(site).load("p", [OBJECTS])
+    assert Site(site).load("p", [MAKERS]).changed == 2
+
+    result = Site(site).load("p", [put(tmp_path / "m.csv", "id,name\n7,Aspen\n8,Birch\n")])
+    assert (result.changed, creators(site)) == (1, {"A1": ["Aspen"], "A2": ["Birch"]})
+    assert Site(site).load("p", [OBJECTS]).unchanged == 2
+
+    assert cli("undo", "--yes").status == 0
+    assert Site(site).load("p", [OBJECTS]).unchanged == 2
+    assert creators(site) == {"A1": ["Ash"], "A2": ["Birch"]}
+
+
+def test_replacing_a_second_table_withdraws_no_record(site, tmp_path):
+    define(site, JOIN, creator="p:name")
+    Site(site).load("p", [OBJECTS, MAKERS])
+    Site(site).load("p", [put(tmp_path / "m.csv", "id,name\n8,Birch\n")], replace=True)
+    assert creators(site) == {"A1": None, "A2": ["Birch"]}
+
+
+def test_a_test_added_on_a_stored_tables_column_takes_effect(site, tmp_path):
+    define(site, JOIN, creator="p:name")
+    Site(site).load("p", [OBJECTS, put(tmp_path / "m.csv", "id,name,open,phone\n7,Ash,yes,\n8,Birch,no,\n")])
+    define(site, GUARDED, creator="p:name")
+    Site(site).rebuild()
+    assert creators(site) == {"A1": ["Ash"], "A2": None}
