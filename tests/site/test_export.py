@@ -7,6 +7,7 @@ import re
 
 import pytest
 from lxml import etree, html
+from PIL import Image
 from rdflib import DC, SH, Graph, Literal
 from support.samples import BASE, PORK, PROJECTS, SHARE, adopt, costume, edit, expected, flattened, joined
 from support.views import stored_quads
@@ -97,4 +98,35 @@ def test_the_curators_page_stands_alone(cli, troubled, tmp_path):
     page = html.fromstring((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert [link for _, _, link, _ in page.iterlinks() if not link.startswith("data:")] == []
     rejected, withheld = ([c.text_content() for c in group.find(".//tbody/tr")] for group in page.iter("details"))
-    assert (rejected[0], rejected[1][-5:], rejected[2], withheld[0]) == ("=1+<b>", "row 4", "role", "W")
+    assert (rejected[0], rejected[1][-5:], rejected[2], withheld[0]) == ("=1+<b>", "第 4 列", "role", "W")
+
+
+def test_report_counts_missing_links_and_tells_defaults_from_cells(cli, load, demo_site):
+    load(costume("A"), costume("B", {"影像網址": ""}), costume("C", {"影像網址": "", "後設資料網址": ""}))
+    (report,) = json.loads(cli("report", "--format", "json").out)["projects"]
+    assert report["without"] == {"page": 1, "image": 2}
+    assert {element: count for element, count in report["defaults"].items() if count} == {"publisher": 3}
+    assert re.search(r"publisher +100% \(default\)", cli("report").out)
+
+    (puppets,) = Site(demo_site).report("litienlu")
+    sizes = [record["format"] for record in expected("litienlu").values()]
+    by_default = sum(size in (["一卷"], ["數位影片"], ["一個"]) for size in sizes)
+    assert (0 < by_default < len(sizes), puppets.defaults["format"], puppets.defaults["type"]) == (True, by_default, 0)
+
+
+def test_dacatalog_delivers_photos_and_takes_them_back(site, load, tmp_path):
+    (tmp_path / "photos").mkdir()
+    for name, colour in (("a.png", "red"), ("b.png", "blue")):
+        Image.new("RGB", (900, 600), colour).save(tmp_path / "photos" / name)
+    load(costume("A", {"影像網址": "a.png; b.png"}), costume("B"), media=tmp_path / "photos")
+
+    out = tmp_path / "out"
+    Site(site).export("dacatalog", out)
+    assert etree.parse(out / "lanyang_A.xml").findtext(".//ICON") == "lanyang_A.jpg"
+    with Image.open(out / "lanyang_A.p2.jpg") as second:
+        assert (min(second.size) >= 500, second.getpixel((0, 0))[2] > 200) == (True, True)
+
+    (out / "lanyang_B.jpg").write_bytes(b"the curator's own")
+    load(costume("A", {"影像網址": "a.png; b.png", "數位化檔案匯入聯合目錄(是/否)": "否"}))
+    Site(site).export("dacatalog", out)
+    assert sorted(path.name for path in out.iterdir()) == ["lanyang_A.xml", "lanyang_B.jpg", "lanyang_B.xml"]

@@ -3,22 +3,33 @@
 from __future__ import annotations
 
 import json
+import sys
 from pathlib import Path
 
 import click
 
 from duizhao.cli import options as opt
 from duizhao.cli.console import describe, say, table, write
+from duizhao.cli.language import language, named_language
+from duizhao.cli.output import redirected
+from duizhao.errors import DuizhaoError
+from duizhao.messages import CHINESE, Message
 from duizhao.model import ELEMENTS
 from duizhao.site import report as reporting
-from duizhao.site.catalogue import viewing
+from duizhao.site.catalogue import Catalogue, viewing
 from duizhao.site.export import to_file
+from duizhao.site.report import ProjectReport
 
 
 @click.command()
 @click.argument("project", required=False)
 @click.option(
-    "--format", "form", type=click.Choice(["table", "json", "csv", "shacl"]), default="table", show_default=True
+    "--format",
+    "form",
+    type=click.Choice(["table", "json", "csv", "shacl", "xlsx"]),
+    default="table",
+    show_default=True,
+    help="xlsx is your own rows with the bad cells marked, to mend and load again.",
 )
 @click.option(
     "--html",
@@ -27,30 +38,78 @@ from duizhao.site.export import to_file
     help="Write one self-contained page instead. It includes what is not public.",
 )
 @click.option(
-    "--language", type=click.Choice(["zh-Hant", "en"]), default="zh-Hant", show_default=True, help="Of the page."
+    "--crosswalk",
+    type=opt.PATH,
+    metavar="FILE",
+    help="Write the printable crosswalk report for the union catalog instead. It shows only what is public.",
 )
 @opt.site
-def report(project: str | None, form: str, html: Path | None, language: str, site: Path) -> None:
+@redirected
+def report(project: str | None, form: str, html: Path | None, crosswalk: Path | None, site: Path) -> None:
     """Show fates, how full each element is, and all findings."""
-    with viewing(site) as catalogue:
-        reports, state = reporting.gather(catalogue, project), catalogue.state
-    if html:
-        from duizhao.web.quality import curators_page
+    if form == "xlsx" and sys.stdout.isatty():
+        raise DuizhaoError(Message("reports.needs-out"))
 
-        to_file(iter([curators_page(state, reports, language).encode()]), html)
-        say(f"Wrote {html}", err=True)
-    elif form == "json":
-        say(json.dumps({"projects": [r.as_dict() for r in reports]}, ensure_ascii=False, indent=2))
+    with viewing(site) as catalogue:
+        if html or crosswalk:
+            _write_pages(catalogue, project, html, crosswalk)
+        elif form == "xlsx":
+            write(reporting.as_workbook(catalogue, project, language()))
+        else:
+            _show(catalogue, reporting.gather(catalogue, project, take_census=form != "shacl"), form)
+
+
+def _write_pages(catalogue: Catalogue, project: str | None, html: Path | None, crosswalk: Path | None) -> None:
+    """Pages are for curators, so they are in Chinese unless a language is named."""
+    from duizhao.web.crosswalk_report import crosswalk_report
+    from duizhao.web.quality import curators_page
+
+    chosen, pages = named_language() or CHINESE, {}
+    if html:
+        pages[html] = curators_page(catalogue.state, reporting.gather(catalogue, project), chosen)
+    if crosswalk:
+        pages[crosswalk] = crosswalk_report(catalogue, project, chosen)
+
+    for path, page in pages.items():
+        to_file(iter([page.encode()]), path)
+        say(Message("reports.wrote", path=path), err=True)
+
+
+def _show(catalogue: Catalogue, reports: list[ProjectReport], form: str) -> None:
+    if form == "json":
+        say(json.dumps({"projects": [each.as_dict() for each in reports]}, ensure_ascii=False, indent=2))
     elif form == "csv":
         write(reporting.as_csv(reports))
     elif form == "shacl":
-        write(reporting.as_shacl(reports, state.base, state.prefixes))
-    elif not reports:
-        say("Nothing is loaded yet.")
+        write(reporting.as_shacl(reports, catalogue.state.base, catalogue.state.prefixes))
+    elif reports:
+        _show_tables(reports)
     else:
-        table(["project", *reports[0].fates], [[r.project, *map("{:,}".format, r.fates.values())] for r in reports])
-        say("")
-        shares = [[e, *(f"{100 * r.elements[e] // (r.fates['published'] or 1)}%" for r in reports)] for e in ELEMENTS]
-        table(["element", *(r.project for r in reports)], shares)
-        for result in (r for r in reports if r.findings):
-            say("\n".join(["", f"{result.project}:", *map(describe, result.findings)]))
+        say(Message("reports.nothing-loaded"))
+
+
+def _show_tables(reports: list[ProjectReport]) -> None:
+    counted = [*reports[0].fates, *(f"no-{link}" for link in reports[0].without)]
+    counts = [[each.project, *map("{:,}".format, [*each.fates.values(), *each.without.values()])] for each in reports]
+    table([Message(f"reports.{name}") for name in ("project", *counted)], counts)
+
+    say("")
+    shares = []
+    for element in ELEMENTS:
+        name = Message("reports.element-name", element=element, name=Message(f"elements.{element}"))
+        shares.append([name, *(_share(each, element) for each in reports)])
+    table([Message("reports.element"), *(each.project for each in reports)], shares)
+
+    for each in reports:
+        if each.findings:
+            say(Message("reports.findings", project=each.project, findings=list(map(describe, each.findings))))
+
+
+def _share(report: ProjectReport, element: str) -> str:
+    total = report.fates["published"] or 1
+    share, defaults = 100 * report.elements[element] // total, report.defaults[element]
+    if not defaults:
+        return f"{share}%"
+    if defaults == report.elements[element]:
+        return Message("reports.all-default", share=share)
+    return Message("reports.some-default", share=share, number=defaults)

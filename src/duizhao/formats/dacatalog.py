@@ -8,6 +8,7 @@ from functools import cache
 
 from duizhao.errors import DuizhaoError
 from duizhao.formats.dc_xml import attribute, escape
+from duizhao.messages import Message
 from duizhao.model import DublinCore
 from duizhao.project import Project
 from duizhao.values.text import clean
@@ -28,12 +29,9 @@ class Catalog:
             for path in table.texts(key) or [""]:
                 levels = [clean(level) for level in path.split(":")]
                 if levels[0] != root or len(levels) < 3 or not all(levels):
-                    table.fail(
-                        key,
-                        f'DACatalog needs {key} = "{root}:…:…" under [catalog]: three or more levels, '
-                        "none empty, split by half-width colons. Mend it, then run `duizhao rebuild`.",
-                    )
+                    table.fail(key, Message("reports.catalog-path", name=key, root=root))
                 paths.append(f"      <Record>{escape(':'.join(levels))}</Record>\n")
+
         creator = attribute(clean(table.get("creator", "")) or clean(title))
         self._head = (
             f'<?xml version="1.0" encoding="{ENCODINGS[encoding]}"?>\n<DACatalog>\n  <AdminDesc>\n'
@@ -43,7 +41,8 @@ class Catalog:
 
     def file(self, key: str, dc: DublinCore, page: str, image: str) -> bytes:
         if missing := [element for element in _REQUIRED if element not in dc]:
-            raise DuizhaoError(f"{self.project}/{key} has no dc:{missing[0]}, which DACatalog requires. Fill it in.")
+            raise DuizhaoError(Message("reports.catalog-lacks", project=self.project, key=key, element=missing[0]))
+
         admin = {"DigiArchiveID": f"{self.project}:{key}", "Hyperlink": page, "ICON": image}
         meta = {element.capitalize(): "\n".join(values) for element, values in dc.items()}
         text = f"{self._head}{_lines(admin)}  </AdminDesc>\n  <MetaDesc>\n{_lines(meta)}  </MetaDesc>\n</DACatalog>\n"
@@ -64,6 +63,16 @@ def _big5(character: str) -> bytes:
     data = character.encode("big5", "ignore")
     agreed = all(data.decode(codec, "replace") == character for codec in ("big5", "cp950", "big5hkscs"))
     return data if agreed and not b"\xc6\xa1" <= data <= b"\xc8\xfe" else f"&#{ord(character)};".encode()
+
+
+def photo_name(file: str, number: int) -> str:
+    """The name of a record's photo, from 1, beside its file."""
+    return file.removesuffix(".xml") + (".jpg" if number == 1 else f".p{number}.jpg")
+
+
+def has_photos(file: str, data: bytes) -> bool:
+    """Whether a record's file was delivered with photos."""
+    return f"<ICON>{photo_name(file, 1)}</ICON>".encode() in data
 
 
 def file_name(project: str, key: str, taken: set[str]) -> str:

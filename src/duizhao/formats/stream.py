@@ -48,17 +48,23 @@ class Stream:
 
     def write(self, pieces: Iterable[Piece], extra: str = "") -> Iterator[bytes]:
         """The whole file: the records, then each name once, then any `extra` triples about names."""
-        head, joint, tail = {
-            "dc-xml": (f"{dc_xml.DECLARATION}<records>\n".encode(), b"", b"</records>\n"),
-            "turtle": (rdf.turtle_head(self.prefixes), b"", b""),
-            "jsonld": (f'{{"@context":{to_json(self.prefixes)},"@graph":[\n'.encode(), b",\n", b"\n]}\n"),
-        }.get(self.format, (b"", b"", b""))
+        head, joint, tail = self._frame()
         started = False
         for data in filter(None, self._bodies(pieces, extra)):
             yield joint if started else head  # held back, so that a failure in the first batch prints nothing
             yield data
             started = True
         yield tail if started else head + tail
+
+    def _frame(self) -> tuple[bytes, bytes, bytes]:
+        """What comes before the pieces, between them and after them."""
+        if self.format == "dc-xml":
+            return f"{dc_xml.DECLARATION}<records>\n".encode(), b"", b"</records>\n"
+        if self.format == "turtle":
+            return rdf.turtle_head(self.prefixes), b"", b""
+        if self.format == "jsonld":
+            return f'{{"@context":{to_json(self.prefixes)},"@graph":[\n'.encode(), b",\n", b"\n]}\n"
+        return b"", b"", b""
 
     def _bodies(self, pieces: Iterable[Piece], extra: str) -> Iterator[bytes]:
         seen: dict[Name, None] = {}

@@ -13,7 +13,7 @@ from pathlib import Path, PurePath
 from typing import TypeVar
 
 from duizhao.messages import Message
-from duizhao.model import Finding, Record, Row, pack_cells
+from duizhao.model import Column, Finding, Record, Row, pack_cells
 from duizhao.model.progress import Progress
 from duizhao.pipeline import privacy, spread
 from duizhao.pipeline.cells import key_in, key_of
@@ -22,9 +22,12 @@ from duizhao.pipeline.joins import Tables
 from duizhao.pipeline.repeats import settle
 from duizhao.pipeline.spool import Spool
 from duizhao.project import Project
+from duizhao.project.headers import HOLD
 from duizhao.readers import ReadOptions, Roles, Source, open_sources, read
+from duizhao.values.text import clean
 
 T = TypeVar("T")
+_HOLD = Column((HOLD,))
 
 
 def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:
@@ -61,10 +64,6 @@ class Intake:
     @property
     def files(self) -> list[str]:
         return list(dict.fromkeys(source.name for source in self.sources))
-
-    @property
-    def repeats(self) -> int:
-        return self.repeated.total()
 
     def __contains__(self, key: str) -> bool:
         return self._spool.holds(key, self._spool.last_number)
@@ -137,7 +136,10 @@ class Intake:
             if selected_layout is not seen:
                 seen, binding = selected_layout, project.headers.bind(selected_layout)
                 self._columns.note(source, place, binding)
+                hold = binding.columns.index(_HOLD) if _HOLD in binding.columns else None
 
+            if hold is not None and clean(selected[hold]):
+                fault = fault or Message("intake.held", column=HOLD)
             key, _ = key_in(project.definition, binding, selected)
             yield Record(self.spellings.get(key, key), place, layout, pack_cells(values), fault)
 

@@ -20,6 +20,10 @@ from duizhao.values.text import HAN, loose
 
 #: Starts the heading of the cells that a join adds to a row.
 JOINED = "→ "
+#: Starts the names of the columns that a report adds to the curator's rows. They feed no field.
+OURS = "duizhao: "
+#: The one of them that keeps a row from being loaded for as long as its cell is filled.
+HOLD = f"{OURS}待確認 check first"
 _PUNCTUATION = re.compile(r"[-_/\\.:()\[\]@*‐–—]+")
 _LATIN = r"[A-Za-z][A-Za-z0-9 &/.,'_-]*"
 _CHINESE = f"[^A-Za-z]*[{HAN}][^A-Za-z]*?"
@@ -49,6 +53,10 @@ def halves(name: str) -> tuple[str, str]:
 
 def is_joined(column: Column) -> bool:
     return len(column.path) == 2 and column.path[0].startswith(JOINED)
+
+
+def is_ours(column: Column) -> bool:
+    return column.name.startswith(OURS)
 
 
 def joined_column(field: Field) -> Column:
@@ -118,7 +126,7 @@ class Headers:
         for name in (path, self._without_headings(path)):
             if exact := self._whole.get(normal("".join(name))):
                 return _Match(sorted(exact, key=self.fields.index), exact=True)
-        if is_joined(Column(path)):  # its field is gone, and no other may take it
+        if is_joined(Column(path)) or is_ours(Column(path)):  # a joined field may be gone, and no other takes its cell
             return _Match([])
 
         # Upper rows of a table may be mere headings. Upper levels of XML or JSON change the meaning.
@@ -180,7 +188,7 @@ class Headers:
         positions = {field: found for field in self.fields if (found := taken.get(field.source or field.name))}
         bound = {position for found in taken.values() for position in found}
         unknown = [column for position, column in enumerate(columns) if position not in bound and column.path]
-        return Binding(columns, positions, unknown, doubtful)
+        return Binding(columns, positions, [column for column in unknown if not is_ours(column)], doubtful)
 
 
 def _spellings(level: str) -> set[str]:

@@ -41,6 +41,8 @@ class Rule:
         self.elements = sorted(iri[len(DC) :] for iri in self.writes if iri.startswith(DC))
         #: What it cannot fire without: the IRIs outside OPTIONAL, UNION, FILTER and the like.
         self.needs = _outermost(found[end + 1 :])
+        #: Whether it looks for what a record lacks, as a rule that gives a default does.
+        self.tests_absence = any(token.kind == "word" and token.text in ("NOT", "MINUS") for token in found[end:])
         #: Whether it may match properties that it does not name.
         self.open = _is_open(found[end + 1 :])
         #: Whether it may make properties that it does not name.

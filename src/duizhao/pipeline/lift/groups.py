@@ -33,7 +33,7 @@ def add_occurrences(
     for record in batch.records:
         binding = record.cells.binding
         if id(binding) not in arrangements:
-            arrangements[id(binding)] = _arrange(binding, members)
+            arrangements[id(binding)] = arrange(binding, members)
 
         found = _filled(arrangements[id(binding)], record.cells)
         if group.merge:
@@ -52,7 +52,7 @@ def add_occurrences(
         yield parts
 
 
-def _arrange(binding: Binding, members: list[Field]) -> list[Positions]:
+def arrange(binding: Binding, members: list[Field]) -> list[Positions]:
     """Which of a layout's columns belong together, in source order."""
     cells = [
         (position, field, nth) for field in members for nth, position in enumerate(binding.positions.get(field, ()))
