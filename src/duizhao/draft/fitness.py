@@ -19,6 +19,7 @@ from duizhao.values.text import loose
 
 _NUMBERS = re.compile(r"[\d\s.,;|()\[\]+-]+")
 _YES_OR_NO = ("true", "false", "yes", "no", "y", "n", "是", "否")
+_DAY = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}")
 _CLOCK = re.compile(r"\d:(?!00)\d\d")
 _ANY_LIST = Splitter(["\n", "|", ";", "；", "、"])
 #: Element → the length beyond which a value is a sentence, and not a name or a term.
@@ -45,7 +46,8 @@ def _could_be(value: str, element: str) -> bool:
 
 
 def is_date(value: str, era: str = "") -> bool:
-    return any(read_date(part, era) for part in (value, *_ANY_LIST.split(value)[:1]))
+    """A date that cannot be read for certain, such as 3/4/1998, is still a date."""
+    return bool(_DAY.fullmatch(value)) or any(read_date(part, era) for part in (value, *_ANY_LIST.split(value)[:1]))
 
 
 def era_of(column: ColumnProfile) -> str:

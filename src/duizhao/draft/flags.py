@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 from typing import NamedTuple
 
-from duizhao.draft.matching import header_of
+from duizhao.draft.matching import header_of, parse_header
 from duizhao.draft.profile import ColumnProfile
 from duizhao.draft.settling import withholding
 from duizhao.draft.sketch import Sketch
@@ -14,6 +14,7 @@ from duizhao.project.headers import halves, normal
 from duizhao.values.header_words import has_word, spaced
 from duizhao.values.text import loose
 
+_LONGEST_STATE = 10  # characters
 _LONGEST_PLEA = 40  # characters in a cell that asks for its record to be withheld
 
 
@@ -87,13 +88,19 @@ def _state(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
     if not has_word(spaced(column.path[-1]), data("headers")["publication"]["states"]):
         return None
 
-    closed = [value for value in column.values if loose(value) in _said("closed")]
+    closed = list(filter(_says_closed, column.values))
     opened = [value for value in column.values if loose(value) in _said("open")]
     is_all_known = len(closed) + len(opened) == len(column.values)
     about = next((word for word in words("image").words if has_word(spaced(column.path[-1]), [word])), "")
     if opened and is_all_known and sketch.fill(column) == 1:
         return _Flag("unless", opened, about)
     return _Flag("is", closed, about) if closed else None
+
+
+def _says_closed(value: str) -> bool:
+    """Chinese puts the words into a short phrase, as in 僅限館內閱覽."""
+    within = (word for word in _said("closed") if len(word) > 1 and not word.isascii())
+    return loose(value) in _said("closed") or (len(value) <= _LONGEST_STATE and any(word in value for word in within))
 
 
 def _plea(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
@@ -119,12 +126,11 @@ def _guarded(flag: ColumnProfile, about: str, sketch: Sketch) -> list[ColumnProf
         return named
 
     join = sketch.join_of(flag)
-    is_about_a_part = flag.in_list or (join and join.about) or has_word(spaced(" ".join(headings)), _parts())
-    if is_about_a_part:
+    if flag.in_list or (join and join.about) or any(map(_is_a_part, headings)):
         return [column for column in others if sketch.headings(column)[: len(headings)] == headings]
     return None
 
 
-def _parts() -> list[str]:
-    """Headings under which a flag is about that part of the record alone."""
-    return [*words("image").words, *words("elsewhere").words, "note", "notes", "file", "files", "media"]
+def _is_a_part(heading: str) -> bool:
+    """Whether a flag under a heading is about that part of the record alone."""
+    return has_word(spaced(heading), data("headers")["publication"]["parts"]) or bool(parse_header(heading).stated)

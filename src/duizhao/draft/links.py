@@ -72,8 +72,8 @@ def _page_column(sketch: Sketch) -> ColumnProfile | None:
         is_other = has_word(spaced(column.name), others)
         return column.share(is_address) > 0.8 and _is_about_the_record(sketch, column) and not is_other
 
-    def merit(column: ColumnProfile) -> tuple[float, Rank]:
-        return -round(sketch.fill(column) * 4), ranks.get(column, _UNRANKED)
+    def merit(column: ColumnProfile) -> tuple[float, Rank, int]:
+        return -round(sketch.fill(column) * 4), ranks.get(column, _UNRANKED), len(column.path)
 
     return min(filter(holds_pages, sketch.public), key=merit, default=None)
 

@@ -13,8 +13,10 @@ from duizhao.draft.words import data, words
 from duizhao.model import ELEMENTS
 from duizhao.project.headers import halves, normal
 from duizhao.values.header_words import has_word, spaced
+from duizhao.values.text import HAN
 
 _BRACKETS = re.compile(r"\s*[(\[【]([^)\]】]*)[)\]】]")
+_LEVEL_MARK = re.compile(f"(?<=[{HAN}])[-－_:：.](?=[{HAN}])")
 #: Levels of XML and JSON that only hold a list.
 _WRAPPERS = ("children", "child", "tuple", "item", "items", "list", "entry", "values")
 
@@ -108,10 +110,20 @@ def _rank(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
         for above, last in ((headings[:-1], f"{headings[-1]} {own}"), (headings[:-1], f"{headings[-1]}{own}")):
             if rank := _whole(parse_header(last), above, entry):
                 return rank
-        if _place_in(header, "value", "names") is not None and _names_an_element(headings[-1]):
-            return _rank(headings[-1], headings[:-1], entry)
+        if _names_an_element(headings[-1]):
+            if _place_in(header, "value", "names") is not None:
+                return _rank(headings[-1], headings[:-1], entry)
+            if _place_in(header, "qualifier", "names") is not None:
+                return None
 
-    return _whole(header, headings, entry) or _partial(own, headings, entry)
+    return _whole(header, headings, entry) or _by_last_level(own, headings, entry) or _partial(own, headings, entry)
+
+
+def _by_last_level(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
+    """Taiwan's systems write a heading and a name in one cell, as in 日期-拍攝日期."""
+    *above, last = _LEVEL_MARK.split(own)
+    rank = _rank(last, (*headings, *above), entry) if above else None
+    return rank if rank and rank.tier != Tier.WORD else None
 
 
 def _stated_element(steps: tuple[str, ...]) -> str | None:

@@ -16,7 +16,7 @@ from duizhao.draft.plan import ColumnPlan, Plan
 from duizhao.draft.private_columns import why_private
 from duizhao.draft.profile import ColumnProfile, Profile
 from duizhao.draft.sketch import Sketch
-from duizhao.draft.standards import standard_crosswalks, standard_plan
+from duizhao.draft.standards import standard_plan
 from duizhao.draft.terms import new_term
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
@@ -30,7 +30,7 @@ def propose(
 ) -> Plan:
     """Given an `earlier` plan of the project, only its drafted mapping is made anew."""
     choices = choices or Choices()
-    if profile.standard in standard_crosswalks() and not (earlier and earlier.standard != profile.standard):
+    if profile.standard and not (earlier and earlier.standard != profile.standard):
         return _from_standard(deepcopy(earlier) or standard_plan(name, profile.standard), profile, choices)
 
     plan = start_redraft(earlier) if earlier else _empty_plan(name)
