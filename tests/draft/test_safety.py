@@ -87,6 +87,8 @@ def test_a_flag_about_some_columns_guards_only_those(site, tmp_path):
         ("private-heading.csv", ["內部資料（不公開）/捐贈者", "內部資料（不公開）/住址"]),
         ("private-heading.json", ["private/donor", "private/address"]),
         ("private-group.xml", ["confidential/note", "保險/金額"]),
+        ("private-group.xlsx", ["內部資料(不公開)/說明", "內部資料(不公開)/來源"]),
+        ("hidden.xlsx", ["remark"]),
     ],
 )
 def test_what_stands_under_an_internal_heading_or_is_hidden(name, columns):

@@ -34,7 +34,7 @@ def match_columns(plan: Plan, profile: Profile) -> dict[ColumnProfile, ColumnPla
 
     A column that only resembles a field is that field if the field has no better one.
     """
-    known = {found: planned for planned in plan.columns if (found := profile.find(planned))}
+    known = profile.planned(plan)
     if not plan.key:
         return known
 

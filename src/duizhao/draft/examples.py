@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +19,12 @@ _RECORDS = 3
 
 def example_texts(plan: Plan, project: Project, profile: Profile) -> dict[str, str]:
     """File name → text."""
-    planned = {found: column for column in plan.columns if (found := profile.find(column))}
+    planned = profile.planned(plan)
     shown = _shown_columns(plan)
 
-    rows = _public_rows(project, profile.records.sample, planned)
+    rows = list(islice(public_rows(project, profile, planned), _RECORDS))
+    if not rows:  # all are withheld, so a row with only a key will have to do
+        rows = [{found: ["example"] for found, column in planned.items() if column.term in plan.key}]
     texts = {_file_name(""): _as_json(rows, planned, _of_table(shown, ""))}
     for join in profile.joins:
         wanted = ids_in(value for row in rows for value in row.get(join.on, ()))
@@ -85,26 +89,18 @@ def _shown_columns(plan: Plan) -> list[ColumnPlan]:
     return shown
 
 
-def _public_rows(
-    project: Project, sample: list[SampleRow], planned: dict[ColumnProfile, ColumnPlan]
-) -> list[SampleRow]:
-    """Rows with keys of their own that no test withholds. If there is none, a row with only a key will have to do."""
-    definition, by_term = project.definition, {column.term: found for found, column in planned.items()}
-
-    def values(row: SampleRow, term: str) -> list[str]:
-        return row.get(by_term[term], []) if term in by_term else []
-
-    rows: dict[tuple[str, ...], SampleRow] = {}
-    for row in sample:
-        key = tuple(value for field in definition.key for value in values(row, field.name))
-        tests = definition.withhold
-        if key and not any(test.holds(values(row, test.field), definition.fields[test.field].split) for test in tests):
-            rows.setdefault(key, row)
-        if len(rows) == _RECORDS:
-            break
-    return list(rows.values()) or [
-        {by_term[field.name]: ["example"] for field in definition.key if field.name in by_term}
-    ]
+def public_rows(project: Project, profile: Profile, planned: dict[ColumnProfile, ColumnPlan]) -> Iterator[SampleRow]:
+    """The first row of each key in the sample that no test withholds."""
+    definition, seen = project.definition, set()
+    for row in profile.records.sample:
+        cells = {planned[found].term: values for found, values in row.items() if found in planned}
+        key = tuple(value for field in definition.key for value in cells.get(field.name, ()))
+        tests = (
+            test.holds(cells.get(test.field, []), definition.fields[test.field].split) for test in definition.withhold
+        )
+        if key and key not in seen and not any(tests):
+            yield row
+        seen.add(key)
 
 
 def _as_json(rows: list[SampleRow], planned: dict[ColumnProfile, ColumnPlan], shown: list[ColumnPlan]) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from duizhao.draft.fields import as_list
-from duizhao.draft.plan import ColumnPlan
+from duizhao.draft.plan import ColumnPlan, Plan
 from duizhao.model import Column, Finding, Record, Row, unpack_layout
 from duizhao.project.headers import normal
 from duizhao.values.notes import note_of
@@ -84,10 +84,13 @@ class Table:
     def columns(self) -> list[ColumnProfile]:
         return list(self._by_name.values())
 
+    def named(self, name: str) -> ColumnProfile | None:
+        return self._by_name.get(normal(name))
+
     def profile_of(self, column: Column) -> ColumnProfile:
         """Headers that differ only in case, spacing or punctuation are one column, as they will be one field."""
         if column.path not in self._by_path:
-            self._by_path[column.path] = self._by_name.setdefault(normal("".join(column.path)), ColumnProfile(column))
+            self._by_path[column.path] = self._by_name.setdefault(normal(column.name), ColumnProfile(column))
         return self._by_path[column.path]
 
     def add(self, row: Row | Record) -> None:
@@ -158,11 +161,19 @@ class Profile:
     def columns(self) -> list[ColumnProfile]:
         return self.records.columns + [column for join in self.joins for column in join.table.columns]
 
+    def planned(self, plan: Plan) -> dict[ColumnProfile, ColumnPlan]:
+        """Each column of the sample that a plan names → its entry there."""
+        return {found: column for column in plan.columns if (found := self.find(column))}
+
     def find(self, planned: ColumnPlan) -> ColumnProfile | None:
         """What the sample holds in a column of a plan."""
-        names = {normal(name) for name in (planned.name, *as_list(planned.options.get("aliases")))}
-        table = planned.options.get("table", "")
-        return next((found for found in self.columns if found.table == table and normal(found.name) in names), None)
+        joined = {join.table.name: join.table for join in self.joins}
+        table = joined.get(planned.options["table"]) if "table" in planned.options else self.records
+        if table is None or "from" in planned.options:
+            return None
+
+        names = (planned.name, *as_list(planned.options.get("aliases")))
+        return next(filter(None, map(table.named, names)), None)
 
 
 def profile_rows(rows: Iterable[Row | Record]) -> Profile:

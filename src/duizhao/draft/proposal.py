@@ -30,7 +30,9 @@ def propose(
 ) -> Plan:
     """Given an `earlier` plan of the project, only its drafted mapping is made anew."""
     choices = choices or Choices()
-    if profile.standard and not (earlier and earlier.standard != profile.standard):
+    if earlier and earlier.standard != profile.standard:
+        raise DuizhaoError(at(profile.file, Message("drafts.other-format", name=name)))
+    if profile.standard:
         return _from_standard(deepcopy(earlier) or standard_plan(name, profile.standard), profile, choices)
 
     plan = start_redraft(earlier) if earlier else _empty_plan(name)
@@ -92,6 +94,7 @@ def _sketch(plan: Plan, profile: Profile) -> Sketch:
 def _from_standard(plan: Plan, profile: Profile, choices: Choices) -> Plan:
     """A standard format's crosswalk is known, so nothing is guessed. Other fields join only if a choice names them."""
     before = deepcopy(plan)
+    plan.source |= profile.given
     sketch = _sketch(plan, profile)
     settling.settle_privacy(sketch, choices, before)
     for element in settling.settle_mapping(sketch, choices):

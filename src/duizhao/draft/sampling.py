@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path, PurePath
 
+from duizhao.draft.fields import as_list
 from duizhao.draft.matching import best_rank
 from duizhao.draft.profile import ColumnProfile, Join, Profile, Table
+from duizhao.draft.readback import read_plan
+from duizhao.draft.standards import standard_crosswalks
 from duizhao.draft.words import words
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
@@ -27,6 +31,10 @@ def profile_files(paths: Iterable[Path], options: ReadOptions) -> Profile:
     """Raises DuizhaoError if a file cannot be read, or if there are no records."""
     with open_sources(list(paths), options) as sources:
         tables = _read_tables(sources)
+        if inherited := _inherited(sources[0]):
+            for source in sources:
+                source.options = replace(source.options, inherit=inherited)
+            tables = _read_tables(sources)
     if not tables:
         raise DuizhaoError(at(sources[0].given, Message("drafts.no-records")))
 
@@ -46,6 +54,13 @@ def profile_files(paths: Iterable[Path], options: ReadOptions) -> Profile:
     return profile
 
 
+def _inherited(source: Source) -> tuple[str, ...]:
+    """What a standard's crosswalk has nested records take from their ancestors. Only reading shows the standard."""
+    if not source.standard:
+        return ()
+    return tuple(as_list(read_plan(None, standard_crosswalks()[source.standard]).source.get("inherit")))
+
+
 def _read_tables(sources: list[Source]) -> list[Table]:
     """Files with much the same columns are one table."""
     tables: list[Table] = []
@@ -59,7 +74,8 @@ def _read_tables(sources: list[Source]) -> list[Table]:
         if not table.rows or not table.columns:
             continue
 
-        same = [known for known in tables if len(sources) > _MOST_TABLES or _are_alike(known, table)]
+        is_one_table = len(sources) > _MOST_TABLES or source.standard
+        same = [known for known in tables if is_one_table or _are_alike(known, table)]
         if same:
             same[0].absorb(table)
         else:

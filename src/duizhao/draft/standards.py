@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
+from functools import cache
 
 from duizhao.draft.plan import Plan
 from duizhao.draft.readback import read_plan
@@ -15,6 +16,7 @@ from duizhao.project.tomlfile import read_text
 _ABOUT_THE_CROSSWALK = ("title_en", "description", "description_en", "credit")
 
 
+@cache
 def standard_crosswalks() -> dict[str, str]:
     """Each standard, as readers name it → its bundled project."""
     found = {}

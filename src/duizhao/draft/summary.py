@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from duizhao.draft.choices import full_name
-from duizhao.draft.plan import Plan, Withholding
+from duizhao.draft.plan import ColumnPlan, Plan, Withholding
 from duizhao.draft.profile import ColumnProfile, Profile
 from duizhao.draft.trial import Trial
 from duizhao.messages import Message
@@ -17,6 +17,7 @@ from duizhao.values.personal import described, first_personal
 from duizhao.values.text import shorten
 
 _SAMPLES = 3
+_SELECTOR_LENGTH = 24
 
 
 @dataclass
@@ -49,36 +50,45 @@ class Draft:
 def summarise(folder: Path, plan: Plan, project: Project, profile: Profile) -> Draft:
     trial = Trial(plan, project, profile)
     private = [column for column in plan.columns if not column.public]
-    public = {full_name(column): trial.sample(column) for column in plan.columns if column.public}
+    own = [column for column in plan.columns if column.public and "from" not in column.options]
+    public = {_name(plan, column): trial.sample(column) for column in own}
     return Draft(
         folder=folder,
         rows=profile.rows,
         detected=profile.detected,
         key=[plan.column(term).name for term in plan.key],
-        elements={element: _sources(plan, trial, element) for element in ELEMENTS},
+        elements={element: _sources(plan, project, trial, element) for element in ELEMENTS},
         defaults=plan.defaults,
-        separators={full_name(column): column.separators for column in plan.columns if column.separators},
-        private=list(map(full_name, private)),
+        separators={_name(plan, column): column.separators for column in plan.columns if column.separators},
+        private=[_name(plan, column) for column in private],
         gaps={element: count for element in project.shapes.required if (count := trial.lacking(element))},
         key_gaps=trial.key_gaps(),
         warnings=profile.warnings,
         public={name: value for name, value in public.items() if value or not plan.standard},
-        why_private={full_name(column): column.why_private for column in private if column.why_private},
+        why_private={_name(plan, column): column.why_private for column in private if column.why_private},
         notes=[*_privacy_notes(plan, trial), *_shape_notes(plan), *_doubts(plan, profile), *_kept_rules(plan)],
     )
 
 
-def _sources(plan: Plan, trial: Trial, element: str) -> list[str]:
+def _name(plan: Plan, column: ColumnPlan) -> str:
+    """A standard crosswalk's columns are long selectors, so they go by their terms, which the options take too."""
+    if plan.standard:
+        return Message("drafts.field", term=column.term, column=shorten(column.name, _SELECTOR_LENGTH))
+    return full_name(column)
+
+
+def _sources(plan: Plan, project: Project, trial: Trial, element: str) -> list[str]:
     columns = plan.columns_for(element)
-    for rule in plan.written_for(element):
-        columns += [column for column in map(plan.column, rule.terms) if trial.sample(column)]
+    if plan.written_for(element):
+        origins = map(project.definition.origin_of, project.sources_of(element))
+        columns += filter(trial.values, (plan.column(origin.name) for origin in origins))
     if element == "identifier" and not columns:
         columns = list(map(plan.column, plan.key))
-    return list(dict.fromkeys(map(full_name, columns)))
+    return list(dict.fromkeys(_name(plan, column) for column in columns))
 
 
 def _test(plan: Plan, rule: Withholding) -> Message:
-    return Message(f"drafts.test-{rule.test}", column=full_name(plan.column(rule.term)), values=rule.values)
+    return Message(f"drafts.test-{rule.test}", column=_name(plan, plan.column(rule.term)), values=rule.values)
 
 
 def _privacy_notes(plan: Plan, trial: Trial) -> Iterator[Message]:
@@ -88,20 +98,24 @@ def _privacy_notes(plan: Plan, trial: Trial) -> Iterator[Message]:
     guarded: dict[Message, list[str]] = {}
     for column in plan.columns:
         if column.public and (table := column.options.get("private_if")):
-            guarded.setdefault(_test(plan, Withholding.from_table(table)), []).append(full_name(column))
+            guarded.setdefault(_test(plan, Withholding.from_table(table)), []).append(_name(plan, column))
     for test, names in guarded.items():
         yield Message("drafts.guarded", columns=names, test=test)
 
     for column in plan.columns:
-        is_unchecked = column.public and column.options.get("private") is None and column.term not in plan.key
+        is_unchecked = (
+            column.public and column.options.keys().isdisjoint({"private", "from"}) and column.term not in plan.key
+        )
         if is_unchecked and (found := first_personal(trial.values(column))):
             kind, value = found
-            yield Message("drafts.looks-personal", column=full_name(column), kind=described(kind), value=shorten(value))
+            yield Message(
+                "drafts.looks-personal", column=_name(plan, column), kind=described(kind), value=shorten(value)
+            )
 
 
 def _shape_notes(plan: Plan) -> Iterator[Message]:
     def name(term: str) -> str:
-        return full_name(plan.column(term))
+        return _name(plan, plan.column(term))
 
     if plan.standard:
         yield Message("drafts.standard", format=Message(f"drafts.standard-{plan.standard}"))
@@ -116,16 +130,18 @@ def _shape_notes(plan: Plan) -> Iterator[Message]:
         yield Message("drafts.parent", column=name(parent))
     for column in plan.columns:
         if column.public and (end := column.options.get("end")):
-            yield Message("drafts.span", start=full_name(column), end=name(end))
+            yield Message("drafts.span", start=_name(plan, column), end=name(end))
         if column.public and (link := column.options.get("link")):
-            yield Message(f"drafts.link-{link}", column=full_name(column))
+            yield Message(f"drafts.link-{link}", column=_name(plan, column))
 
 
 def _doubts(plan: Plan, profile: Profile) -> Iterator[Message]:
     for column in plan.columns:
         for element in column.elements if column.doubt else ():
             values = _commonest(profile.find(column))
-            yield Message("drafts.doubtful", element=element, column=full_name(column), why=column.doubt, values=values)
+            yield Message(
+                "drafts.doubtful", element=element, column=_name(plan, column), why=column.doubt, values=values
+            )
 
 
 def _commonest(column: ColumnProfile | None) -> list[str]:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from contextlib import closing
 from functools import cached_property
+from itertools import chain
 
+from duizhao.draft.examples import public_rows
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
-from duizhao.draft.profile import Profile
+from duizhao.draft.profile import Profile, SampleRow
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake import Intake
@@ -31,6 +33,10 @@ class Trial:
         """As the pipeline selects them, before anything is concealed."""
         return [Cells(self._project, outcome.record) for outcome in self._outcomes]
 
+    @cached_property
+    def _public_rows(self) -> list[SampleRow]:
+        return list(public_rows(self._project, self._profile, self._profile.planned(self._plan)))
+
     def values(self, column: ColumnPlan) -> list[str]:
         """A column's different values, in the order they came."""
         if not self._plan.standard:
@@ -41,7 +47,10 @@ class Trial:
         return list(dict.fromkeys(value for cells in self._cells for value in cells.of(field)))
 
     def sample(self, column: ColumnPlan) -> str:
-        return next(iter(self.values(column)), "")
+        """One of a column's values: from a record that will be public, if the sample's first rows have one."""
+        found = None if self._plan.standard else self._profile.find(column)
+        shown = (value for row in self._public_rows if found and found in row for value in row[found])
+        return next(chain(shown, self.values(column)), "")
 
     def withheld_by(self, rule: Withholding) -> int:
         """How many of the rows a test withholds."""
