@@ -7,7 +7,6 @@ from pathlib import Path
 
 from duizhao.draft import Choices, Draft, draft
 from duizhao.errors import DuizhaoError
-from duizhao.formats.stream import FORMATS
 from duizhao.graph.engine import Rows
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
@@ -81,13 +80,8 @@ class Site:
 
     def export(self, to: str, out: PathLike, project: str | None = None, *, encoding: str = "big5") -> None:
         """Write what is published to a file or, for `dacatalog`, a folder. `encoding` is for `dacatalog`."""
-        if to not in (*FORMATS, "dacatalog"):
-            raise DuizhaoError(Message("site.unknown-format", name=to, known=[*FORMATS, "dacatalog"]))
         with viewing(self.path) as catalogue:
-            if to == "dacatalog":
-                export.to_dacatalog(catalogue, project, Path(out), encoding.lower(), self._progress)
-            else:
-                export.to_file(export.stream(catalogue, project, to, self._progress), Path(out))
+            export.write(catalogue, project, to, Path(out), encoding, self._progress)
 
     def push(self, url: str, project: str | None = None) -> dict[str, int]:
         """Replace the site's graphs in a SPARQL 1.1 Graph Store. Returns each graph's triple count."""
