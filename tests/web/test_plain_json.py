@@ -9,10 +9,13 @@ from openapi_spec_validator import validate
 from pyld import jsonld
 from pyoxigraph import RdfFormat, parse
 from rdflib import DCTERMS, FOAF, VOID, Graph, URIRef
-from support import catalogue
-from support.samples import BASE, CLAM, PROJECTS, adopt, costume, expected, put
+from support import catalogue, photos
+from support.outside import shared
+from support.samples import BASE, CLAM, PROJECTS, adopt, costume, expected, put, write
 
 from duizhao import Site
+from duizhao.linking import decide
+from duizhao.rdf.names import Name
 
 JSON = {"Accept": "application/json"}
 
@@ -110,6 +113,34 @@ def test_odd_values_from_a_rule_keep_their_shape_and_say_nothing_false(site, loa
     assert (record["source"], record["relation"]) == (["Quelle"], ["http://example.org/other"])
     assert record["titleByLanguage"]["en"] == ["Clam"]
     assert "http://example.org/Costume" in record["type"]
+
+
+def test_a_sources_authority_links_stand_with_their_names_and_follow_a_merge(site, browse):
+    source = shared("real/mods/example.xml")
+    Site(site).new("m", source)
+    Site(site).load("m", source)
+    authority = "http://id.loc.gov/authorities/names/no2011169175"
+    preferred = Name("name", "J. R. Clancy Inc.")
+    decide.merge(site, preferred, [Name("name", "J.R. Clancy (Firm)")])
+
+    client = browse()
+    record, _ = assert_sound(client, "/doc/m/FSU_2010002_J1232_SR5-02")
+    assert [(name["label"], name["match"]) for name in record["creator"]] == [(preferred.label, [authority])]
+    assert record["license"] == ["http://rightsstatements.org/vocab/InC/1.0/"]
+    assert authority in client.get(preferred.iri(BASE), follow_redirects=True).text
+
+
+def test_local_photos_in_order_with_a_thumbnail(site, browse, tmp_path):
+    for name, colour in (("b.jpg", "red"), ("a.jpg", "blue")):
+        photos.draw(tmp_path / "photos" / name, colour)
+    rows = write(tmp_path / "a.csv", [costume("A", 影像網址="b.jpg;a.jpg")])
+    Site(site).load("lanyang", rows, media=tmp_path / "photos")
+
+    client = browse()
+    record, _ = assert_sound(client, "/doc/lanyang/A")
+    shown = [photos.colour_of(client.get(url).data) for url in record["image"] + record["thumbnail"]]
+    assert shown == ["red", "blue", "red"]
+    assert f"<edm:preview>{record['thumbnail'][0]}<" in client.get("/oai?verb=ListRecords&metadataPrefix=oai_qdc").text
 
 
 def test_each_document_says_when_it_changed_and_names_its_dataset(site, load, browse, clock):
