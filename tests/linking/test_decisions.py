@@ -159,6 +159,7 @@ def test_decisions_follow_a_change_of_base(site, browse):
         ('[name.a]\nalso = ["b"]\n[name.b]\nalso = ["a"]', 'line 1: "b" is a spelling of "a"'),
         ('[name.a]\n[name.b]\nlinks = ["javascript:alert(1)"]', "line 3: .* is not a web address"),
         ("[name.a]\nalos = []", 'line 2: .*Did you mean "also"'),
+        ('[place."宜蘭縣"]\nno_name = true', "line 1: .*official name"),
         ("[person.a]", 'unknown setting "person"'),
         ('[name]\na = "b"', "line 2: a must be a table"),
     ],
@@ -184,6 +185,17 @@ def test_a_bad_file_stops_a_load_but_not_a_withdrawal(site, text, problem):
 def test_slips_decide_nothing(cli, site, arguments, problem):
     result = cli("names", *arguments)
     assert (result.status, problem in result.err, (site / "names.toml").exists()) == (2, True, False)
+
+
+def test_a_countys_official_name_stays(cli, site, browse):
+    catalogue.load(site, {"5": {"place": "台南市"}, "6": {"place": "台南市"}, "7": {"place": "臺南市安平區"}})
+    (group,) = json.loads(cli("names", "--similar", "--kind", "place", "--json").out)
+    assert [one["label"] for one in group["spellings"]] == ["臺南市", "台南市"]
+    assert "official name" in cli("names", "--kind", "place", "--merge", "台南市", "臺南市").err
+
+    assert cli("names", "--kind", "place", "--merge", "臺南市", "台南市").status == 0
+    record = browse().get("/doc/p/5.json").json
+    assert [name["label"] for name in record["placeCreated"] + record["county"]] == ["臺南市", "臺南市"]
 
 
 def test_nothing_is_merged_unasked_and_a_review_asks(cli, site, monkeypatch):

@@ -29,6 +29,7 @@ def merge(site: Path, preferred: Name, others: Iterable[Name]) -> int:
     """Make the others further spellings of `preferred`, with any that were merged into them."""
     others = [name for name in others if name != preferred]
     _need_several([preferred, *others])
+    _spare_official(others)
 
     def edit(book: Book) -> None:
         # If `preferred` is itself merged into a name that is not being merged now, that name takes them all.
@@ -66,6 +67,7 @@ def keep_apart(site: Path, names: Iterable[Name]) -> int:
 def no_name(site: Path, names: Iterable[Name]) -> int:
     """These texts, and any that were merged into them, are not names. Records keep the text and lose the link."""
     names = list(names)
+    _spare_official(names)
 
     def edit(book: Book) -> None:
         for name in names:
@@ -118,6 +120,11 @@ def refuse(site: Path, name: Name, iris: Iterable[str]) -> int:
 def _need_several(names: list[Name]) -> None:
     if len(names) < 2 or len({name.kind for name in names}) > 1:
         raise DuizhaoError(Message("names.need-several"))
+
+
+def _spare_official(names: list[Name]) -> None:
+    for name in filter(decisions.is_official, names):
+        raise DuizhaoError(Message("names.official", label=name.label))
 
 
 def _address(iri: str) -> str:

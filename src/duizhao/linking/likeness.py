@@ -111,8 +111,9 @@ def _other_orders(text: str, parts: list[str]) -> list[list[str]]:
 
 
 def _aliases(text: str, outside: str) -> list[str]:
-    """What stands in brackets, and each half of a name that is given in two scripts."""
-    aliases = [_ALSO_KNOWN_AS.sub("", inside) for inside in _BRACKETS.findall(text)]
+    """What stands in brackets at the end, and each half of a name that is given in two scripts."""
+    last = [found[1] for found in _BRACKETS.finditer(text) if not words(text[found.end() :])]
+    aliases = [_ALSO_KNOWN_AS.sub("", inside) for inside in last]
 
     if halves := _TWO_SCRIPTS.fullmatch(outside.strip()):
         both = [half for half in halves.groups() if half]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,14 +14,14 @@ from duizhao.linking.mentions import Spelling, spelling, uses_of
 from duizhao.messages import Message
 from duizhao.rdf.names import KINDS, Name
 from duizhao.site.catalogue import viewing
-from duizhao.site.decisions import Decision, replacements
+from duizhao.site.decisions import Decision, is_official, replacements
 
 #: Each name is paired with at most this many others that share one of its forms.
 _NEIGHBOURS = 20
 
 
 class Proposal(NamedTuple):
-    #: Most used first.
+    #: A county's or township's official name first, then the most used.
     spellings: list[Spelling]
     reasons: list[Message]
 
@@ -46,14 +45,12 @@ def proposals(site: Path, kind: str | None = None, limit: int | None = None) -> 
         for first, other in _alike(uses, decisions):
             groups.join(first.name, other.name, _reasons(first, other))
 
-        found = sorted(groups.all(), key=lambda group: -sum(uses[name] for name in group.names))
-        return [
-            Proposal(
-                [spelling(view, name, uses[name]) for name in sorted(group.names, key=lambda name: -uses[name])],
-                list(dict.fromkeys(group.reasons)),
-            )
-            for group in islice(found, limit)
-        ]
+        found = []
+        for group in sorted(groups.all(), key=lambda group: -sum(uses[name] for name in group.names))[:limit]:
+            ranked = sorted(group.names, key=lambda name: (not is_official(name), -uses[name]))
+            spellings = [spelling(view, name, uses[name]) for name in ranked]
+            found.append(Proposal(spellings, list(dict.fromkeys(group.reasons))))
+        return found
 
 
 def _alike(uses: Mapping[Name, int], decisions: Mapping[Name, Decision]) -> Iterator[tuple[_Form, _Form]]:

@@ -11,6 +11,7 @@ from duizhao.messages import Message
 from duizhao.project.tomlfile import Table, read_text
 from duizhao.rdf.iris import web_link
 from duizhao.rdf.names import KINDS, Name
+from duizhao.values.places import locate
 
 FILE = "names.toml"
 
@@ -46,6 +47,7 @@ def parse(text: str, file: str = FILE) -> dict[Name, Decision]:
         table = root.table(kind)
         of_kind = {label: _decision(table, label) for label in table.data}
         _check_merges(table, of_kind)
+        _check_areas(table, kind, of_kind)
         decisions |= {Name(kind, label): decision for label, decision in of_kind.items()}
     return decisions
 
@@ -93,6 +95,19 @@ def _check_merges(table: Table, decisions: Mapping[str, Decision]) -> None:
                 table.fail(label, Message("names.merged-twice", label=other, names=[merged_into[other], label]))
             if own.also or own.no_name:
                 table.fail(label, Message("names.merged-and-decided", label=other, preferred=label))
+
+
+def is_official(name: Name) -> bool:
+    """Whether this is a county or township as the rules link to it. Those links must stay, so it cannot be replaced."""
+    area = locate(name.label) if name.kind == "place" else None
+    return area is not None and area.name == name.label
+
+
+def _check_areas(table: Table, kind: str, decisions: Mapping[str, Decision]) -> None:
+    for label, decision in decisions.items():
+        for replaced in [label] if decision.no_name else decision.also:
+            if is_official(Name(kind, replaced)):
+                table.fail(label, Message("names.official", label=replaced))
 
 
 def replacements(decisions: Mapping[Name, Decision]) -> dict[Name, Name | None]:

@@ -18,7 +18,6 @@ _ALL, _DECIDED = "authorities", "decided"
 
 class Adopted(NamedTuple):
     changed: bool
-    shrunk: bool
 
 
 def adopt_file(db: sqlite3.Connection, site: Path, base: str) -> Adopted:
@@ -26,15 +25,14 @@ def adopt_file(db: sqlite3.Connection, site: Path, base: str) -> Adopted:
     before = _lines(db, _ALL) - decided
 
     _store(db, written, decided)
-    return Adopted(changed=before != written, shrunk=not before <= written)
+    return Adopted(changed=before != written)
 
 
-def restate(db: sqlite3.Connection, decided: set[str]) -> str:
-    """Put in what the decisions say now. Returns what they no longer say, as N-Triples."""
+def restate(db: sqlite3.Connection, decided: set[str]) -> None:
+    """Put in what the decisions say now."""
     before = _lines(db, _DECIDED)
     if decided or before:
         _store(db, _lines(db, _ALL) - before, decided)
-    return _document(before - decided)
 
 
 def _store(db: sqlite3.Connection, written: set[str], decided: set[str]) -> None:
