@@ -4,8 +4,7 @@
 ranges, and `points` and `periods` read what is left. The words and the reigns are in the two .toml files.
 """
 
-from duizhao.values.dates.advice import date_advice
-from duizhao.values.dates.cells import DateValue, interpret, interpret_span, read_date, read_span, years_of
+from duizhao.values.dates.cells import DateValue, interpret, interpret_span, read_date, years_of
 from duizhao.values.dates.durations import read_duration
 from duizhao.values.dates.mentions import dates_in, mentions_date, without_dates
 from duizhao.values.dates.reading import Reading
@@ -15,14 +14,12 @@ __all__ = [
     "ERAS",
     "DateValue",
     "Reading",
-    "date_advice",
     "dates_in",
     "interpret",
     "interpret_span",
     "mentions_date",
     "read_date",
     "read_duration",
-    "read_span",
     "without_dates",
     "years_of",
 ]

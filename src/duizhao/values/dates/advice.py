@@ -13,8 +13,9 @@ from duizhao.values.dates.tidy import DASH, MONTH, tidy
 LONGEST_DATE = 200
 
 _YEAR_LAST = re.compile(r"(?<![\d/.-])\d\d?[-/.](?:\d\d?[-/.])?\d{4}(?!\d)")
+_UNPARTED = re.compile(rf"(?:1[89]|20)\d{{4}}|{MONTH}-\d\d")
 _SERIAL = re.compile(r"[1-6]\d{4}(?:\.\d+)?")
-_NO_YEAR = re.compile(rf"\d\d?月(?:\d\d?日?)?|(?:\d\d?[ -])?{MONTH}(?:[ -]\d\d?)?|\D*")
+_NO_YEAR = re.compile(rf"\D*\d\d?月(?:\d\d?日?)?|(?:\d\d?[ -])?{MONTH}(?:[ -]\d\d?)?|\D*")
 _TWO_DATES = re.compile(rf"(.*\d{{4}}.*?) ?[-/~{DASH}至到] ?(\d{{4}}.*)")
 _ASIDE = re.compile(r"([^()]+?) ?\(([^()]+)\)")
 
@@ -31,6 +32,8 @@ def _fault(text: str, counting: Calendar) -> str:
         return "year-first"
     if is_month_or_span(text):
         return "month-or-span"
+    if _UNPARTED.fullmatch(text):
+        return "unparted"
     if _SERIAL.fullmatch(text):
         return "serial"
     if _NO_YEAR.fullmatch(text):

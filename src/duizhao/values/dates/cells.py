@@ -40,10 +40,6 @@ def read_date(text: str, era: str = "") -> Reading | None:
     return span.reading() if span else None
 
 
-def read_span(start: str, end: str, era: str = "") -> Reading | None:
-    return interpret_span(start, end, era).reading
-
-
 def interpret(text: str, era: str = "") -> DateValue:
     if reading := read_date(text, era):
         return DateValue(reading.edtf if reading.plain else text, reading)

@@ -8,7 +8,7 @@ from duizhao.values.dates.tables import PERIOD_SPELLINGS, any_of
 
 _NAME = re.compile(
     rf"(?:[臺台]灣的?|中國|晚)?({any_of(PERIOD_SPELLINGS)})(?:王?朝|代)?"
-    r"(?:年間|年间|時期|时期|時代|时代|之際| dynasty| period| era| reign)?"
+    r"(?:年[間间製制造款]|時期|时期|時代|时代|之際| dynasty| period| era| reign)?"
     r"(?:[初早前中後晚末][期葉年]|[初末])?[ ,·]*"
 )
 

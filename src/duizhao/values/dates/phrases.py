@@ -62,6 +62,8 @@ def _with_aside(text: str, counting: Calendar) -> Span | None:
     if not parts:
         return None
     main, aside = parts[1] + parts[3], parts[2].strip()
+    if says_unknown(main):
+        main = "?"  # 不詳(約1950)
     for words, date in ((aside, main), (main, aside)):
         if (meanings := meanings_of(words)) is not None:
             return qualified(read_span(date, counted(counting, meanings)), meanings)

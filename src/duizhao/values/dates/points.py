@@ -62,6 +62,12 @@ class Calendar:
         is_padded = len(digits) == 4 and number > LONGEST_ERA
         return number if self.gregorian or is_padded else None
 
+    def had_lunar_months(self, digits: str, year: int) -> bool:
+        """Whether the year is counted by an era, and is one before that era's land took the Gregorian calendar."""
+        if self.era is None or int(digits) >= 1000:
+            return False
+        return self.backwards or year <= self.era.lunar_until
+
 
 class Parts(NamedTuple):
     """A date's numbers as typed. The month and the day may be empty."""
@@ -86,8 +92,7 @@ def read_point(text: str, counting: Calendar) -> Span | None:
     if parts is None or year is None:
         return None
 
-    by_the_moon = counting.era and year <= counting.era.lunar_until and int(parts.year) < 1000
-    if counting.lunar or (by_the_moon and parts.month):
+    if counting.lunar or (parts.month and counting.had_lunar_months(parts.year, year)):
         return _lunar(year, parts)
     return None if parts.leap else gregorian(year, parts.month, parts.day)
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 
 #: Every dash that can only mean "to". A hyphen or a slash may also stand within one date.
 DASH = "–"
@@ -13,12 +14,13 @@ NUMERAL = "[〇零○一二兩三四五六七八九十廿卅百千]+"
 # Done before NFKC, which would turn the wave dash of 1910～ (from 1910 on) into the tilde of 1910~ (about 1910).
 _DASHES = str.maketrans(dict.fromkeys("～〜—―─", DASH) | dict.fromkeys("‐‑−", "-"))
 _DIGITS = dict(zip("〇零○一二兩三四五六七八九", "0001223456789", strict=True))
+_ORDINALS = ("fifteenth", "sixteenth", "seventeenth", "eighteenth", "nineteenth", "twentieth", "twenty-first")
 _POWERS = {"十": 10, "百": 100, "千": 1000}
 _TIME = (
     r"(?:[上下]午 ?)?\d\d?(?::\d\d(?::\d\d(?:\.\d+)?)?|[時點](?:\d\d?分(?:\d\d?秒)?)?)"
     r" ?(?:[ap]m|z|utc|gmt|[+-]\d\d:?\d\d)?"
 )
-_REWRITES = [
+_REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"[^\S\n]+", " "),
     (r"元(?=[年月])|正(?=月)", "1"),
     (r"[臘腊](?=月)", "12"),
@@ -31,6 +33,9 @@ _REWRITES = [
     (rf"(?<!\d)(\d\d?)(?:st|nd|rd|th)(?: of)? (?={MONTH})", r"\1 "),
     (rf"({MONTH})\.?((?: \d\d?(?: ?[-{DASH}] ?\d\d?)?)?),? (?=\d{{4}})", r"\1\2 "),
     (rf"^(\d{{4}}), (?={MONTH})", r"\1 "),
+    (r"^(\d\d)99-00$", rf"\g<1>99{DASH}00"),
+    (r"(\d\d)世[紀纪] ?(\d0年代)", lambda decade: f"{int(decade[1]) - 1}{decade[2]}"),
+    (rf"\b({'|'.join(_ORDINALS)})\b(?=.*centur)", lambda word: f"{_ORDINALS.index(word[1]) + 15}th"),
     # An end that is not known is open.
     (rf"(\d{{4}}年?) ?[-/~{DASH}] ?\?$", r"\1/.."),
     (rf"^\? ?[-/~{DASH}] ?(?=\d)", "../"),
