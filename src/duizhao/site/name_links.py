@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sqlite3
 from pathlib import Path
-from typing import NamedTuple
 
 from duizhao.errors import DuizhaoError
 from duizhao.ledger import state
@@ -16,16 +15,13 @@ from duizhao.rdf import names, ntriples
 _ALL, _DECIDED = "authorities", "decided"
 
 
-class Adopted(NamedTuple):
-    changed: bool
-
-
-def adopt_file(db: sqlite3.Connection, site: Path, base: str) -> Adopted:
+def adopt_file(db: sqlite3.Connection, site: Path, base: str) -> bool:
+    """Take up authorities.ttl. Returns whether it has changed."""
     written, decided = _authority_links(site, base), _lines(db, _DECIDED)
     before = _lines(db, _ALL) - decided
 
     _store(db, written, decided)
-    return Adopted(changed=before != written)
+    return before != written
 
 
 def restate(db: sqlite3.Connection, decided: set[str]) -> None:

@@ -62,7 +62,7 @@ class Spellings:
         rdf = self._relink(project.base, project.name, key, documents.rdf, links_by_name(project.base, documents.rdf))
         return publication_of(project, repeated, json.loads(documents.dc), documents.rules, rdf)
 
-    def outdated(self, base: str, indexed: bool = False) -> Iterator[Relinked]:
+    def outdated(self, base: str, indexed: bool) -> Iterator[Relinked]:
         """The public records that do not yet follow the decisions adopted in this transaction."""
         changed, self._changed = self._changed, set()
         if not changed:

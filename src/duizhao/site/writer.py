@@ -90,13 +90,13 @@ class Writer:
     def adopt_site_files(self) -> bool:
         """Take up site.toml and the files about names. Returns whether every project's records must be made again."""
         self.settings = self._on_file
-        links = name_links.adopt_file(self.db, self.site, self.settings.base_url)
+        self._restate |= name_links.adopt_file(self.db, self.site, self.settings.base_url)
         self.adopt_decisions(decisions.text_in(self.site))
 
         moved = state.set_value(self.db, "base", self.settings.base_url)
         repeated = state.set_value(self.db, "repeat_elements", "yes" if self.settings.repeat_elements else "")
         self.afresh |= moved
-        self._restate |= repeated or links.changed
+        self._restate |= repeated
         self.adopt_store()
         return moved or repeated
 
@@ -114,7 +114,7 @@ class Writer:
     def relink(self) -> int:
         """Bring the records' links to names into line with the decisions. Returns how many records changed."""
         count, project_named = 0, cache(self.stored_project)
-        for item, rdf in self.spellings.outdated(self.settings.base_url):
+        for item, rdf in self.spellings.outdated(self.settings.base_url, not self.publisher.index.stale):
             project = project_named(item.project)
             assert project
             self.prepare_for(project)
