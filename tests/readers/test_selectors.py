@@ -66,6 +66,11 @@ def test_private_cells_reach_no_public_selector_or_join(tmp_path):
     assert found[:4] == [["10.1/a"], ["Open"], ["Open"], ["Kites/Yilan", "Toys"]]
 
 
+def test_nor_do_those_of_a_private_field_with_a_plain_path(tmp_path):
+    found = fields(tmp_path, "subject/*", "subject/source", private=["subject/source"])
+    assert found == [["Kites", "Yilan", "Toys"], ["staff"]]
+
+
 @pytest.mark.parametrize("column", ["dc.title[en]", "Width [cm]", "http://purl.org/dc/terms/title", "245$a", "name*"])
 def test_ordinary_columns_are_no_selectors(column):
     assert not is_selector(column)

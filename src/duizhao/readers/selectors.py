@@ -98,10 +98,15 @@ class Selectors:
         if any(INTERNAL in step for step in path):
             return []
 
+        named = self._recognise(Column(path, (1,)))
+        is_private_by_name = named in self._private and named in self._plain_fields
+
         names = tuple(map(loose, path))
         matches = []
         for selector, field in self._selectors:
             private = field in self._private
+            if is_private_by_name and not private:
+                continue
             for depths in _fits(selector.steps, names, 0):
                 if _reaches(selector, private, names[depths[-1] :]):
                     matches.append(_Match(selector, field, private, depths))
