@@ -10,7 +10,7 @@ from duizhao.readers.source import MAX_DEPTH, MAX_VALUES
 from duizhao.readers.tree import Node
 
 _SAMPLE_ITEMS = 500  # of each array or object
-_SAMPLE_VALUES = 300_000  # in all
+_SAMPLE_VALUES = 200_000  # in all
 
 
 class Converter:
@@ -37,14 +37,14 @@ class Converter:
         in_array, children = is_list(value), []
         for number, (key, member) in enumerate(members_of(value)):
             child = name if in_array else tree.name_of(key)
-            if self.is_full:
-                break
             if number >= self._items:
                 self._room -= isinstance(value, Large)  # passing over it takes time too
             elif self._nested and tree.unnumbered(child) in self._nested and not isinstance(member, str | list):
                 self.inside += [member] if isinstance(member, tuple) else []
             else:
                 children += self.nodes(child, member, depth + 1)
+            if self.is_full:  # asked now, since going on to the next member would decode the rest of this one
+                break
         return children if in_array else [Node(name, None, children)]
 
 

@@ -1,7 +1,6 @@
 """Finding the records in a sample of an XML or JSON file."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
 
 from duizhao.messages import Message
 from duizhao.model import Column
@@ -69,7 +68,7 @@ class Survey:
         own = [child for child in node.children if child.text]
         if not _has_title(node) or len(own) < 2:
             return False
-        if next(_lookalikes(node, node, _same_kind(node)), None):
+        if _nested_record(node):
             return True
 
         below = [nodes for other, nodes in self._nodes.items() if other[: len(path)] == path and other != path]
@@ -83,28 +82,28 @@ class Survey:
             if not matches(wanted, path):
                 continue
             for record in records[:_ENOUGH]:
-                if found := next(_lookalikes(record, record, _same_kind(record)), None):
+                if found := _nested_record(record):
                     inside = [column for column in self._columns[path] if found.name in column.path[:-1]]
                     return unnumbered(found.name), bool(self._source.known(inside))
         return "", False
 
 
-def _same_kind(record: Node) -> Callable[[Node], bool]:
-    """Tells the nodes whose names suggest more records like this one."""
+def _nested_record(record: Node) -> Node | None:
+    """The first node a little way inside a record that is named as one would be, and mostly has its fields."""
     names = {unnumbered(record.name).lower(), *words()["children"]}
-    return lambda node: unnumbered(node.name).lower() in names
-
-
-def _lookalikes(record: Node, holder: Node, named_so: Callable[[Node], bool], depth: int = 0) -> Iterator[Node]:
-    """The nodes a little way inside a record that are named as records, and mostly have its fields."""
     fields = {child.name for child in record.children}
-    for node in holder.children:
-        own = {child.name for child in node.children if not named_so(child)}
-        shared = own & fields
-        if named_so(node) and len(shared) > 1 and len(shared) >= len(own) / 2:
-            yield node
-        elif depth < 2:
-            yield from _lookalikes(record, node, named_so, depth + 1)
+
+    def is_named_so(node: Node) -> bool:
+        return unnumbered(node.name).lower() in names
+
+    level = record.children
+    for _ in range(3):
+        for node in filter(is_named_so, level):
+            own = {child.name for child in node.children if not is_named_so(child)}
+            if len(own & fields) >= max(2, len(own) / 2):
+                return node
+        level = [child for node in level for child in node.children]
+    return None
 
 
 def _has_title(node: Node) -> bool:
