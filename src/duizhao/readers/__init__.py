@@ -7,6 +7,7 @@ from duizhao.model import Row
 from duizhao.readers.big5 import pointing_out
 from duizhao.readers.inputs import open_sources, shown_as, shown_name
 from duizhao.readers.kinds import reader_of
+from duizhao.readers.marks import without_forged_notes
 from duizhao.readers.source import ReadOptions, Roles, Source, unreadable
 
 __all__ = ["ReadOptions", "Roles", "Source", "open_sources", "read", "shown_as", "shown_name"]
@@ -18,6 +19,6 @@ def read(source: Source) -> Iterator[Row]:
     try:
         if source.path.exists() and not source.path.is_file():
             raise source.error(Message("files.not-a-file"))
-        yield from pointing_out(source, reader_of(source).read(source))
+        yield from pointing_out(source, without_forged_notes(reader_of(source).read(source)))
     except OSError as error:
         raise unreadable(source, error) from None

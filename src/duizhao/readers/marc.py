@@ -6,10 +6,10 @@ from typing import NamedTuple
 from duizhao.messages import Message
 from duizhao.readers import tree
 from duizhao.readers.joining import web_iri
+from duizhao.readers.marks import noted
 from duizhao.readers.source import Source
 from duizhao.readers.tree import Cell, Node
 from duizhao.readers.xmlstream import Element, local
-from duizhao.values.notes import noted
 
 #: The character positions that are columns of their own.
 _POSITIONS = {"leader": ("05", "06", "07"), "008": ("06", "07-10", "11-14", "15-17", "35-37")}

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from duizhao.messages import Message
 from duizhao.model import Row
 from duizhao.readers import tree, xmlstream
+from duizhao.readers.marks import noted
 from duizhao.readers.source import Source
 from duizhao.readers.standards import Records
 from duizhao.readers.tree import ID, Cell, Node, Steps
 from duizhao.readers.xmlnodes import Converter
 from duizhao.readers.xmlstream import Element, place_of
-from duizhao.values.origins import Origin, with_origin
+from duizhao.values.origins import Origin
 
 NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
 OAI = f"{{{NAMESPACE}}}"
@@ -71,7 +72,7 @@ def _header(source: Source, record: Element, origin: Origin | None) -> list[Cell
 
     cells = tree.cells_of(Node("", None, [Converter(source).node(header)]), place_of(source, record))
     return [
-        (column, with_origin(value, origin) if origin and column.name == "header/identifier" else value)
+        (column, noted(value, "origin", origin.as_note()) if origin and column.name == "header/identifier" else value)
         for column, value in cells
     ]
 

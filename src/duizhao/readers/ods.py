@@ -116,7 +116,7 @@ class _Reader:
         if kind == "boolean":
             return cell.get(f"{_OFFICE}boolean-value", "").upper()
         if kind == "time":
-            return _time(cell.get(f"{_OFFICE}time-value", ""), text)
+            return shown_time(cell.get(f"{_OFFICE}time-value", ""), text)
         if kind != "date":
             return text or cell.get(f"{_OFFICE}string-value", "")
 
@@ -133,7 +133,7 @@ def _is_hidden(element: Element) -> bool:
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _time(value: str, text: str) -> str:
+def shown_time(value: str, text: str) -> str:
     """As shown if that is in two parts, as 7:57 is. Otherwise in full, with the hours going on past 24."""
     match = _DURATION.fullmatch(value)
     if not match or re.fullmatch(r"\d+:\d+", text):

@@ -7,9 +7,9 @@ from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.model import Column, Place, Row, pack_layout
 from duizhao.readers.header import HEAD, Grid, Header, columns_of, find_header, head_of
+from duizhao.readers.marks import noted
 from duizhao.readers.sheets import Line, Sheet
 from duizhao.readers.source import MAX_COLUMNS, Source, check_cells
-from duizhao.values.notes import noted
 from duizhao.values.text import NOTE_MARK, clean
 
 _MISSING = noted("", "missing")

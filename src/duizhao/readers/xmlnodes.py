@@ -9,11 +9,12 @@ from functools import lru_cache
 from duizhao.model import Column
 from duizhao.readers import tree
 from duizhao.readers.joining import web_iri
+from duizhao.readers.marks import noted
 from duizhao.readers.nesting import Part
 from duizhao.readers.source import MAX_DEPTH, Source
 from duizhao.readers.tree import INTERNAL, Node, Steps, words
 from duizhao.readers.xmlstream import Element, local, place_of
-from duizhao.values.notes import note_of, noted
+from duizhao.values.notes import note_of
 from duizhao.values.personal import kind_of_header
 
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from duizhao.values.notes import note_of, noted
+from duizhao.values.notes import note_of
 
 
 class Origin(NamedTuple):
@@ -22,19 +22,15 @@ class Origin(NamedTuple):
     #: Whether the harvester changed it. We do: a record is mapped before it is served.
     altered: bool = True
 
-
-def with_origin(cell: str, origin: Origin) -> str:
-    return noted(cell, "origin", json.dumps(origin, separators=(",", ":")))
+    def as_note(self) -> str:
+        return json.dumps(self, separators=(",", ":"))
 
 
 def origin_of(values: Iterable[str]) -> Origin | None:
     """The origin in a row's uncleaned values."""
     for value in values:
         if note := note_of(value, "origin"):
-            try:
-                return _from_list(json.loads(note))
-            except (ValueError, TypeError):  # a file's own text, which only looks like a note
-                return None
+            return _from_list(json.loads(note))
     return None
 
 
