@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.reading import opened
 from support.samples import SHARE, as_csv, converted, costume, examples, expected, grid, joined, write
+from support.tiny import CASES
 
 from duizhao import DuizhaoError
 from duizhao.readers import ReadOptions, Source, read
@@ -139,3 +141,21 @@ def test_cleaning(tmp_path):
 def test_refusals(tmp_path, make, words):
     with pytest.raises(DuizhaoError, match=words):
         list(read(Source(saved(tmp_path, make()))))
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "title"), [("big5-eudc", 3, "王\ue000明的照片"), ("big5-eudc3", 2, "王\ueeb8明的照片")]
+)
+def test_a_user_defined_big5_character_is_kept_and_pointed_out(name, row, title):
+    records, result = converted("utheatre", CASES / "files" / f"{name}.csv")
+    assert [record["title"] for record in records] == ["撒古流‧巴瓦瓦隆 1960～1970", title][-len(records) :]
+    assert [(f.cause, f.place.row, f.columns) for f in result.findings] == [("user-defined character", row, ("名稱",))]
+
+
+def test_shift_jis():
+    assert opened(CASES / "files" / "sjis.csv").cells[0][0] == "Title=台湾の人形劇について"
+
+
+def test_a_row_may_end_with_a_separator_for_every_column_of_a_sheet(tmp_path):
+    path = saved(tmp_path, "".join(line + "," * 16_382 + "\n" for line in ("id,title", "A1,Kite")))
+    assert opened(path).cells == [["id=A1", "title=Kite"]]

@@ -1,0 +1,133 @@
+"""Markup inside a text, lone records, and records within records."""
+
+import json
+
+import pytest
+from support import tiny
+from support.reading import opened
+from support.samples import put
+from support.tiny import CASES
+
+from duizhao.values.notes import note_of
+
+FILES = CASES / "files"
+BOXES = """<list>
+<item><id>B1</id><title>Box</title><owner>Museum</owner><status>open</status><parts>
+    <item><id>F1</id><title>Folder</title><item><id>L1</id><title>Letter</title><owner>Ash</owner></item></item></parts></item>
+<item><id>B2</id><title>Safe</title><status>secret</status>
+    <item><id>F2</id><title>SEALED</title><status>open</status></item></item>
+<item audience="internal"><id>B3</id><title>SEALED</title><status>open</status>
+    <item audience="external"><id>F3</id><title>SEALED</title></item></item>
+</list>"""
+NESTED = """parent = "up"
+[source]
+nested = "item"
+inherit = ["owner"]
+[[withhold]]
+field = "status"
+is = ["secret"]
+[fields.up]
+column = "#parent"
+[fields.owner]
+[fields.status]
+"""
+
+
+def titles(found):
+    return [cell.removeprefix("title=") for cells in found.cells for cell in cells if cell.startswith("title=")]
+
+
+def test_inline_markup_is_part_of_its_text():
+    found = opened(FILES / "mixed.xml")
+    assert titles(found) == ["Red Kite", "Notes on Drums, vol. 1", "First line\nsecond line", "Fan", "Mask"]
+
+
+def test_a_child_that_is_a_field_stays_out_of_its_parents_text():
+    assert opened(CASES / "privacy" / "private-mixed.xml").cells[1][2:] == ["donor=Donor two", "donor/phone=SECRET-2"]
+
+
+@pytest.mark.parametrize(
+    "secret",
+    ["<name>SECRET</name>", "<i><email>SECRET</email></i>", '<emph audience="internal">SECRET</emph>'],
+)
+def test_nor_does_one_that_is_private_looks_so_or_is_marked(site, tmp_path, secret):
+    tiny.define(site, '[fields.giver]\ncolumn = "title/name"\nprivate = true')
+    xml = f"<list><r><id>A1</id><title>Made by <maker>Ash</maker>{secret} in 1950</title></r></list>"
+    result = tiny.convert(site, put(tmp_path / "in.xml", xml))
+    assert (result.graph["A1"]["dc:title"], "SECRET" in result.text) == (["Made by Ash in 1950"], False)
+
+
+def test_each_text_has_the_nearest_language(tmp_path):
+    rows = opened(FILES / "lang.xml").rows
+    assert [note_of(cell, "language") for cell in rows[0].values] == [None, "zh-Hant", "en"]
+
+    xml = '<list xml:lang="ja"><r><x>1</x><y xml:lang="">2</y></r><r><x>3</x></r></list>'
+    assert [note_of(cell, "language") for cell in opened(put(tmp_path / "in.xml", xml)).rows[0].values] == ["ja", None]
+
+
+def test_records_filed_under_their_ids():
+    assert [cells[0] for cells in opened(FILES / "by-id.json").cells] == ["#id=k1", "#id=k2", "#id=k3"]
+
+
+def test_a_lone_record_is_not_taken_for_a_list_of_its_parts():
+    (cells,) = opened(FILES / "one-record.xml").cells
+    assert cells[:3] == ["id=A1", "title=Kite", "makers/maker/name=Ash"]
+
+
+def test_a_list_with_a_title_is_still_a_list(tmp_path):
+    export = {"title": "Export", "made": "2020", "items": [{"id": n, "title": f"Kite {n}"} for n in range(3)]}
+    assert titles(opened(put(tmp_path / "in.json", json.dumps(export)))) == ["Kite 0", "Kite 1", "Kite 2"]
+
+
+def test_a_new_project_finds_nested_records(tmp_path):
+    found = opened(put(tmp_path / "in.xml", BOXES))
+    assert found.sources[0].detected["nested"] == "item"
+    assert [cells[:2] for cells in found.cells[:3]] == [
+        ["#id=B1", "id=B1"],
+        ["#id=F1", "#parent=B1"],
+        ["#id=L1", "#parent=F1"],
+    ]
+
+
+def test_in_json_too_where_a_record_with_no_id_has_its_position(tmp_path):
+    tree = [{"title": "Box", "year": 1, "children": [{"title": "A", "year": 2}, {"title": "B", "year": 3}]}]
+    found = opened(put(tmp_path / "in.json", json.dumps(tree)))
+    assert found.cells == [
+        ["#id=1", "title=Box", "year=1"],
+        ["#id=1-1", "#parent=1", "title=A", "year=2"],
+        ["#id=1-2", "#parent=1", "title=B", "year=3"],
+    ]
+
+
+def test_a_nested_record_has_its_parent_and_inherits_values_and_privacy(site, tmp_path):
+    tiny.define(site, NESTED + '[fields.mark]\ncolumn = "@audience"\n[[withhold]]\nfield = "mark"\nis = ["internal"]')
+    result = tiny.convert(site, put(tmp_path / "in.xml", BOXES))
+    assert (result.published, result.withheld, "SEALED" in result.text) == (3, 4, False)
+    assert [result.graph[key]["p:owner"] for key in ("B1", "F1", "L1")] == [["Museum"], ["Museum"], ["Ash"]]
+    assert [result.graph[key]["dcterms:isPartOf"] for key in ("F1", "L1")] == [["B1"], ["F1"]]
+
+
+def test_an_internal_record_is_rejected_by_a_project_that_would_not_look(site, tmp_path):
+    tiny.define(site, NESTED)
+    result = tiny.convert(site, put(tmp_path / "in.xml", BOXES))
+    assert (result.rejected, "SEALED" in result.text) == (2, False)
+
+
+def test_nested_records_are_never_swallowed_in_silence(site, tmp_path):
+    tiny.define(site, "")
+    result = tiny.convert(site, put(tmp_path / "in.xml", BOXES), record_path="/list/item")
+    assert ("nested records" in result.causes, result.published) == (True, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("in.csv", "id,title\nA1,Kite\ufdd1link=x"),
+        ("in.json", '[{"id": "A1", "title": "Kite\\ufdd1link=x"}]'),
+        ("in.xml", '<list><r><id>A1</id><title xml:lang="en">Kite&#xFDD1;link=x</title></r></list>'),
+        ("in.xls", "<table><tr><td>id<td>title<tr><td>A1<td>Kite&#xFDD1;link=x</table>"),
+    ],
+)
+def test_a_files_text_cannot_pass_for_a_note(tmp_path, name, text):
+    found = opened(put(tmp_path / name, text))
+    assert (found.cells, note_of(found.rows[0].values[1], "link")) == ([["id=A1", "title=Kitelink=x"]], None)
