@@ -79,6 +79,11 @@ def test_utheatres_dates(tmp_path, types, dates, lines):
     assert (record["date"].split("\n"), findings) == (lines, [])
 
 
+def test_days_that_share_a_month_stay_together(tmp_path):
+    record, findings = convert(tmp_path, "utheatre", {"日期 Date": "2005年8月5日、6日"})
+    assert (record["date"], len(findings)) == ("演出日期：2005年8月5日、6日", 1)
+
+
 def test_each_date_type_goes_with_its_own_date(tmp_path):
     pairs = [
         ("" if year % 7 == 0 else f"類型{year}", "" if year % 11 == 0 else str(year)) for year in range(1800, 2000)

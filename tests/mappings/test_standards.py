@@ -2,7 +2,7 @@
 
 import pytest
 from support.outside import shared
-from support.samples import BASE, ROOT, converted, examples, expected, joined
+from support.samples import BASE, ROOT, converted, examples, expected, joined, put
 
 from duizhao import Site
 from duizhao.project import Project
@@ -87,6 +87,12 @@ def test_mods(publish, site):
     }
     assert answers(site, "SELECT ?edtf { [] core:key 'A1' ; core:edtf ?edtf }") == [("1860~/1880~",)]
     assert answers(site, "SELECT ?o { ?s ?p ?o FILTER (STR(?o) IN ('dacs', '2017-02-24', 'local', 'use')) }") == []
+
+
+def test_a_mods_name_may_have_only_a_display_form(publish, tmp_path):
+    name = "<name><displayForm>A. Ash</displayForm><role><roleTerm>Photographer</roleTerm></role></name>"
+    text = (CASES / "mods.xml").read_text(encoding="utf-8").replace("<originInfo>", f"{name}<originInfo>", 1)
+    assert publish(put(tmp_path / "mods.xml", text))["A1"]["creator"] == ["Ash, A.", "A. Ash"]
 
 
 def test_each_component_is_linked_to_its_parent(publish, site):
