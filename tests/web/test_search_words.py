@@ -24,7 +24,7 @@ RECORDS = {
     "j": "Georgia O’Keeffe's stories",
     "k": "T'ai-pei women, with boxes",
     "l": "New leaves",
-    "m": "什麼",
+    "m": {"title": "什麼", "text": "A party", "parent": "art"},
 }
 
 
@@ -57,6 +57,7 @@ def keys(client, q):
         ("臺南1965", "臺南 1965", "g"),
         ("風球八音", "風球 八音", ""),  # a word that no record has is not taken for its characters
         ("什么", "什么", "m"),
+        ("art", "art", "m"),  # in a field that is not Dublin Core, though "party" is
     ],
 )
 def test_an_unspaced_query_finds_what_its_words_find(client, text, words, found):

@@ -7,6 +7,7 @@ datestamp, it knows nothing that is not public, and the index need keep no copy 
 from __future__ import annotations
 
 import hashlib
+import re
 import zlib
 from collections import defaultdict
 from collections.abc import Callable
@@ -32,6 +33,9 @@ _NAME_FACET_OF = {
 }
 #: Starts every tag. Folding drops it, so no word is ever taken for a tag.
 _TAG = "§"
+_YEAR = re.compile("-?[0-9]{1,4}")
+#: Only this much of a record's tokens is searched for each field, so that a huge record takes linear time.
+_COMPARED = 20_000
 
 
 class IndexEntry(NamedTuple):
@@ -109,10 +113,15 @@ def _name(base: str, term: str) -> names.Name | None:
     return names.parse(base, text_of(term)) if is_iri(term) else None
 
 
+def years_in(texts: list[str]) -> list[int]:
+    """A hand-written rule may give a year that is none."""
+    return [int(text) for text in texts if _YEAR.fullmatch(text)]
+
+
 def entry(base: str, project: str, dc: DublinCore, document: bytes) -> IndexEntry:
     statements, core = _Statements(base, project, document), namespace(base, "core")
     labels = _faceted_labels(statements)
-    years = [int(year) for end in ("earliestYear", "latestYear") for year in statements.values(core + end)]
+    years = years_in(statements.values(f"{core}earliestYear") + statements.values(f"{core}latestYear"))
 
     title, naming, rest = _ranked_text(dc, statements)
     tags = " ".join(_tags(base, document, statements, labels))
@@ -144,9 +153,17 @@ def _ranked_text(dc: DublinCore, statements: _Statements) -> list[str]:
         else:
             rest += values
 
-    in_dc = "\n".join(titles + naming + rest)
-    rest += [text for text in statements.field_texts() if text not in in_dc]
-    return [f" {BREAK} ".join(map(indexed, texts)) for texts in (titles, naming, rest)]
+    ranks = [f" {BREAK} ".join(map(indexed, texts)) for texts in (titles, naming, rest)]
+
+    # Most fields are in the Dublin Core already, alone or after a label.
+    whole = {*titles, *naming, *rest}
+    in_dc = f" {f' {BREAK} '.join(ranks)} "[:_COMPARED]
+    more = []
+    for text in statements.field_texts():
+        if text not in whole and f" {indexed(text).strip()} " not in in_dc:
+            more.append(indexed(text))
+    title, names_and_subjects, other = ranks
+    return [title, names_and_subjects, f" {BREAK} ".join([other, *more])]
 
 
 def _tags(base: str, document: bytes, statements: _Statements, labels: dict[str, list[str]]) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from duizhao.rdf.iris import web_link
@@ -25,6 +26,8 @@ _LOOKED_FOR = {
 #: In these elements, a short value with no label before it is a heading, even if no rule made a name of it.
 _HEADINGS = ("creator", "subject", "coverage")
 _HEADING = re.compile(r'(?=\w)[^:：\n"]{2,40}')
+#: Names that are looked for inside each value. Any more are listed after the values.
+_MOST_SOUGHT = 300
 _WORD = re.compile(r"[^\W_]")
 
 
@@ -79,7 +82,7 @@ class Statements:
             return [Piece(value, url=url)]
 
         pieces, done = [], 0
-        for start, label in _occurrences(value, labels):
+        for start, label in _occurrences(value, islice(labels, _MOST_SOUGHT)):
             if start >= done:
                 pieces += [Piece(value[done:start]), Piece(label, labels[label])]
                 self._placed.add(labels[label])
