@@ -18,7 +18,8 @@ SVG = b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"><rect width="1
 def test_the_introduction_logo_and_colour(site, browse):
     album.load(site, {"a": "風箏"})
     client = browse()
-    assert client.get("/logo").status_code == 404
+    change_settings(site, colour="#003366", logo="missing.png")
+    assert 'fill="#003366"' in client.get("/logo").text
 
     logo = save_logo(site, SVG)
     change_settings(site, name="頭城文史", introduction="第一段 <i>\n\n第二段", logo=logo, colour="#1f6f5c")

@@ -128,6 +128,12 @@ def test_lists_have_tiles_only_where_some_record_has_a_picture(site, browse):
     assert shown("/about/name/陳乙.html") == ("list", 0, 0)
 
 
+def test_a_list_shortens_a_long_date_and_keeps_its_doubt(site, browse):
+    album.load(site, {"a": {"date": "1965-08-01"}, "b": {"date": "民國54年至民國60年"}, "c": {"date": "ca. 1945-1955"}})
+    dates = page(browse(), "/search").xpath("//ol//p/span/text()")
+    assert dates == ["1965-08-01", "1965–1971", "1945–1955?"]
+
+
 def test_the_names_index_is_searched_whatever_the_spelling(site, browse):
     album.load(site, {"a": {"creator": "Ash, Ann;林甲", "place": "臺南"}, "b": {"creator": "林甲"}})
     client = browse()

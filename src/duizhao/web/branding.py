@@ -6,7 +6,7 @@ import colorsys
 import io
 from pathlib import Path
 
-from flask import Blueprint, Response, abort
+from flask import Blueprint, Response
 from lxml import etree
 
 from duizhao.errors import DuizhaoError, storage_errors
@@ -19,6 +19,7 @@ blueprint = Blueprint("branding", __name__)
 #: Red, green and blue, each from 0 to 1.
 Colour = tuple[float, float, float]
 
+_OWN = "#a23b27"
 _MEDIA = {".svg": "svg+xml", ".jpg": "jpeg"}
 #: The backgrounds of site.css on which the colour is hardest to read, in the light and the dark scheme.
 _LIGHT, _DARK = "#f2ede1", "#28251f"
@@ -34,10 +35,12 @@ def theme() -> Response:
 
 @blueprint.get("/logo")
 def logo() -> Response:
+    """The site's logo or, failing that, our icon in its colour."""
     site = runtime()
     path = site.site / site.settings.logo
-    if not site.settings.logo or not path.is_file():
-        abort(404)
+    if not path.is_file():
+        icon = (Path(__file__).with_name("static") / "icon.svg").read_text(encoding="utf-8")
+        return send(icon.replace(_OWN, _readable(site.settings.colour or _OWN, _LIGHT, -0.01)), "image/svg+xml")
 
     suffix = path.suffix.lower()
     # An SVG file is a document too. Opened by itself, it may run nothing and load nothing.

@@ -34,7 +34,7 @@ def _ways_in(**filters: str) -> dict[str, dict[str, int]]:
     matches = Matches(catalogue(), Search(filters=filters))
     counties = matches.counts("county")
     found = matches.name_counts()
-    if counties:
+    if len(counties) > 1:
         del found["place"]
         found["county"] = dict(sorted(counties.items(), key=lambda counted: -counted[1]))
     return {facet: counts for facet, counts in found.items() if len(counts) > 1}

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
+from duizhao.ledger.index_entry import years_in
 from duizhao.model import ELEMENTS, DublinCore
 from duizhao.project import Project
 from duizhao.project.definition import Field
@@ -105,10 +106,11 @@ class RecordView:
 
     @property
     def years(self) -> str:
-        """The years of its dates, such as 1895–1945, if they could be read."""
-        starts, ends = (self._texts(self.iri, self._core + end) for end in ("earliestYear", "latestYear"))
-        start, end = min(starts, key=int, default=""), max(ends, key=int, default="")
-        return start if start == end else f"{start}–{end}"
+        """The years of its dates, such as 1895–1945, if they could be read. A doubtful date ends in `?`."""
+        starts, ends = (years_in(self._texts(self.iri, self._core + end)) for end in ("earliestYear", "latestYear"))
+        start, end = min(starts, default=""), max(ends, default="")
+        doubt = "?" if re.search("[?~%]", "".join(self._texts(self.iri, f"{self._core}edtf"))) else ""
+        return f"{start}{doubt}" if start == end else f"{start}–{end}{doubt}"
 
     @cached_property
     def creators(self) -> list[str]:
