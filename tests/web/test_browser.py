@@ -1,20 +1,15 @@
 """A visit in headless Chromium, which can reach loopback only."""
 
-import os
-
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
-from support.outside import program
+from support import album, photos
+from support.chromium import axe_violations, chromium
 from support.samples import CLAM
 from support.servers import served, wait_for
 
-FLAGS = [
-    "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-    "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]  # fmt: skip
+from duizhao.site.editing import change_settings
 
 
 class Visit:
@@ -26,6 +21,14 @@ class Visit:
 
     def find(self, selector):
         return self.driver.find_element(By.CSS_SELECTOR, selector)
+
+    def texts(self, selector):
+        return [element.text for element in self.driver.find_elements(By.CSS_SELECTOR, selector)]
+
+    def picture_width(self, selector):
+        """Of the file that an image shows, once it has loaded or failed."""
+        wait_for(lambda: self.find(selector).get_property("complete"))
+        return self.find(selector).get_property("naturalWidth")
 
     def until_loaded(self, action):
         before = self.driver.current_url
@@ -42,25 +45,44 @@ class Visit:
 
 
 @pytest.fixture(scope="module")
-def browser(demo_site, tmp_path_factory):
-    options = webdriver.ChromeOptions()
-    options.binary_location = program("chromium", "chromium-browser", "google-chrome")
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in [*FLAGS, *as_root, f"--user-data-dir={tmp_path_factory.mktemp('profile')}"]:
-        options.add_argument(flag)
-    options.add_experimental_option("prefs", {"intl.accept_languages": "zh-TW"})
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    service = webdriver.ChromeService(program("chromedriver"))
-    with served(demo_site) as server, webdriver.Chrome(options, service) as driver:
+def driver(tmp_path_factory):
+    with chromium(tmp_path_factory.mktemp("profile")) as driver:
+        yield driver
+
+
+@pytest.fixture(autouse=True)
+def no_complaints(driver):
+    driver.delete_all_cookies()
+    yield
+    driver.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": False})
+    driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    complaints = [entry["message"] for entry in driver.get_log("browser") if entry["source"] != "network"]
+    assert complaints == []  # script errors, and anything that the Content-Security-Policy blocked
+
+
+@pytest.fixture(scope="module")
+def visit(driver, demo_site):
+    with served(demo_site) as server:
         yield Visit(driver, server.url)
 
 
-@pytest.fixture
-def visit(browser):
-    browser.driver.delete_all_cookies()
-    yield browser
-    complaints = [entry["message"] for entry in browser.driver.get_log("browser") if entry["source"] != "network"]
-    assert complaints == []  # script errors, and anything that the Content-Security-Policy blocked
+@pytest.fixture(scope="module")
+def gallery(driver, tmp_path_factory):
+    """A site of its own colour, whose records have two photos, one, a dead link and none."""
+    site, folder = tmp_path_factory.mktemp("gallery"), tmp_path_factory.mktemp("photos")
+    for name, colour, size in [("1", "red", (1200, 800)), ("2", "blue", (600, 900)), ("3", "lime", (900, 600))]:
+        photos.draw(folder / f"{name}.jpg", colour, size)
+    shared = {"creator": "林甲", "subject": "海岸", "place": "宜蘭縣頭城鎮"}
+    records = {
+        "two": {"title": "龜山朝日", "image": "1.jpg;2.jpg", "date": "1965", **shared},
+        "one": {"title": "烏石港", "image": "3.jpg", "date": "1972", "parent": "two", **shared},
+        "dead": {"title": "斷橋", "image": "https://images.invalid/gone.jpg", **shared},
+        "none": {"title": "無圖", **shared},
+    }
+    album.load(site, records, media=folder)
+    change_settings(site, colour="#e0b000", introduction="頭城的老照片")
+    with served(site) as server:
+        yield Visit(driver, server.url)
 
 
 @pytest.mark.parametrize("scripts", [True, False], ids=["with scripts", "without"])
@@ -76,7 +98,6 @@ def test_search_filter_open_and_switch_language(visit, scripts):
     assert (visit.find("h1").text, visit.find("#dc dt").text) == ("唐朝儀", "Identifier")
     visit.follow("亦宛然")
     assert visit.find("#count").text == "2 records"
-    visit.driver.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": False})
 
 
 def test_run_a_query(visit):
@@ -107,4 +128,72 @@ def test_no_page_is_wider_than_a_phone(visit):
         for language in ("zh-Hant", "en"):
             visit.open(f"{path}{'&' if '?' in path else '?'}lang={language}")
             assert visit.driver.execute_script("return document.documentElement.scrollWidth") <= 360, path
-    visit.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_a_grid_shows_thumbnails_and_keeps_its_shape_without_them(gallery):
+    gallery.open("search")
+    assert [gallery.picture_width(f".grid li:nth-child({n}) img") for n in (1, 2, 3)] == [400, 400, 0]
+    tiles = gallery.driver.find_elements(By.CSS_SELECTOR, ".grid .tile")
+    assert [tile.size for tile in tiles] == [tiles[0].size] * 4
+    assert photos.colour_of(tiles[0].screenshot_as_png) == "red"
+    assert photos.colour_of(tiles[2].screenshot_as_png, (0.05, 0.05)) == "white"  # no broken-picture icon
+
+    gallery.until_loaded(webdriver.ActionChains(gallery.driver).move_to_element(tiles[1]).click().perform)
+    assert gallery.texts(".crumb a, h1") == ["老相簿", "龜山朝日", "烏石港"]
+
+
+def test_a_records_other_photo_opens_in_place(gallery):
+    gallery.open("doc/album/two.html")
+    assert gallery.picture_width(".large img") == 1200
+    gallery.find(".strip a:last-child").send_keys(Keys.ENTER)
+    wait_for(lambda: gallery.picture_width(".large img") == 600)
+    assert gallery.driver.current_url.endswith("two.html")
+
+
+def test_a_range_of_years_keeps_the_search(gallery):
+    gallery.open("search?q=頭城海岸&view=list")
+    assert len(gallery.texts(".list h3")) == 4
+    gallery.type("[name=from]", "1970", Keys.ENTER)
+    assert gallery.texts(".list h3, #reading strong") == ["頭城", "海岸", "烏石港"]
+
+
+@pytest.mark.parametrize(
+    "path", ["", "search?q=頭城海岸", "doc/album/two.html", "about/name/林甲.html", "names", "quality", "sparql"]
+)
+def test_pages_fit_a_phone_and_pass_axe(gallery, path):
+    phone = {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True}
+    gallery.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    gallery.open(path)
+    assert gallery.driver.execute_script("return document.documentElement.scrollWidth") <= 360
+    assert axe_violations(gallery.driver) == {}
+
+
+def test_the_editor_completes_terms_with_their_chinese_labels(visit):
+    visit.open("sparql")
+    editor = visit.find("#query")
+    editor.clear()
+    editor.send_keys("SELECT ?tune { ?r core:tu")
+    assert visit.texts("#completions li")[0] == "core:tune 曲調 · tune"
+
+    editor.send_keys(Keys.ENTER, " ?t", Keys.TAB, " ; dc:題名", Keys.ENTER, " ?x }", Keys.ENTER)
+    assert editor.get_property("value") == "SELECT ?tune { ?r core:tune ?tune ; dc:title ?x }\n"
+    assert (visit.texts("#painted .keyword"), visit.texts("#painted .term")) == (["SELECT"], ["core:tune", "dc:title"])
+
+    editor.send_keys("dct", Keys.ENTER, Keys.ARROW_DOWN, Keys.ESCAPE, Keys.TAB)
+    assert editor.get_property("value").endswith("\ndcterms:")
+    assert visit.driver.switch_to.active_element != editor  # the keyboard is not trapped
+
+
+def test_the_editor_marks_an_unknown_term(visit):
+    visit.open("sparql?query=ASK { ?r dc:titel 'dc:x' ; dc:title ?t }")
+    assert visit.texts("#painted .unknown") == ["dc:titel"]
+
+
+def test_the_editor_works_without_script(visit):
+    visit.driver.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
+    visit.open("sparql")
+    assert visit.find("#query").value_of_css_property("color") != "rgba(0, 0, 0, 0)"
+    visit.find("#query").clear()
+    visit.find("#query").send_keys("ASK { ?r dc:titel ?t }")
+    visit.until_loaded(visit.find("#ask button").click)
+    assert "您是指 dc:title 嗎" in visit.find("#hints").text
