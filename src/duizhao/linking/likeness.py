@@ -65,34 +65,21 @@ def forms(name: Name) -> dict[str, Step]:
 
 
 @cache
-def _titles(where: str) -> list[str]:
+def _title_pattern(where: str) -> re.Pattern[str]:
+    """Finds a title among words that are joined by spaces. One in Han characters needs no space beside it."""
     lists = tomllib.loads((files(__package__) / "words.toml").read_text(encoding="utf-8"))
-    return sorted(map(bare, lists[where]), key=len, reverse=True)
+    titles = sorted(map(bare, lists[where]), key=len, reverse=True)
+    han = "|".join(title for title in titles if _IS_HAN(title))
+    latin = "|".join(title for title in titles if not _IS_HAN(title))
+    return re.compile(f"^(?:{han}|(?:{latin}) )" if where == "before" else f"(?:{han}| (?:{latin}))$")
 
 
 def _without_titles(parts: list[str]) -> list[str]:
     """A surname alone is not enough to be left with: 王老師 and 王先生 are two people."""
-    for shorter in (_without_first_title(parts), _without_last_title(parts)):
+    for where in ("before", "after"):
+        shorter = _title_pattern(where).sub("", " ".join(parts)).split()
         if shorter != parts and _is_full_name(shorter):
             return _without_titles(shorter)
-    return parts
-
-
-def _without_first_title(parts: list[str]) -> list[str]:
-    for title in _titles("before") if parts else ():
-        if parts[0] == title:
-            return parts[1:]
-        if _IS_HAN(title) and parts[0].startswith(title):
-            return [parts[0].removeprefix(title), *parts[1:]]
-    return parts
-
-
-def _without_last_title(parts: list[str]) -> list[str]:
-    for title in _titles("after") if parts else ():
-        if parts[-1] == title:
-            return parts[:-1]
-        if _IS_HAN(title) and parts[-1].endswith(title):
-            return [*parts[:-1], parts[-1].removesuffix(title)]
     return parts
 
 
