@@ -60,6 +60,7 @@ def name_rdf(name: Name, extension: str) -> Response:
     hits = search(view, Search(label=name.label), (number - 1) * _RECORDS_IN_A_PAGE, _RECORDS_IN_A_PAGE)
 
     pieces = [names.describe(base, name), known.about(name)]
+    pieces.append(f"<{_document_url(name, extension)}> <{VOID}inDataset> <{names_graph(base)}> .\n")
     if number * _RECORDS_IN_A_PAGE < hits.total:
         pieces.append(f"<{name.iri(base)}> <{RDFS}seeAlso> <{_document_url(name, extension)}?page={number + 1}> .\n")
 
