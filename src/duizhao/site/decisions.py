@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -37,7 +38,16 @@ def text_in(site: Path) -> str:
     return read_text(path) if path.exists() else ""
 
 
-def parse(text: str, file: str = FILE) -> dict[Name, Decision]:
+def in_force(text: str) -> dict[Name, Decision]:
+    """Text that was checked when it was adopted. A later release's stricter checks must not lock the site."""
+    return {
+        Name(kind, label): _decision(Table(entry, FILE, []))
+        for kind, entries in tomllib.loads(text).items()
+        for label, entry in entries.items()
+    }
+
+
+def parse(text: str, file: str) -> dict[Name, Decision]:
     """Raises DuizhaoError, with the line, if the text is malformed or contradicts itself."""
     root = Table.parse(text, file)
     root.allow(KINDS)
@@ -45,15 +55,14 @@ def parse(text: str, file: str = FILE) -> dict[Name, Decision]:
     decisions: dict[Name, Decision] = {}
     for kind in root.data:
         table = root.table(kind)
-        of_kind = {label: _decision(table, label) for label in table.data}
+        of_kind = {label: _decision(_checked_entry(table, label)) for label in table.data}
         _check_merges(table, of_kind)
         _check_areas(table, kind, of_kind)
         decisions |= {Name(kind, label): decision for label, decision in of_kind.items()}
     return decisions
 
 
-def _decision(of_kind: Table, label: str) -> Decision:
-    # Finding a table's line is slow, so it is left until there is something to report.
+def _checked_entry(of_kind: Table, label: str) -> Table:
     entry = of_kind.data[label]
     if not label.strip(". \t\n"):
         of_kind.fail(label, Message("names.blank"))
@@ -63,7 +72,10 @@ def _decision(of_kind: Table, label: str) -> Decision:
     for link in table.texts("links"):
         if web_link(link) != link:
             table.fail("links", Message("names.bad-link", link=link))
+    return table
 
+
+def _decision(table: Table) -> Decision:
     return Decision(
         also=table.texts("also"),
         apart=table.texts("apart"),
@@ -74,6 +86,8 @@ def _decision(of_kind: Table, label: str) -> Decision:
 
 
 class _Entry(Table):
+    """Finding a table's line is slow, so this one leaves that until there is something to report."""
+
     def __init__(self, parent: Table, label: str) -> None:
         super().__init__(parent.data[label], parent.file, parent.lines)
         self._parent, self._label = parent, label

@@ -32,7 +32,7 @@ class Relinked(NamedTuple):
 class Spellings:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
-        self._decisions = decisions.parse(state.value(db, "decisions"))
+        self._decisions = decisions.in_force(state.value(db, "decisions"))
         self._replacements = decisions.replacements(self._decisions)
         #: The spellings whose replacement has changed, until `outdated` has dealt with them.
         self._changed: set[Name] = set()
