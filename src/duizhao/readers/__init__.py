@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from duizhao.messages import Message
 from duizhao.model import Row
-from duizhao.readers.big5 import pointing_out
+from duizhao.readers.big5 import point_out
 from duizhao.readers.inputs import open_sources, shown_as, shown_name
 from duizhao.readers.kinds import reader_of
 from duizhao.readers.marks import without_forged_notes
@@ -19,6 +19,9 @@ def read(source: Source) -> Iterator[Row]:
     try:
         if source.path.exists() and not source.path.is_file():
             raise source.error(Message("files.not-a-file"))
-        yield from pointing_out(source, without_forged_notes(reader_of(source).read(source)))
+        for row in reader_of(source).read(source):
+            if source.user_defined:
+                point_out(source, row)
+            yield without_forged_notes(row)
     except OSError as error:
         raise unreadable(source, error) from None

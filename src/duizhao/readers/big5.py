@@ -6,7 +6,6 @@ same codes a standard meaning. Either way the rest of the file is read as CP950,
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -73,14 +72,11 @@ def handler(user_defined: str) -> str:
     return _AS_HKSCS if user_defined and not _PRIVATE_USE.match(user_defined) else AS_PRIVATE_USE
 
 
-def pointing_out(source: Source, rows: Iterable[Row]) -> Iterator[Row]:
-    """Pass the rows on, with a warning for each cell that has such a character."""
-    for row in rows:
-        if source.user_defined:
-            for column, value in zip(unpack_layout(row.layout), row.values, strict=False):
-                if characters := sorted(set(source.user_defined).intersection(value)):
-                    source.warn(Message("files.cause-user-defined"), _advice(characters), row.place, column.name)
-        yield row
+def point_out(source: Source, row: Row) -> None:
+    """Warn of each cell that has one of the file's user-defined characters."""
+    for column, value in zip(unpack_layout(row.layout), row.values, strict=False):
+        if characters := sorted(set(source.user_defined).intersection(value)):
+            source.warn(Message("files.cause-user-defined"), _advice(characters), row.place, column.name)
 
 
 def _advice(characters: list[str]) -> str:

@@ -1,7 +1,5 @@
 """Keeping a reader's notes on a cell apart from a file's own text, which may hold the character that starts one."""
 
-from collections.abc import Iterable, Iterator
-
 from duizhao.model import Row
 from duizhao.values import notes
 from duizhao.values.text import FORBIDDEN_MARK, NOTE_MARK
@@ -20,7 +18,6 @@ def noted(cell: str, note: notes.Note, value: str = "") -> str:
     return _Noted(notes.noted(_trusted(cell), note, value))
 
 
-def without_forged_notes(rows: Iterable[Row]) -> Iterator[Row]:
+def without_forged_notes(row: Row) -> Row:
     """In a file's text, the mark of a note becomes a forbidden character, which cleaning removes with a warning."""
-    for row in rows:
-        yield row._replace(values=list(map(_trusted, row.values))) if NOTE_MARK in "".join(row.values) else row
+    return row._replace(values=list(map(_trusted, row.values))) if NOTE_MARK in "".join(row.values) else row

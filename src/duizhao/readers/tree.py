@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -78,12 +78,19 @@ def first_value(cells: list[Cell], *paths: str) -> str:
     return ""
 
 
+@lru_cache(maxsize=16)
+def _layout(columns: tuple[Column, ...]) -> str:
+    """Most records have the columns of one just before them."""
+    return pack_layout(columns)
+
+
 def as_row(cells: list[Cell], place: Place, fault: str = "") -> Row:
     values = [value for _, value in cells]
     check_cells(values, place)
-    return Row(place, pack_layout(column for column, _ in cells), values, fault)
+    return Row(place, _layout(tuple(column for column, _ in cells)), values, fault)
 
 
+@lru_cache(maxsize=4096)
 def name_of(text: str) -> str:
     return " ".join(clean(text).split()) or "_"
 

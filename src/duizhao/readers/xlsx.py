@@ -15,7 +15,8 @@ from lxml import etree
 
 from duizhao.readers.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, shown, shown_moment
 from duizhao.readers.sheets import Block, Book, Sheet, with_formula_link
-from duizhao.readers.xmlstream import Element, discard
+from duizhao.readers.source import MAX_LINE
+from duizhao.readers.xmlstream import Element, discard, local
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
@@ -50,9 +51,19 @@ class XlsxBook(Book):
         return etree.fromstring(text, etree.XMLParser(resolve_entities=False))
 
     def _elements(self, member: str, *names: str) -> Iterator[Element]:
+        """Each element with one of these names, as it ends. Only so much text may pass without one."""
+        parser = etree.XMLPullParser(tag=[f"{{*}}{name}" for name in names], resolve_entities=False)
+        pending = 0
         with self._archive.open(self._find(member) or member) as file:
-            for _, element in etree.iterparse(file, tag=[f"{{*}}{name}" for name in names], resolve_entities=False):
-                yield element
+            while chunk := file.read(1 << 15):
+                parser.feed(chunk)
+                pending += len(chunk)
+                for _, element in parser.read_events():
+                    pending = 0
+                    yield element
+                if pending > MAX_LINE:
+                    raise ValueError(f"{member}: {pending}")
+        parser.close()
 
     def _targets(self, member: str) -> dict[str, str]:
         folder, name = posixpath.split(member)
@@ -76,32 +87,35 @@ class XlsxBook(Book):
         return {str(number): codes.get(int(style.get("numFmtId", 0)), "") for number, style in cell_styles}
 
     def sheet(self, name: str, rows: int | None = None) -> Sheet:
-        sheet, member = Sheet(), self._members[name]
-        row, cells, column = 0, list[str](), 0
-        for element in self._elements(member, "c", "row", "col", "mergeCell", "hyperlink"):
-            tag = str(element.tag)
-            if tag.endswith("}c"):
-                column = _column(element.get("r", "").rstrip("0123456789")) or column + 1
-                if column > _LAST_COLUMN:
-                    raise ValueError(f"column {column}")
-                if len(element) and (text := self._text(element, sheet, row, column - 1)):
-                    cells += [""] * (column - len(cells))
-                    cells[column - 1] = text
-            elif tag.endswith("}row"):
-                row = int(element.get("r") or row + 1)
-                if sheet.overflow or (rows and row > rows):
-                    break
-                sheet.put_row(row - 1, cells)
-                if cells and (element.get("hidden") in _TRUE or element.get("ht") == "0"):
-                    sheet.hidden_rows.add(row - 1)
-                cells, column = [], 0
-                discard(element)
-            else:
+        sheet, member, row = Sheet(), self._members[name], 0
+        for element in self._elements(member, "row", "col", "mergeCell", "hyperlink"):
+            if local(element.tag) != "row":
                 self._note_layout(sheet, element, member)
+                continue
+
+            row = int(element.get("r") or row + 1)
+            if sheet.overflow or (rows and row > rows):
+                break
+            sheet.put_row(row - 1, self._cells(element, sheet, row - 1))
+            if element.get("hidden") in _TRUE or element.get("ht") == "0":
+                sheet.hidden_rows.add(row - 1)
+            discard(element)
         return sheet
 
+    def _cells(self, element: Element, sheet: Sheet, row: int) -> list[str]:
+        cells: list[str] = []
+        column = 0
+        for cell in element:
+            column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
+            if len(cell) and (text := self._text(cell, sheet, row, column - 1)):
+                if column > _LAST_COLUMN:
+                    raise ValueError(f"column {column}")
+                cells += [""] * (column - len(cells))
+                cells[column - 1] = text
+        return cells
+
     def _note_layout(self, sheet: Sheet, element: Element, member: str) -> None:
-        tag = str(element.tag).rpartition("}")[2]
+        tag = local(element.tag)
         if tag == "col" and (element.get("hidden") in _TRUE or element.get("width") == "0"):
             first = int(element.get("min", 1))
             sheet.hide_columns(first - 1, int(element.get("max", first)) - first + 1)
@@ -117,12 +131,12 @@ class XlsxBook(Book):
             self._links[member] = self._targets(member)
         return self._links[member]
 
-    def _text(self, cell: Element, sheet: Sheet, previous_row: int, column: int) -> str:
+    def _text(self, cell: Element, sheet: Sheet, row: int, column: int) -> str:
         kind, last = cell.get("t", "n"), cell[-1]
         if kind == "inlineStr":
             return "".join(map(_rich_text, cell.iterfind("{*}is")))
 
-        value = (last.text if str(last.tag).endswith("}v") else cell.findtext("{*}v")) or ""
+        value = (last.text if local(last.tag) == "v" else cell.findtext("{*}v")) or ""
         if kind == "s":
             return self._strings[int(value)] if value else ""
 
@@ -131,8 +145,7 @@ class XlsxBook(Book):
         if formula and kind != "e":
             text = with_formula_link(text, formula)
         if kind == "e" or (formula is not None and kind == "n" and not text):
-            number = cell.get("r", "").lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
-            return sheet.error(int(number) - 1 if number else previous_row, column, value)
+            return sheet.error(row, column, value)
         return text
 
     def _shown(self, kind: str, value: str, code: str) -> str:

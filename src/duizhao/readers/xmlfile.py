@@ -58,7 +58,7 @@ class _Outliner(Converter):
 def _survey(source: Source, root: Element) -> tuple[Steps, str, frozenset[str]]:
     """The records' path, the attribute that names their fields if one does, and the names of nested records."""
     given = source.options.name_attribute
-    naming = given or next((name for name in tree.words()["naming"] if _names_fields(root, name)), "")
+    naming = given or _naming_attribute(root)
     choices = [naming] if given or not source.recognise else list(dict.fromkeys(["", naming]))
 
     surveys = {name: Survey(source, _Outliner(source, name).node(root)) for name in choices}
@@ -82,9 +82,13 @@ def _as_tags(converter: Converter, root: Element, names: Steps) -> Steps:
     return xmlstream.path_of(level[0])
 
 
-def _names_fields(root: Element, attribute: str) -> bool:
-    """Whether most text stands in elements of few tags that this attribute tells apart."""
+def _naming_attribute(root: Element) -> str:
+    """The attribute, if any, that tells apart the elements of few tags in which most text stands."""
     leaves = [element for element in root.iter() if not len(element) and (element.text or "").strip()]
-    named = [element for element in leaves if element.get(attribute)]
-    names, tags = {element.get(attribute) for element in named}, {element.tag for element in named}
-    return len(named) > len(leaves) / 2 and len(names) > len(tags)
+    with_attributes = [element for element in leaves if element.attrib]
+    for attribute in tree.words()["naming"]:
+        named = [element for element in with_attributes if element.get(attribute)]
+        names, tags = {element.get(attribute) for element in named}, {element.tag for element in named}
+        if len(named) > len(leaves) / 2 and len(names) > len(tags):
+            return str(attribute)
+    return ""

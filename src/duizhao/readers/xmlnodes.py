@@ -113,7 +113,9 @@ class Converter:
 
     def _children(self, element: Element, path: Steps, language: str) -> Iterator[Node]:
         for child in element:
-            if self._is_nested and len(child) + len(child.attrib) and self._is_nested(local(child.tag)):
+            if not (len(child) or child.attrib or language):  # most are, so they are spared the rest
+                yield Node(local(child.tag), self.leaf_text(child), [])
+            elif self._is_nested and (len(child) or child.attrib) and self._is_nested(local(child.tag)):
                 self._nested.append(child)
             else:
                 yield self.node(child, (*path, self.step(child)), language)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import islice
 
 from lxml import etree
@@ -26,6 +27,7 @@ _DECLARATION = re.compile(r"(\s*)<\?xml\s[^>]*\?>")
 _SAMPLE = 20_000  # events
 
 
+@lru_cache(maxsize=4096)
 def local(name: object) -> str:
     """A tag or an attribute's name without its namespace."""
     return str(name).rpartition("}")[2]
