@@ -11,6 +11,7 @@ from duizhao import Progress, ReadOptions
 from duizhao.pipeline import validate
 from duizhao.pipeline.batch import process
 from duizhao.pipeline.intake import Intake
+from duizhao.pipeline.plain_screen import PlainScreen
 from duizhao.project import Project
 
 HEAD = """
@@ -74,7 +75,7 @@ def test_pyshacl_explains_one_record_for_each_way_of_failing(site, tmp_path, mon
 
 def test_without_the_native_engine_pyshacl_does_it_all(site, load, monkeypatch):
     monkeypatch.setitem(sys.modules, "shacl", None)
-    put(site / "shapes" / "lanyang" / "none.ttl", "# Another project of its own.")
+    put(site / "shapes" / "lanyang" / "extra.ttl", HEAD + SCREENED)
     result = load(costume("good"), costume("bad", role=""))
     assert (result.added, result.rejected) == (1, 1)
 
@@ -145,3 +146,10 @@ def test_a_deactivated_shape_demands_no_column(site, tmp_path, shape):
     put(site / "shapes" / "lanyang" / "off.ttl", f"{HEAD}{shape} sh:deactivated true .")
     without_role = [cells[:7] + cells[8:] for cells in grid("lanyang")]
     assert converted("lanyang", write(tmp_path / "in.csv", without_role, ""), site)[1].published == 2
+
+
+def test_the_plain_screen_serves_the_union_catalogs_shapes_and_no_others(site):
+    assert PlainScreen.of(Project.find("lanyang", site))
+    for extra in (SCREENED, BEYOND, "core:titleRequired sh:maxCount 1 .", "core:E sh:targetClass core:Name ."):
+        put(site / "shapes" / "lanyang" / "extra.ttl", HEAD + extra)
+        assert PlainScreen.of(Project.find("lanyang", site)) is None

@@ -69,7 +69,7 @@ def process(project: Project, records: list[Record], depth: Depth = "links", scr
         crosswalk.share_out()
     if depth == "links":
         crosswalk.link()
-        add_lookups(project, crosswalk.records)
+        add_lookups(project, crosswalk)
     return outcomes
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import repeat
+from itertools import compress
 from operator import add
 
 from pyoxigraph import QueryTriples, RdfFormat, Store
@@ -13,21 +13,23 @@ from pyoxigraph import QueryTriples, RdfFormat, Store
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS, DublinCore
 from duizhao.pipeline.lift import Lifted, LiftedBatch, Predicates
+from duizhao.pipeline.lift.graph import Part
 from duizhao.pipeline.outputs import Maker, Output, Said, record_described
 from duizhao.project import Project
 from duizhao.project.rule import Rule
 from duizhao.rdf import ntriples
+from duizhao.rdf.iris import DC
 
 
 class Mapped:
     """What lifting and the rules have made of one record."""
 
-    def __init__(self, lifted: Lifted, dc: DublinCore, said: list[Said]) -> None:
-        self.lifted, self._said = lifted, said
+    def __init__(self, lifted: Lifted, dc: DublinCore, said: list[Said], number: int) -> None:
+        self.lifted, self._said, self._number = lifted, said, number
         #: The elements in standard order, and their values in output order: by rule, then by source position.
         self.dc = dc
-        #: Its whole graph. Empty until the batch is shared out.
-        self.statements: list[bytes] = []
+        #: Its whole graph, as lines of N-Triples. Empty until the batch is shared out.
+        self.lines: list[bytes] = []
 
     @property
     def values(self) -> dict[str, dict[str, Maker]]:
@@ -35,16 +37,16 @@ class Mapped:
         subject = self.lifted.subject
         values: dict[str, dict[str, Maker]] = {element: {} for element in self.dc}
         for maker, element, texts, givers in self._said:
-            for text in texts.get(subject, ()):
+            for text in texts[self._number]:
                 giver = givers and givers.get((subject, text))
                 values[element].setdefault(text, Maker(maker.rule, giver) if giver else maker)
         return values
 
     def document(self) -> bytes:
         """The graph as N-Triples, in a fixed order: the record itself, then its parts."""
-        found = sorted(set(self.statements))
+        found = sorted(set(self.lines))
         start = bisect_left(found, self.lifted.subject)
-        return ntriples.join(found[start:] + found[:start])
+        return b"".join(found[start:] + found[:start])
 
 
 class Crosswalk:
@@ -63,30 +65,49 @@ class Crosswalk:
 
         by_iri = {lifted.subject: lifted for lifted in batch.records}
         self._outputs = [Output(rule, self._run(rule), batch, by_iri) for rule in project.rules]
-        self.said = [said for output in self._outputs for said in output.said]
+        said = [some for output in self._outputs for some in output.said]
 
-        dublin_core = _by_record(self.said, list(by_iri))
-        self.records = [Mapped(lifted, dc, self.said) for lifted, dc in zip(batch.records, dublin_core, strict=True)]
-        #: The IRI of a record or of a part → the record's statements.
-        self._statements: dict[bytes, list[bytes]] = {}
+        dublin_core = _by_record(said, len(batch.records))
+        self.records = [
+            Mapped(lifted, dublin_core[number], said, number) for number, lifted in enumerate(batch.records)
+        ]
+        #: The IRI of a record or of a part → the record's lines.
+        self._lines: dict[bytes, list[bytes]] = {}
 
     def made(self, wanted: Predicates) -> bytes:
         """The output, as N-Triples, of the rules of the crosswalk that can make one of these predicates."""
         return b"".join([output.document for output in self._outputs if _feeds(output.rule, wanted)])
 
+    def plain_values(self, predicate: str) -> ntriples.PlainValues | None:
+        """All that lifting and the crosswalk say with a predicate. None if some of it is not known as plain text."""
+        found = ntriples.PlainValues([], [])
+        for run in self.batch.having([predicate]):
+            if run.texts is None:
+                return None
+            found.subjects.extend(run.subjects)
+            found.texts.extend(run.texts)
+
+        for output in self._outputs:
+            if output.document and _feeds(output.rule, frozenset([predicate])):
+                if output.plain is None or predicate != DC + output.rule.elements[0]:
+                    return None
+                found.subjects.extend(output.plain.subjects)
+                found.texts.extend(output.plain.texts)
+        return found
+
     def share_out(self) -> None:
         """Give each record its lifted statements and those of the crosswalk. Dublin Core alone can do without."""
-        if self._statements:
+        if self._lines:
             return
         for mapped in self.records:
-            for subject in (mapped.lifted.subject, *mapped.lifted.nodes):
-                self._statements[subject] = mapped.statements
+            self._lines[mapped.lifted.subject] = mapped.lines
 
         for run in self.batch.runs:
-            owners = [node.owner.subject for node in run.nodes]
-            self._share(owners, ntriples.statements(run.document))
+            if isinstance(run.nodes[0], Part):
+                self._lines |= {part.subject: self._lines[part.owner.subject] for part in run.nodes}
+            self._share(run.subjects, ntriples.lines(run.document))
         for output in self._outputs:
-            self._share_made(output.rule, output.document, output.subjects)
+            self._share_made(output.rule, output.document, output.plain.subjects if output.plain else None)
 
     def link(self) -> None:
         """Run the link rules. Each also sees the Dublin Core, and what earlier link rules made."""
@@ -133,15 +154,15 @@ class Crosswalk:
         return document
 
     def _share_made(self, rule: Rule, document: bytes, subjects: list[bytes] | None = None) -> None:
-        made = ntriples.statements(document)
-        subjects = subjects or ntriples.subjects(made)
-        for part in set(subjects).difference(self._statements):
-            self._statements[part] = self._statements[record_described(rule, part, self._statements)]
-        self._share(subjects, made)
+        lines = ntriples.lines(document)
+        subjects = subjects or ntriples.subjects(lines)
+        for part in set(subjects).difference(self._lines):
+            self._lines[part] = self._lines[record_described(rule, part, self._lines)]
+        self._share(subjects, lines)
 
-    def _share(self, subjects: list[bytes], statements: list[bytes]) -> None:
-        for graph, statement in zip(map(self._statements.__getitem__, subjects), statements, strict=True):
-            graph.append(statement)
+    def _share(self, subjects: list[bytes], lines: list[bytes]) -> None:
+        for graph, line in zip(map(self._lines.__getitem__, subjects), lines, strict=True):
+            graph.append(line)
 
 
 def predicates(rules: Iterable[Rule]) -> Predicates:
@@ -162,26 +183,23 @@ def _feeds(rule: Rule, wanted: Predicates) -> bool:
     return wanted is None or rule.writes_any or not wanted.isdisjoint(rule.writes)
 
 
-def _by_record(said: list[Said], records: list[bytes]) -> list[DublinCore]:
+def _by_record(said: list[Said], count: int) -> list[DublinCore]:
     """Each record's Dublin Core, from each rule's."""
     columns = {}
     for element in ELEMENTS:
-        by_rule = [some.texts for some in said if some.element == element and some.texts]
-        if by_rule:
-            columns[element] = _values_of_each(by_rule, records)
-    if not columns:
-        return [{} for _ in records]
+        if by_rule := [some.texts for some in said if some.element == element and any(some.texts)]:
+            columns[element] = _values_of_each(by_rule)
 
-    rows = zip(*columns.values(), strict=True)
-    return [{element: texts for element, texts in zip(columns, row, strict=True) if texts} for row in rows]
+    rows = zip(*columns.values(), strict=True) if columns else [()] * count
+    return [dict(compress(zip(columns, row, strict=True), row)) for row in rows]
 
 
-def _values_of_each(by_rule: list[dict[bytes, tuple[str, ...]]], records: list[bytes]) -> list[list[str]]:
+def _values_of_each(by_rule: list[list[tuple[str, ...]]]) -> list[list[str]]:
     """One element's values in each record: the first rule's, then the next one's, and none twice."""
-    first, *others = [map(texts.get, records, repeat(())) for texts in by_rule]
-    if not others:
-        return list(map(list, first))
-
+    values, *others = by_rule
     for more in others:
-        first = map(add, first, more)
-    return list(map(list, map(dict.fromkeys, first)))
+        values = list(map(add, values, more))
+
+    if others and sum(map(len, map(set, values))) < sum(map(len, values)):
+        return [list(dict.fromkeys(texts)) for texts in values]
+    return list(map(list, values))

@@ -2,36 +2,43 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from functools import lru_cache
 
-from duizhao.pipeline.crosswalk import Mapped
+from duizhao.pipeline.crosswalk import Crosswalk
+from duizhao.pipeline.lift import Lifted, LiftedBatch
 from duizhao.project import Project
 from duizhao.rdf.iris import PREFIXES, RDFS
-from duizhao.rdf.names import mentioned
-from duizhao.rdf.ntriples import join, text_of
+from duizhao.rdf.ntriples import line, text_of
 from duizhao.rdf.places import area_links
 from duizhao.values.licences import Licences
 
 _LICENSE = (f"<{PREFIXES['dcterms']}license>", f"<{PREFIXES['schema']}license>")
 
 
-def add_lookups(project: Project, records: list[Mapped]) -> None:
+def add_lookups(project: Project, crosswalk: Crosswalk) -> None:
     """Add to the statements of records whose link rules have run."""
-    for mapped in records:
-        names = mentioned(project.base, join(mapped.statements))
-        places = [name.label for name in names if name.kind == "place"]
-
+    places = _lifted_places(crosswalk.batch)
+    for mapped in crosswalk.records:
         links: list[bytes] = []
         for statement_of_rights in mapped.dc.get("rights", ()):
             links += _licence_links(project, statement_of_rights)
-        for place in (*places, *mapped.dc.get("coverage", ())):
+        for place in (*places.get(mapped.lifted, ()), *mapped.dc.get("coverage", ())):
             links += _area_links(project.base, place)
-        mapped.statements += [b" ".join((mapped.lifted.subject, link)) for link in links]
+        mapped.lines += [line(mapped.lifted.subject, link) for link in links]
 
 
 def licence_of(project: Project, text: str) -> str | None:
     """The IRI of the licence that a text names."""
     return next(iter(_licences(project).named_in(text)), None)
+
+
+def _lifted_places(batch: LiftedBatch) -> dict[Lifted, list[str]]:
+    places = defaultdict(list)
+    for run in batch.having({f"{batch.core}place", f"{batch.core}spatial"}):
+        for node, text in zip(run.nodes, run.texts or (), strict=False):
+            places[node.owner].append(text)
+    return places
 
 
 @lru_cache(maxsize=4096)

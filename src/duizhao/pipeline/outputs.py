@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import repeat
 from typing import NamedTuple
 
 from duizhao.messages import Message
@@ -29,8 +30,8 @@ class Said(NamedTuple):
 
     maker: Maker
     element: str
-    #: By record, in order.
-    texts: dict[bytes, tuple[str, ...]]
+    #: For each record of the batch, its values in order.
+    texts: list[tuple[str, ...]]
     #: Record and text → the group that gave it, where the rule says so.
     givers: Mapping[tuple[bytes, str], bytes]
 
@@ -42,8 +43,9 @@ class Output:
         self.rule, self._batch, self._records = rule, batch, records
         #: Its triples, less those that only serve to order values.
         self.document = document
-        #: The subject of each of those triples, if it is known already.
-        self.subjects: list[bytes] | None = None
+        #: The subject and text of each of those triples, if they are all plain values of the rule's one element.
+        self.plain: ntriples.PlainValues | None = None
+        self._order = list(records)
         self.said = self._read_plain() or self._read_any()
 
     def _read_plain(self) -> list[Said] | None:
@@ -51,25 +53,33 @@ class Output:
         if len(self.rule.elements) != 1:
             return None
         (element,) = self.rule.elements
-        plain = ntriples.plain_values(self.document, DC + element)
+        # Oxigraph mostly answers in the reverse of the order in which it was loaded. Then nothing need be looked up.
+        backwards = self._order[::-1]
+        plain = ntriples.plain_values(self.document, DC + element, backwards)
         if plain is None:
             return None
 
         subjects, texts = plain
+        one_each = subjects is backwards
+        if not one_each and not self._records.keys() >= set(subjects):
+            return None
+        self.plain = plain
+
         if b"\\" in self.document:
             texts = [FORBIDDEN.sub("", text) for text in texts]
-        by_record: dict[bytes, tuple[str, ...]] = dict(zip(subjects, zip(texts), strict=True))
-        if not by_record.keys() <= self._records.keys():
-            return None
-
-        self.subjects = subjects
-        if len(by_record) == len(subjects) and all(map(str.strip, texts)):
-            return [Said(Maker(self.rule), element, by_record, {})]
+        if all(map(str.strip, texts)):
+            if one_each:
+                return [Said(Maker(self.rule), element, list(zip(reversed(texts))), {})]
+            if len(by_record := dict(zip(subjects, zip(texts), strict=True))) == len(subjects):
+                return [Said(Maker(self.rule), element, self._aligned(by_record), {})]
 
         several = defaultdict(list)
         for subject, text in zip(subjects, texts, strict=True):
             several[subject].append(text)
         return [self._in_order(element, several, {})]
+
+    def _aligned(self, by_record: Mapping[bytes, tuple[str, ...]]) -> list[tuple[str, ...]]:
+        return list(map(by_record.get, self._order, repeat(())))
 
     def _read_any(self) -> list[Said]:
         gives = ntriples.iri(f"{self._batch.core}gives")
@@ -113,7 +123,7 @@ class Output:
                     group = groups[first_givers[record, text]]
                 ranks[text] = group, quotations.place_of(text), text
             ordered[record] = tuple(sorted(ranks, key=ranks.__getitem__))
-        return Said(Maker(self.rule), element, ordered, first_givers)
+        return Said(Maker(self.rule), element, self._aligned(ordered), first_givers)
 
     def _sources(self, records: set[bytes]) -> dict[bytes, list[str]]:
         """The texts that the rule may have read in each of these records, in source order."""

@@ -34,9 +34,8 @@ class Shapes:
         self.graph = Vocabulary(base, *files)
         self.document = self.graph.document
         triples = list(split(self.document))
-        predicates = {text_of(predicate) for _, predicate, _ in triples}
         #: The local names of the SHACL properties that the shapes use.
-        self.used = {predicate.removeprefix(SH) for predicate in predicates if predicate.startswith(SH)}
+        self.used = {name for shape in self.graph.terms for name in self.uses(shape)}
 
         self.screenable = self.used <= _SCREENABLE and all(map(self._is_portable, self.graph.terms))
         #: The only predicates that can affect a verdict, or None if any might.
@@ -51,6 +50,10 @@ class Shapes:
     def says(self, shape: str, name: str) -> list[str]:
         """A shape's values for one SHACL property, in N-Triples syntax."""
         return self.graph.values(shape, SH + name)
+
+    def uses(self, shape: str) -> set[str]:
+        """The local names of a shape's SHACL properties."""
+        return {predicate.removeprefix(SH) for predicate in self.graph.terms[shape] if predicate.startswith(SH)}
 
     def properties_of(self, shape: str) -> list[str]:
         return [node_name(value) for value in self.says(shape, "property")]

@@ -7,6 +7,7 @@ speed counts they stay in UTF-8: one Han character makes Python widen a whole st
 A *document* is some whole lines, a *statement* is one line without its end, and a *term* is a third of one.
 """
 
+import io
 import json
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -140,13 +141,22 @@ def statements(document: bytes) -> list[bytes]:
     return document.split(END)[:-1]
 
 
+def lines(document: bytes) -> list[bytes]:
+    """Each statement with its end, so that they only need to be put side by side again."""
+    return io.BytesIO(document).readlines()
+
+
+def line(*some_terms: bytes) -> bytes:
+    return b" ".join(some_terms) + END
+
+
 def terms(statement: bytes) -> list[bytes]:
     """Subject, predicate and object."""
     return statement.split(b" ", 2)
 
 
 def subjects(some: list[bytes]) -> list[bytes]:
-    """The subject of each statement."""
+    """The subject of each statement or line."""
     return [statement[: statement.index(_SPACE)] for statement in some]
 
 
@@ -184,18 +194,23 @@ class PlainValues(NamedTuple):
     texts: list[str]
 
 
-def plain_values(document: bytes, predicate: str) -> PlainValues | None:
-    """Each line's subject and text, read in bulk. None unless all have this predicate and a plain literal."""
+def plain_values(document: bytes, predicate: str, likely: list[bytes]) -> PlainValues | None:
+    """Each line's subject and text, read in bulk. None unless all have this predicate and a plain literal.
+
+    If the subjects are just the `likely` ones, that very list is given back, and they need not be cut out.
+    """
     escapes = b"\\" in document
     if escapes:  # so that every quotation mark that is left opens or closes a literal
         document = document.replace(b"\\\\", b"\\u005C").replace(b'\\"', b"\\u0022")
     pieces = document.split(b'"')
     around, within = pieces[0::2], pieces[1::2]
 
-    bare = b"".join(around)
-    *found, rest = bare.split(b" %b %b" % (iri(predicate), END))
-    if rest or not len(found) == len(within) == bare.count(b"\n"):
-        return None
+    bare, between = b"".join(around), b" %b %b" % (iri(predicate), END)
+    found = likely
+    if len(likely) != len(within) or bare != between.join(likely) + between:
+        *found, rest = bare.split(between)
+        if rest or not len(found) == len(within) == bare.count(b"\n"):
+            return None
 
     texts = b"\0".join(within).decode().split("\0") if within else []
     if escapes:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from duizhao.pipeline.lift.graph import Lifted, LiftedBatch, Node, Part, Text
@@ -32,7 +33,7 @@ def next_part(
 ) -> Part:
     """A record's next credit or group. They are numbered together."""
     part = Part(owner, f"{name}-{len(owner.nodes) + 1}", positions, texts)
-    owner.nodes[part.subject] = sorted({position for found in positions.values() for position in found})
+    owner.nodes[part.subject] = sorted(chain(*positions.values()))
     return part
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Container, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from duizhao.model import Finding, Record
@@ -22,15 +23,16 @@ class Text(NamedTuple):
     cell: str
 
 
-class Node:
+class Node(ABC):
     """A record or one of its parts: a subject, and where the cells of its fields are."""
 
     subject: bytes
     positions: Mapping[Field, list[int]]
 
     @property
+    @abstractmethod
     def owner(self) -> Lifted:
-        raise NotImplementedError
+        """The record that it is, or is a part of."""
 
     def filled(self, field: Field) -> list[int]:
         values = self.owner.cells.values
@@ -101,7 +103,7 @@ class Part(Node):
 
 
 class Run:
-    """Triples that share a predicate: each node has the object of the same place."""
+    """Triples that share a predicate: each node has the object of the same place. All are records, or all parts."""
 
     def __init__(self, predicate: str, nodes: Sequence[Node], objects: list[bytes], texts: list[str] | None) -> None:
         self.predicate, self.nodes, self.objects = predicate, nodes, objects
@@ -109,8 +111,12 @@ class Run:
         self.texts = texts
 
     @cached_property
+    def subjects(self) -> list[bytes]:
+        return [node.subject for node in self.nodes]
+
+    @cached_property
     def document(self) -> bytes:
-        return ntriples.column([node.subject for node in self.nodes], self.predicate, self.objects)
+        return ntriples.column(self.subjects, self.predicate, self.objects)
 
 
 class LiftedBatch:
@@ -141,9 +147,8 @@ class LiftedBatch:
         """Each node's number, unless it is None."""
         if self.wants(predicate):
             nodes = [node for node, number in numbers if number is not None]
-            texts = [str(number) for _, number in numbers if number is not None]
-            objects = [ntriples.integer(number).encode() for _, number in numbers if number is not None]
-            self.add(predicate, nodes, objects, texts)
+            known = [number for _, number in numbers if number is not None]
+            self.add(predicate, nodes, list(map(_integer, known)), list(map(str, known)))
 
     def add_parts(self, predicate: str, parts: Sequence[Node]) -> None:
         """Link each part to its record."""
@@ -156,3 +161,8 @@ class LiftedBatch:
     def document(self, predicates: Predicates) -> bytes:
         """The triples that have these predicates."""
         return b"".join([run.document for run in self.having(predicates)])
+
+
+@lru_cache(maxsize=4096)
+def _integer(number: int) -> bytes:
+    return ntriples.integer(number).encode()
