@@ -79,6 +79,8 @@ class Definition:
             name: read_field(name, declared.table(name), self._term, absent, self.placeholders)
             for name in declared.data
         }
+        #: The name of a span's end → the field that has its start.
+        self.starts = {field.end: field for field in self.fields.values() if field.end}
         self.groups = {name: self._group(name, groups.table(name)) for name in groups.data}
         self.tables = {name: self._joined_table(name, tables.table(name)) for name in tables.data}
 
@@ -195,7 +197,6 @@ class Definition:
             implied.append(f"{credit}Credit")
 
         terms = {field.term, *field.each, *(self.core + local for local in implied)}
-        for start in self.fields.values():
-            if start.end == field.name:
-                terms |= {*start.each, f"{self.core}date"}
+        if start := self.starts.get(field.name):
+            terms |= {*start.each, f"{self.core}date"}
         return terms

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -38,10 +39,10 @@ def quoted(value: str | list[str]) -> str:
 
 
 class Table:
-    """One TOML table, and the line where it starts."""
+    """One TOML table. `start` finds the line where it begins, from 0, which only an error needs."""
 
-    def __init__(self, data: dict[str, Any], file: str, lines: list[str], start: int = 0) -> None:
-        self.data, self.file, self.lines, self.start = data, file, lines, start
+    def __init__(self, data: dict[str, Any], file: str, lines: list[str], start: Callable[[], int] = lambda: 0) -> None:
+        self.data, self.file, self.lines, self._start = data, file, lines, start
 
     @classmethod
     def parse(cls, text: str, file: str) -> Table:
@@ -58,11 +59,12 @@ class Table:
     def _line_of(self, key: str, skip: int = 0) -> int:
         name = rf"""["']?{re.escape(key)}["']?"""
         pattern = re.compile(rf"\s*(?:{name}\s*[=.]|\[+(?:[^\]]*\.)?{name}[\].])")
-        found = [i for i in range(self.start, len(self.lines)) if pattern.match(self.lines[i])]
-        return found[skip] if len(found) > skip else self.start
+        start = self._start()
+        found = [i for i in range(start, len(self.lines)) if pattern.match(self.lines[i])]
+        return found[skip] if len(found) > skip else start
 
     def fail(self, key: str, problem: str) -> NoReturn:
-        line = self._line_of(key) if key in self.data else self.start
+        line = self._line_of(key) if key in self.data else self._start()
         raise DuizhaoError(at(Place(self.file, line + 1, "line"), problem))
 
     def allow(self, keys: Iterable[str]) -> None:
@@ -104,10 +106,10 @@ class Table:
             self.fail(key, Message("project.bad-pattern", name=key, reason=error))
 
     def table(self, key: str) -> Table:
-        return Table(self.get(key, {}), self.file, self.lines, self._line_of(key))
+        return Table(self.get(key, {}), self.file, self.lines, partial(self._line_of, key))
 
     def tables(self, key: str) -> list[Table]:
         items = self.data.get(key, [])
         if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
             self.fail(key, Message("project.must-be-tables", name=key))
-        return [Table(item, self.file, self.lines, self._line_of(key, n)) for n, item in enumerate(items)]
+        return [Table(item, self.file, self.lines, partial(self._line_of, key, n)) for n, item in enumerate(items)]

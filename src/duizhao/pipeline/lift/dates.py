@@ -23,13 +23,12 @@ class Dates:
 
     def __init__(self, definition: Definition, batch: LiftedBatch) -> None:
         self._definition, self._batch = definition, batch
-        self._ends = {field.end for field in definition.fields.values()}
         self._records: list[Node] = []
         self._dates: list[DateValue] = []
 
     def add(self, values: Values) -> None:
         field, (nodes, texts) = values.field, values.parts
-        if field.name in self._ends:
+        if field.name in self._definition.starts:
             return
 
         if field.circa:
