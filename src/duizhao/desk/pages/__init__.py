@@ -1,0 +1,22 @@
+"""The desk's pages, a module for each. `frame` holds what applies to them all."""
+
+from duizhao.desk.pages import (
+    collection,
+    downloads,
+    files,
+    frame,
+    harvesting,
+    history,
+    home,
+    mapping,
+    mending,
+    names,
+    publishing,
+    reconciling,
+    records,
+    settings,
+)
+
+_STEPS = (files, mapping, mending, publishing)
+_COMING_BACK = (collection, downloads, records, history, harvesting, names, reconciling, settings)
+BLUEPRINTS = [module.blueprint for module in (frame, home, *_STEPS, *_COMING_BACK)]

@@ -1,0 +1,132 @@
+"""Step 1: dropping files, and settling how they are read and which project they are for."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+
+from flask import Blueprint, abort, request
+from flask.typing import ResponseReturnValue
+
+from duizhao import draft
+from duizhao.desk import uploads
+from duizhao.desk.bench import Bench, archives
+from duizhao.desk.context import Notice, desk
+from duizhao.desk.glance import Glance
+from duizhao.desk.grid import grid_of
+from duizhao.desk.pages.frame import bench_of, go
+from duizhao.desk.pages.home import check_free
+from duizhao.desk.rendering import page
+from duizhao.desk.work import read_options
+from duizhao.draft.plan import Plan
+from duizhao.draft.profile import Profile
+from duizhao.messages import Message
+from duizhao.readers.source import several
+from duizhao.values.text import clean
+
+blueprint = Blueprint("files", __name__, url_prefix="/p/<name>")
+
+ENCODINGS = {
+    "big5": "Big5", "utf-8": "UTF-8", "gb18030": "GB 18030", "shift_jis": "Shift JIS", "windows-1252": "Windows-1252",
+}  # fmt: skip
+_OPTIONS = ("encoding", "delimiter", "header", "record_path", "name_attribute", "hidden_rows")
+
+
+@blueprint.get("/file")
+def show(name: str) -> str:
+    bench = bench_of(name)
+    if not bench.work.files:
+        return page("no_file.html", bench=bench)
+
+    glance = bench.glance()
+    return page(
+        "file.html",
+        bench=bench,
+        glance=glance,
+        grid=grid_of(glance.rows),
+        sheets=several(bench.work.options.sheet or glance.detected.get("sheet", "")),
+        encodings=ENCODINGS,
+        title=bench.title if bench.begun else Path(bench.work.files[0].name).stem,
+        likely=[] if bench.begun else _likely_projects(glance),
+    )
+
+
+def _likely_projects(glance: Glance) -> list[Bench]:
+    benches = [Bench(desk(), name) for name in archives(desk().site)]
+    return [bench for bench in benches if (project := bench.project_if_sound()) and glance.fits(project)]
+
+
+@blueprint.post("/file")
+def drop(name: str) -> ResponseReturnValue:
+    bench = bench_of(name)
+    bench.work.take(uploads.chosen(request.files.getlist("files")))
+    if not bench.begun or bench_of(name).glance().problem:
+        return go(".show", name=name)
+    return go("mending.show" if "mended" in request.args else "publishing.review", name=name)
+
+
+@blueprint.post("/photos")
+def drop_photos(name: str) -> ResponseReturnValue:
+    work = bench_of(name).work
+    work.take_photos(uploads.chosen(request.files.getlist("files")))
+    desk().notices.append(Notice("good", Message("desk.photos-taken", count=len(work.photos))))
+    return go("publishing.review", name=name)
+
+
+@blueprint.post("/reading")
+def settle_reading(name: str) -> ResponseReturnValue:
+    work = bench_of(name).work
+    sheets = request.form.getlist("sheet")
+    options = {option: clean(request.form.get(option, "")) for option in _OPTIONS}
+    work.options = read_options(options | {"sheet": sheets[0] if len(sheets) == 1 else sheets or ""})
+    work.save()
+    return go(".show", name=name)
+
+
+@blueprint.post("/hand-over")
+def hand_over(name: str) -> ResponseReturnValue:
+    """Give newly dropped files to a project that there is already."""
+    bench, target = bench_of(name), bench_of(request.form["project"])
+    if bench.begun or not target.exists:
+        abort(400)
+
+    target.work.take_over(bench.work)
+    return go("publishing.review", name=target.name)
+
+
+@blueprint.post("/name")
+def begin_mapping(name: str) -> ResponseReturnValue:
+    """Name a new project, and propose its plan."""
+    bench, wanted = bench_of(name), clean(request.form["name"])
+    profile = bench.profile()
+    if bench.exists or profile is None:
+        abort(400)
+
+    if wanted != name:
+        check_free(wanted)
+    plan = _plan_for(bench, wanted, profile)
+    plan.title = clean(request.form["title"]) or wanted
+    bench.work.rename(wanted)
+    bench.keep(plan)
+    return go("mapping.show", name=wanted)
+
+
+def _plan_for(bench: Bench, name: str, profile: Profile) -> Plan:
+    """The curator's plan so far if it still suits the files, which another sheet or header may have ended."""
+    plan = bench.work.plan
+    if plan is None or sum(bool(profile.find(column)) for column in plan.columns) < len(plan.columns) / 2:
+        # A standard format's crosswalk has only fields that it uses, and says itself which are private.
+        return draft.propose(name, profile, draft.Choices(only_mapped=not profile.standard), need_key=False)
+
+    plan.name = name
+    plan.source |= {option: value for option, value in asdict(bench.work.options).items() if value}
+    plan.source.pop("header", None)  # the plan's columns show where it is, in later files too
+    return plan
+
+
+@blueprint.post("/discard")
+def discard(name: str) -> ResponseReturnValue:
+    bench = bench_of(name)
+    bench.work.discard()
+    desk().notices.append(Notice("plain", Message("desk.discarded")))
+    return go("collection.show", name=name) if bench.loaded else go("home.home")

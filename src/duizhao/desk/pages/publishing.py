@@ -1,0 +1,63 @@
+"""Step 4: what publishing would do, and the button that does it."""
+
+from __future__ import annotations
+
+from flask import Blueprint, request
+from flask.typing import ResponseReturnValue
+
+from duizhao.desk import release
+from duizhao.desk.context import Notice, desk
+from duizhao.desk.pages.frame import bench_of, change, go, result_of
+from duizhao.desk.rendering import page
+from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
+
+blueprint = Blueprint("publishing", __name__, url_prefix="/p/<name>")
+
+
+@blueprint.get("/publish")
+def review(name: str) -> ResponseReturnValue:
+    bench = bench_of(name)
+    if not (bench.begun and bench.publishable):
+        return go("files.show", name=name)
+
+    try:
+        result = result_of(release.trial(bench))
+    except DuizhaoError as error:
+        return page("cannot_try.html", bench=bench, problem=error.message)
+
+    fields = bench.project().fields
+    return page(
+        "publishing.html",
+        bench=bench,
+        result=result,
+        stamp=release.stamp(bench),
+        public=[field.column for field in fields if not field.private],
+        private=[field.column for field in fields if field.private],
+        takes_photos=any(field.link == "image" for field in fields),
+        unknown=[finding for finding in result.findings if not finding.key and finding.severity == "warning"],
+    )
+
+
+@blueprint.post("/replace")
+def choose_replace(name: str) -> ResponseReturnValue:
+    work = bench_of(name).work
+    work.replace = request.form["replace"] == "yes"
+    work.save()
+    return go(".review", name=name)
+
+
+@blueprint.post("/publish")
+def publish(name: str) -> ResponseReturnValue:
+    """Publish just what the curator was shown. If anything has changed since, show it again first."""
+    bench = bench_of(name)
+    result = release.trial(bench).result if request.form["stamp"] == release.stamp(bench) else None
+    if result is None:
+        desk().notices.append(Notice("bad", Message("desk.look-again")))
+        return go(".review", name=name)
+    if (result.needs_yes or result.disclosure) and "sure" not in request.form:
+        desk().notices.append(Notice("bad", Message("desk.tick-sure")))
+        return go(".review", name=name)
+
+    change(Message("desk.publishing"), lambda progress: release.publish(bench, progress))
+    return go("collection.show", name=name)

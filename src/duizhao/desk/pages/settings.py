@@ -1,0 +1,63 @@
+"""The site's name, address, contact and look."""
+
+from __future__ import annotations
+
+import mimetypes
+from base64 import b64encode
+
+from flask import Blueprint, request
+from flask.typing import ResponseReturnValue
+
+from duizhao.desk.context import desk
+from duizhao.desk.pages.frame import change, go
+from duizhao.desk.rendering import page
+from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
+from duizhao.model.progress import Progress
+from duizhao.site.editing import change_settings
+from duizhao.site.operations import Run, apply_settings
+from duizhao.values.text import clean
+from duizhao.web.branding import save_logo
+
+blueprint = Blueprint("settings", __name__)
+_TEXTS = ("name", "base_url", "admin_email", "publisher", "introduction", "introduction_en")
+
+
+@blueprint.get("/settings")
+def show() -> str:
+    return _page(vars(desk().settings()))
+
+
+@blueprint.post("/settings")
+def save() -> ResponseReturnValue:
+    site, form = desk().site, request.form
+    values = {name: clean(form[name]) for name in _TEXTS}
+    values["colour"] = form["colour"] if "coloured" in form else ""
+    try:
+        change_settings(site, **values)
+        if upload := request.files.get("logo"):
+            change_settings(site, logo=save_logo(site, upload.read()))
+        elif "no_logo" in form:
+            change_settings(site, logo="")
+    except DuizhaoError as error:
+        return _page(values, error.message), 422
+
+    def work(progress: Progress) -> str:
+        apply_settings(Run(site, progress=progress))
+        return Message("desk.settings-saved")
+
+    change(Message("desk.saving-settings"), work)
+    return go(".show")
+
+
+def _page(values: dict[str, str], problem: str = "") -> str:
+    return page("settings.html", shown=values, problem=problem, published=bool(desk().loaded()), logo=_logo())
+
+
+def _logo() -> str:
+    """The logo as a data URL. Served as a file, an SVG would be a document at the desk's own origin."""
+    name = desk().settings().logo
+    path = desk().site / name
+    if not name or not path.is_file():
+        return ""
+    return f"data:{mimetypes.guess_type(name)[0]};base64,{b64encode(path.read_bytes()).decode()}"

@@ -1,0 +1,94 @@
+"""What stands beside the mapping: one record under the plan as it is now, and what the plan leaves wanting."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import chain
+
+from markupsafe import Markup
+
+from duizhao.desk.bench import Bench
+from duizhao.desk.context import stamp_of
+from duizhao.draft.plan import Plan
+from duizhao.errors import DuizhaoError
+from duizhao.formats import dc_xml
+from duizhao.model import Record
+from duizhao.pipeline import privacy
+from duizhao.pipeline.batch import Outcome, process
+from duizhao.pipeline.cells import Cells
+from duizhao.project import Project
+from duizhao.web.record_preview import record_fragment
+
+
+@dataclass
+class Choice:
+    """Which record to show: the one that `search` finds, else the one at `position`, counted from 0."""
+
+    position: int = 0
+    search: str = ""
+
+
+@dataclass
+class Preview:
+    #: Why there is nothing to show, if the plan or the files are at fault.
+    problem: str = ""
+    position: int = 0
+    total: int = 0
+    not_found: bool = False
+    outcome: Outcome | None = None
+    page: Markup = field(default_factory=Markup)
+    xml: str = ""
+    withheld: int = 0
+    required: list[str] = field(default_factory=list)
+    #: The required elements that nothing gives.
+    missing: list[str] = field(default_factory=list)
+
+
+def preview(bench: Bench, plan: Plan, choice: Choice, language: str) -> Preview:
+    shown = Preview(position=choice.position)
+    try:
+        project = bench.project()
+        shown.required = list(project.shapes.required)
+        shown.missing = [element for element in shown.required if not project.rules_for(element)]
+        records = bench.records(project)
+        if records:
+            _choose(shown, records, choice)
+            _render(shown, project, records[shown.position], language, bench.desk.settings().repeat_elements)
+            shown.withheld = _withheld(bench, plan, project, records)
+    except DuizhaoError as error:
+        shown.problem = error.message
+    return shown
+
+
+def _choose(shown: Preview, records: list[Record], choice: Choice) -> None:
+    found = _find(records, choice.search) if choice.search else None
+    shown.not_found = bool(choice.search) and found is None
+    shown.total = len(records)
+    shown.position = choice.position % len(records) if found is None else found
+
+
+def _find(records: list[Record], search: str) -> int | None:
+    """The first record with this key, else on this row, else with this text in a cell."""
+    encoded = search.encode()
+    by_key = (i for i, record in enumerate(records) if record.key == search)
+    by_row = (i for i, record in enumerate(records) if str(record.place.row) == search)
+    by_text = (i for i, record in enumerate(records) if encoded in record.cells)
+    return next(chain(by_key, by_row, by_text), None)
+
+
+def _render(shown: Preview, project: Project, record: Record, language: str, repeated: bool) -> None:
+    (shown.outcome,) = process(project, [record])
+    if shown.outcome.mapped:
+        shown.page = record_fragment(project, shown.outcome, language)
+        shown.xml = dc_xml.element(shown.outcome.dc, repeated).decode()
+
+
+def _withheld(bench: Bench, plan: Plan, project: Project, records: list[Record]) -> int:
+    if not project.definition.withhold:
+        return 0
+
+    def count() -> int:
+        return sum(privacy.screen(project, record, Cells(project, record)).withheld for record in records)
+
+    tested = [plan.column(withholding.term) for withholding in plan.withhold]
+    return bench.desk.remember("withheld", stamp_of(bench.rows_stamp, plan.withhold, tested), count)

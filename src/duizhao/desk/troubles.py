@@ -1,0 +1,74 @@
+"""Findings arranged for mending: grouped by cause, and set beside the rows that they are about."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from duizhao.desk.context import stamp_of
+from duizhao.desk.grid import line_of, worst_first
+from duizhao.model import Finding, Place, Record, Severity
+
+#: The views of the table besides that of one cause, and the findings that put a row in each.
+_VIEWS: dict[str, tuple[Severity, ...]] = {"failing": ("violation",), "doubtful": ("violation", "warning")}
+
+
+@dataclass
+class Cause:
+    severity: Severity
+    text: str
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def id(self) -> str:
+        return stamp_of(self.severity, self.text)[:12]
+
+
+class Troubles:
+    def __init__(self, findings: list[Finding], records: list[Record]) -> None:
+        self._records = {record.place: record for record in records}
+        self._by_place: dict[Place, list[Finding]] = defaultdict(list)
+        #: The findings that are about no record, but about a file or its header.
+        self.about_files: list[Finding] = []
+        causes: dict[tuple[str, str], Cause] = {}
+        for finding in worst_first(findings):
+            cause = causes.setdefault((finding.severity, finding.cause), Cause(finding.severity, finding.cause))
+            cause.findings.append(finding)
+            if self._record_of(finding):
+                self._by_place[finding.place].append(finding)
+            elif not finding.key:
+                self.about_files.append(finding)
+        self.causes = list(causes.values())
+
+    @property
+    def rejected(self) -> int:
+        """How many rows are rejected."""
+        rows: set[tuple[Place, str]] = set()
+        for cause in self.causes:
+            rows.update((finding.place, finding.key) for finding in cause.findings if cause.severity == "violation")
+        return len(rows)
+
+    def _record_of(self, finding: Finding) -> Record | None:
+        """A row that was stored from an earlier file of the same name has the same place, but another key."""
+        record = self._records.get(finding.place)
+        return record if record and finding.key in ("", record.key) else None
+
+    def cell(self, finding: Finding) -> str:
+        """The text of the cells that a finding points to."""
+        record = self._record_of(finding)
+        if record is None:
+            return finding.value
+        cells = line_of(record).cells
+        return "\n".join(cells[column] for column in finding.columns if cells.get(column))
+
+    def rows(self, view: str) -> list[tuple[Record, list[Finding]]]:
+        """Rows with their findings: `all`, the `failing`, the `doubtful` too, or those of the cause with that id."""
+        rows = [(record, self._by_place.get(place, [])) for place, record in self._records.items()]
+        if view == "all":
+            return rows
+
+        causes = [cause for cause in self.causes if cause.id == view or cause.severity in _VIEWS.get(view, ())]
+        places: set[Place] = set()
+        for cause in causes:
+            places.update(finding.place for finding in cause.findings if self._record_of(finding))
+        return [(record, findings) for record, findings in rows if record.place in places]
