@@ -74,9 +74,12 @@ def test_a_lone_record_is_not_taken_for_a_list_of_its_parts():
     assert cells[:3] == ["id=A1", "title=Kite", "makers/maker/name=Ash"]
 
 
-def test_a_list_with_a_title_is_still_a_list(tmp_path):
-    export = {"title": "Export", "made": "2020", "items": [{"id": n, "title": f"Kite {n}"} for n in range(3)]}
-    assert titles(opened(put(tmp_path / "in.json", json.dumps(export)))) == ["Kite 0", "Kite 1", "Kite 2"]
+@pytest.mark.parametrize(
+    ("name", "field", "count"), [("kites", "title", 4), ("items", "name", 4), ("kites", "name", 30)]
+)
+def test_a_list_with_a_title_is_still_a_list(tmp_path, name, field, count):
+    export = {"title": "Export", "made": "2020", name: [{"id": n, field: f"Kite {n}"} for n in range(count)]}
+    assert len(opened(put(tmp_path / "in.json", json.dumps(export))).rows) == count
 
 
 def test_a_new_project_finds_nested_records(tmp_path):

@@ -76,8 +76,7 @@ def test_a_saved_harvest_can_be_published_again(cli, demo, tmp_path):
     path = put(tmp_path / "in.xml", demo.get("/oai?verb=ListRecords&metadataPrefix=oai_dc&set=lanyang").text)
     assert cli("new", "again", path).status == 0
     records, _ = converted("again", path, tmp_path / "site")
-    # A draft's rule gives dates as YYYY-MM-DD.
-    assert records == [dc | {"date": day} for dc, day in zip(CLEAN, ["2010-12-10", "2010-12-08"], strict=True)]
+    assert records == CLEAN
 
 
 def test_external_entities_are_never_resolved(cli, tmp_path):

@@ -119,6 +119,18 @@ def test_a_record_with_fields_around_a_standards_is_plain_xml(tmp_path):
     assert (found.sources[0].standard, found.cells[0]) == ("", ["status=secret", "dc/title=Kite"])
 
 
+def test_so_is_a_file_that_only_describes_itself_in_dublin_core(tmp_path):
+    about = '<about><title xmlns="http://purl.org/dc/elements/1.1/">Export</title></about>'
+    found = opened(put(tmp_path / "in.xml", f"<list>{about}{'<r><id>A1</id><name>Kite</name></r>' * 3}</list>"))
+    assert found.cells == [["id=A1", "name=Kite"]] * 3
+
+
+def test_a_finding_aid_may_use_the_entities_of_its_dtd(tmp_path):
+    xml = """<!DOCTYPE ead SYSTEM "ead.dtd" [<!ENTITY reg "Registry">]><ead><archdesc><did>
+        <unittitle>Caf&eacute; &amp; &reg; <![CDATA[&eacute;]]></unittitle></did></archdesc></ead>"""
+    assert opened(put(tmp_path / "in.xml", xml)).cells[0][1] == "did/unittitle=Café & Registry &eacute;"
+
+
 @pytest.mark.parametrize(
     ("name", "count"),
     [

@@ -1,5 +1,6 @@
 """Recognising MARCXML, MODS, EAD and Dublin Core, whose records need no record path."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from duizhao.model import Column, Row
@@ -39,8 +40,17 @@ def standard_of(source: Source, element: Element) -> str:
 
 
 def first_record(source: Source, root: Element) -> Element | None:
-    candidates = root.iter() if local(root.tag) in _ENVELOPES else [root, *root[:50]]
-    return next((element for element in candidates if standard_of(source, element)), None)
+    """None unless the file is made of a standard's records. One that is only a part of some other record is not."""
+    if local(root.tag) in _ENVELOPES:
+        return next((element for element in root.iter() if standard_of(source, element)), None)
+    if standard_of(source, root):
+        return root
+
+    first = next((element for element in root[:50] if standard_of(source, element)), None)
+    if first is None:
+        return None
+    tags = Counter(child.tag for child in root if len(child) or (child.text or "").strip())
+    return first if len(tags) == 1 or tags[first.tag] == max(tags.values()) > 1 else None
 
 
 def read(source: Source, first: Element) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """Finding the records in a sample of an XML or JSON file."""
 
+import re
 from collections import Counter, defaultdict
 
 from duizhao.messages import Message
@@ -9,7 +10,7 @@ from duizhao.readers.tree import Node, Steps, matches, parse_path, unnumbered, w
 
 _DEEPEST = 8  # levels at which records are looked for
 _ENOUGH = 200  # nodes that stand for all those at their path
-_FEW_PARTS = 20
+_FEW_PARTS, _MANY_PARTS = 20, 100
 
 
 class Survey:
@@ -71,10 +72,17 @@ class Survey:
         if _nested_record(node):
             return True
 
-        below = [nodes for other, nodes in self._nodes.items() if other[: len(path)] == path and other != path]
-        if any(len(nodes) > 1 and _has_title(nodes[0]) for nodes in below):
-            return len(own) > 5 and all(len(nodes[0].children) < len(own) for nodes in below)
-        return len(own) > 5 or all(len(nodes) <= _FEW_PARTS for nodes in below)
+        below = [other for other in self._nodes if other[: len(path)] == path and other != path]
+        return all(self._are_parts(other, len(own)) for other in below)
+
+    def _are_parts(self, path: Steps, fields: int) -> bool:
+        """Whether the nodes at this path can be parts of a record that has so many values of its own."""
+        nodes = self._nodes[path]
+        if path[-1].lower() in words()["lists"]:
+            return False
+        if len(nodes) > 1 and _has_title(nodes[0]):
+            return fields > max(5, len(nodes[0].children)) and len(nodes) <= _FEW_PARTS
+        return len(nodes) <= (_MANY_PARTS if fields > 5 else _FEW_PARTS)
 
     def nested(self, wanted: Steps) -> tuple[str, bool]:
         """The name of the records within these records, if any, and whether the project has fields in them."""
@@ -117,7 +125,7 @@ def _filed_by_id(branches: list[Node]) -> bool:
     shapes = Counter(frozenset(child.name for child in branch.children) for branch in branches)
     if max(shapes.values()) > len(branches) / 2:
         return True
-    return all(_has_title(branch) for branch in branches)
+    return all(_has_title(branch) and re.search(r"\d", branch.name) for branch in branches)
 
 
 def settle_nesting(source: Source, survey: Survey, wanted: Steps) -> frozenset[str]:

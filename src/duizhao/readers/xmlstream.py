@@ -4,7 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from html.entities import html5
 from itertools import islice
+from typing import Any
 
 from lxml import etree
 
@@ -27,10 +29,12 @@ _DECLARATION = re.compile(r"(\s*)<\?xml\s[^>]*\?>")
 _SAMPLE = 20_000  # events
 
 
-@lru_cache(maxsize=4096)
-def local(name: object) -> str:
-    """A tag or an attribute's name without its namespace."""
+def _without_namespace(name: object) -> str:
     return str(name).rpartition("}")[2]
+
+
+#: A tag or an attribute's name without its namespace.
+local: Callable[[Any], str] = lru_cache(maxsize=4096)(_without_namespace)
 
 
 def place_of(source: Source, element: Element) -> Place:
@@ -59,9 +63,12 @@ def events(source: Source) -> Iterator[tuple[str, Element]]:
         text = file.read(1 << 16)
         if declaration := _DECLARATION.match(text):
             text = declaration[1] + text[declaration.end() :]
+        # A file with a DTD may use the entities that it would define, such as &mdash;.
+        own_entities = set(re.findall(r"<!ENTITY\s+(\w+)", text)) if "<!DOCTYPE" in text else None
         try:
             while text:
                 text += file.readline(1 << 16)
+                text = text if own_entities is None else _with_known_entities(text, own_entities)
                 parser.feed(FORBIDDEN_REFERENCE.sub(FORBIDDEN_MARK, FORBIDDEN.sub(FORBIDDEN_MARK, text)))
                 yield from parser.read_events()
                 text = file.read(1 << 16)
@@ -70,6 +77,16 @@ def events(source: Source) -> Iterator[tuple[str, Element]]:
         except etree.XMLSyntaxError as error:
             cure = Message("trees.no-entities") if "ntity" in error.msg else Message("trees.mend-there")
             raise source.error(Message("trees.ill-formed", reason=error.msg, cure=cure), error.lineno or 1) from None
+
+
+def _with_known_entities(text: str, own: set[str]) -> str:
+    """The text with each entity that HTML knows as a character reference, unless the file defines it itself."""
+
+    def resolved(match: re.Match[str]) -> str:
+        characters = "" if match[1] in own else html5.get(f"{match[1]};", "")
+        return "".join(f"&#{ord(character)};" for character in characters) or match[0]
+
+    return re.sub(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(\w+);", resolved, text, flags=re.DOTALL)
 
 
 def sample(source: Source) -> Element:
