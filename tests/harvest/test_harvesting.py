@@ -1,12 +1,13 @@
 """Harvesting from a repository on loopback, with each way in which one goes wrong."""
 
 import json
+import re
 import time
 from types import SimpleNamespace
 
 import pytest
 from lxml import etree
-from support.drafts import DEFAULTS
+from support.drafts import DEFAULT_FLAGS, DEFAULTS
 from support.provider import Answer, providing
 from support.samples import PROJECTS, expected, flattened
 from support.tiny import CASES
@@ -221,3 +222,19 @@ def test_one_site_harvested_from_another_gives_the_same_dublin_core(cli, demo, b
 
     assert records(browse()) == records(demo)
     assert len(records(demo)) == sum(len(expected(project)) for project in PROJECTS)
+
+
+def test_a_finding_aids_components_follow_it(cli, site, provider):
+    def components(*names):
+        return "".join(f'<c id="{name}"><did><unittitle>{name}</unittitle></did></c>' for name in names)
+
+    aid = "<ead><archdesc><did><unittitle>Aid {id}</unittitle></did><dsc>{title}</dsc></archdesc></ead>"
+    provider.template = re.sub("(?s)<dc .*</dc>", aid, provider.template)
+    provider.records = {"1": (components("a", "b"), "2020"), "2": (components("c"), "2020"), "3": ("", "2020")}
+    cli("harvest", "aids", provider.url, *DEFAULT_FLAGS)
+    assert titles(site, "aids") == ["Aid 1", "Aid 2", "Aid 3", "a", "b", "c"]
+
+    provider.change("1", components("a"))
+    provider.change("2", None)
+    counts = json.loads(cli("harvest", "aids", "--json").out)
+    assert (titles(site, "aids"), counts["deleted"], counts["unchanged"]) == (["Aid 1", "Aid 3", "a"], 3, 2)

@@ -30,7 +30,7 @@ class Provider:
         self.url, self.now, self.granularity = "", "2020-02-01T10:00:00Z", "YYYY-MM-DDThh:mm:ssZ"
         #: Id → its title (None once deleted) and its datestamp.
         self.records = {str(number): (f"Kite {number}", "2020-01-01T00:00:00Z") for number in range(1, 6)}
-        self.faults, self.asked, self.states_size = {}, [], True
+        self.faults, self.asked, self.states_size, self.template = {}, [], True, RECORD
 
     def change(self, key, title):
         self.records[key] = title, self.now
@@ -62,7 +62,7 @@ class Provider:
 
     def _page(self, page, since):
         listed = [
-            (DELETION if title is None else RECORD).format(id=key, title=title, stamp=stamp)
+            (DELETION if title is None else self.template).format(id=key, title=title, stamp=stamp)
             for key, (title, stamp) in self.records.items()
             if stamp >= since
         ]

@@ -6,7 +6,7 @@ The whole list is fetched first (listing.py), and then loaded like any saved res
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -18,6 +18,7 @@ from duizhao.draft import Choices, Draft, draft
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.harvest.client import Repository, base_url, public_url
 from duizhao.harvest.listing import Listing
+from duizhao.harvest.spool import write_deletions
 from duizhao.ledger import harvests, notices
 from duizhao.ledger.harvests import Feed, Harvest
 from duizhao.messages import Message
@@ -72,45 +73,60 @@ def harvest(run: Run, name: str, request: Request) -> Harvested:
     last = last_harvest(run.site, name)
     feed = _feed(name, request, last)
     since = last.since if last and last.feed == feed else ""
-    is_new = name not in project_names(run.site)
-    if not is_new:
-        Project.find(name, run.site)  # a slip in its files should not wait for the last page to be told
+    # Found now, since a slip in its files should not wait for the last page to be told.
+    project = Project.find(name, run.site) if name in project_names(run.site) else None
 
     with storage_errors(run.site), ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="duizhao-")))
-        repository = stack.enter_context(closing(Repository(feed.url, run.progress)))
-        folder = scratch / name if run.dry_run else run.site / "harvests" / name
+        folder = (scratch if run.dry_run else run.site) / "harvests" / name
         stack.enter_context(_only_harvest(folder))
 
+        repository = stack.enter_context(closing(Repository(feed.url, run.progress)))
         listing = Listing(repository, feed, "" if request.full else since, folder, run.progress)
         listing.fetch()
 
-        response, position = scratch / "response.xml", listing.spool.position
-        received = listing.spool.merge(response, repository.name, position.started or _now())
-        doubt = _doubt(listing, received)
-        findings = _findings(listing, doubt, Place(repository.name))
-        if feed.set and not (received or since):
-            run.progress.note(Message("harvest.empty-set", set=feed.set))
+        response, started = scratch / "response.xml", listing.spool.position.started
+        identifiers = listing.spool.merge(response, repository.name, started or _now())
+        files = [*_former_parts(run.site, project, identifiers, scratch), response]
+        stack.enter_context(shown_as(dict.fromkeys(files, repository.name)))
 
-        def keep(writer: Writer) -> None:
-            harvests.save(writer.db, name, Harvest(feed, since if doubt else position.started))
-            notices.add(writer.db, name, findings)
-
-        stack.enter_context(shown_as({response: repository.name}))
         drafted = None
-        if is_new:
+        if project is None:
+            if not identifiers:
+                raise repository.error(Message("harvest.nothing-to-draft"))
             run = replace(run, site=scratch / "site") if run.dry_run else run
             choices = replace(request.choices, title=request.choices.title or listing.title)
             drafted = draft(run.site, name, response, choices, ReadOptions())
 
-        for finding in findings:
-            run.progress.found(finding)
-        result = operations.load(
-            run, name, Delivery([response], replace=request.full and not doubt, before_commit=keep)
-        )
-        result.findings[:0] = findings
+        doubt = listing.doubt(len(identifiers))
+        delivery = Delivery(files, replace=request.full and not doubt)
+        findings = _findings(listing, doubt, Place(repository.name))
+        result = _load(run, name, delivery, Harvest(feed, since if doubt else started), findings)
         listing.spool.discard()
-        return Harvested(result, received, not doubt, drafted)
+        return Harvested(result, len(identifiers), not doubt, drafted)
+
+
+def _load(run: Run, name: str, delivery: Delivery, done: Harvest, findings: list[Finding]) -> LoadResult:
+    """One transaction holds the records, what was found while fetching them, and where the next harvest starts."""
+
+    def keep(writer: Writer) -> None:
+        harvests.save(writer.db, name, done)
+        notices.add(writer.db, name, findings)
+
+    for finding in findings:
+        run.progress.found(finding)
+    result = operations.load(run, name, replace(delivery, before_commit=keep))
+    result.findings[:0] = findings
+    return result
+
+
+def _former_parts(site: Path, project: Project | None, identifiers: Collection[object], scratch: Path) -> list[Path]:
+    """A file that deletes the components of the finding aids that came again. Those that they still have return."""
+    if not (project and project.definition.standard == "ead" and Settings.exists(site)):
+        return []
+    with viewing(site) as catalogue:
+        write_deletions(scratch / "former.xml", harvests.parts_of(catalogue.db, project.name, identifiers))
+    return [scratch / "former.xml"]
 
 
 def _feed(name: str, request: Request, last: Harvest | None) -> Feed:
@@ -143,16 +159,6 @@ def _only_harvest(folder: Path) -> Iterator[None]:
                 path.unlink(missing_ok=True)
             for parent in made:
                 parent.rmdir()
-
-
-def _doubt(listing: Listing, received: int) -> str:
-    """Why a list that has ended may not be all that the repository has, if it may not."""
-    position = listing.spool.position
-    if listing.broke_off:
-        return Message("harvest.broke-off")
-    if received < position.promised:
-        return Message("harvest.short", received=received, promised=position.promised)
-    return ""
 
 
 def _findings(listing: Listing, doubt: str, place: Place) -> list[Finding]:

@@ -39,7 +39,7 @@ class Listing:
 
         self.spool = Spool(folder, {"url": repository.name, **self._arguments}, identity.date)
         #: Whether the list ended with an error where a last page should have been.
-        self.broke_off = False
+        self._broke_off = False
         self._seen: set[str | bytes] = set()
 
     def fetch(self) -> None:
@@ -58,6 +58,13 @@ class Listing:
             outcome = Message("harvest.will-resume") if resumable else Message("harvest.nothing-loaded")
             raise DuizhaoError(joined(error.message, outcome)) from None
 
+    def doubt(self, received: int) -> str:
+        """Why the list, with so many different records, may not be all that the repository has, if it may not."""
+        promised = self.spool.position.promised
+        if self._broke_off:
+            return Message("harvest.broke-off")
+        return Message("harvest.short", received=received, promised=promised) if received < promised else ""
+
     def _fetch_rest(self) -> bool:
         """False if a token has expired."""
         position, empty_pages = self.spool.position, 0
@@ -70,7 +77,7 @@ class Listing:
             if position.token and "badResumptionToken" in page.errors:
                 return False
             if list(page.errors) == ["noRecordsMatch"]:
-                self.broke_off = bool(position.token) and not position.promised
+                self._broke_off = bool(position.token) and not position.promised
                 position.started = position.started or page.date
                 break
 

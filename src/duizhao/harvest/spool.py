@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -82,8 +82,8 @@ class Spool:
         for number in range(self.position.pages):
             yield from pages.parse(self._path(number, "xml").read_bytes()).records
 
-    def merge(self, path: Path, base_url: str, date: str) -> int:
-        """Write the pages as one response, and return how many different records they hold.
+    def merge(self, path: Path, base_url: str, date: str) -> Collection[str | int]:
+        """Write the pages as one response, and return the identifiers in it (or the place of a record with none).
 
         A record that changed during the harvest comes twice, and the later one wins.
         """
@@ -97,7 +97,17 @@ class Spool:
                 for number, record in enumerate(self._records()):
                     if last[_identity(record, number)] == number:
                         out.write("\n", record, with_tail=False)
-        return len(last)
+        return last
+
+
+def write_deletions(path: Path, identifiers: Iterable[str]) -> None:
+    """A response that says of each of these that it is deleted."""
+    root = etree.Element(f"{OAI}OAI-PMH")
+    records = etree.SubElement(root, f"{OAI}ListRecords")
+    for identifier in identifiers:
+        header = etree.SubElement(etree.SubElement(records, f"{OAI}record"), f"{OAI}header", status="deleted")
+        etree.SubElement(header, f"{OAI}identifier").text = identifier
+    path.write_bytes(etree.tostring(root, encoding="utf-8"))
 
 
 def _identity(record: Element, number: int) -> str | int:

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from duizhao.ledger import history, sources, state
@@ -39,6 +39,16 @@ def save(db: sqlite3.Connection, project: str, harvest: Harvest) -> None:
     event = max((event.id for event in history.events(db, project)), default=0)
     kept = {"feed": harvest.feed._asdict(), "since": harvest.since, "event": event}
     state.set_value(db, f"harvest {project}", to_json(kept))
+
+
+def parts_of(db: sqlite3.Connection, project: str, identifiers: Container[object]) -> list[str]:
+    """The keys of the records that came inside these harvested ones, as a finding aid's components do."""
+    found = []
+    for row in sources.Sources(db, project).latest():
+        origin = origin_of(row.record.values)
+        if origin and origin.identifier in identifiers and origin.identifier != row.record.key:
+            found.append(row.record.key)
+    return found
 
 
 def origins(db: sqlite3.Connection, project: str, keys: Iterable[str]) -> dict[str, Origin]:
