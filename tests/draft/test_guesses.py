@@ -113,6 +113,23 @@ def test_placeholders_and_nulls_are_no_names(site, tmp_path):
     assert [dc.get("creator") for dc in drafted(site, path).values()] == [None, None, ["王一"], ["王二", "李三"]]
 
 
+def test_a_ditto_takes_the_cell_above(site, tmp_path):
+    path = table(tmp_path, "id¦title¦作者\nA1¦甲¦王一\nA2¦乙¦同上")
+    assert drafted(site, path)["A2"]["creator"] == ["王一"]
+
+
+def test_a_long_list_is_no_prose(site, tmp_path):
+    subjects = [f"Kites of county {number}" for number in range(40)]
+    assert (
+        drafted(site, table(tmp_path, f"id¦title¦subject\nA1¦Kite¦{'; '.join(subjects)}"))["A1"]["subject"] == subjects
+    )
+
+
+def test_the_examples_are_records_that_pass(site, tmp_path):
+    drafted(site, table(tmp_path, "id¦title\nA1¦\nA2¦Drum"))
+    assert Site(site).test("p")[0].failures == []
+
+
 def test_a_start_and_an_end_are_one_span(site, tmp_path):
     path = table(tmp_path, "id¦title¦Begin Date¦End Date\nA1¦Kite¦1860¦1880\nA2¦Drum¦1950¦1950")
     assert [dc["date"] for dc in drafted(site, path).values()] == [["1860/1880"], ["1950"]]

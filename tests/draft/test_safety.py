@@ -40,6 +40,9 @@ def test_a_flag_withholds_and_new_says_so(cli, site):
         ("可否公開（Y/N）", "Y", "N"),
         ("資料是否公開", "公開", "不公開"),
         ("公開 Public", "V", "X"),
+        ("後設資料匯入聯合目錄(是/否)", "是", "否"),
+        ("是否同意於網路上公開瀏覽", "是", "否"),
+        ("開放程度", "全部開放", "僅限館內閱覽"),
         ("Public?", "TRUE", "FALSE"),
         ("不公開", "", "V"),
         ("Restricted", "no", "yes"),
@@ -61,6 +64,7 @@ def test_each_kind_of_flag(site, tmp_path, header, shown, hidden):
         ("Is Public Domain", "True", "False"),
         ("Published", "1950", "1951"),
         ("open", "0", "1"),
+        ("是否開放參觀", "是", "否"),
         ("保存狀態", "良好", "破損"),
         ("說明", "法庭不公開審理", "鼓"),
     ],
@@ -105,6 +109,21 @@ def test_mixed_text_leaves_its_private_child_out(cli, site):
     public = rdf(site, PRIVACY / "private-mixed.xml")
     assert '"Donor two"' in public
     assert "SECRET" not in public + said + (site / "mappings/p/examples/records.json").read_text("utf-8")
+
+
+def test_an_element_is_judged_by_its_type(site, tmp_path):
+    item = """<item><id>{}</id><title>Kite</title><note type="general">Red</note><note type="staff"><p>SECRET</p></note>
+        <date type="acquired">2000</date><date type="made">1950</date></item>"""
+    path = put(tmp_path / "in.xml", f"<list>{item.format(1)}{item.format(2)}</list>")
+    assert drafted(site, path)["1"] == {"identifier": ["1"], "title": ["Kite"], "date": ["1950"]}
+    assert [text in rdf(site, path) for text in ("SECRET", '"Red"', '"2000"')] == [False, True, True]
+    assert Site(site).test("p")[0].failures == []
+
+
+def test_a_sample_that_is_all_withheld_leaves_nothing_in_the_examples(site, tmp_path):
+    drafted(site, table(tmp_path, "id¦title¦是否公開\nSECRET¦SECRET¦否"))
+    assert "SECRET" not in (site / "mappings/p/examples/records.json").read_text("utf-8")
+    assert Site(site).test("p")[0].failures == []
 
 
 def test_values_alone_make_a_column_private(tmp_path):
@@ -215,6 +234,13 @@ def test_force_refuses_files_whose_privacy_it_cannot_read(cli, site, gifts):
     edit(site / "mappings/p/project.toml", "private = true", "privat = true")
     result = cli("new", "p", gifts, "--force")
     assert (result.status, "privat = true" in (site / "mappings/p/project.toml").read_text("utf-8")) == (2, True)
+
+
+def test_force_on_a_bundled_name_keeps_its_tests_and_the_sites_own_rules(cli, site):
+    put(site / "mappings/lanyang/mine.rq", RULE.replace("ns/p#", "ns/lanyang#").replace("p:colour", "p:role"))
+    assert cli("new", "lanyang", ROOT / "mappings/lanyang/examples/records.csv", "--force").status == 0
+    assert [(site / "mappings/lanyang" / name).exists() for name in ("mine.rq", "links/type.rq")] == [True, True]
+    assert tomllib.loads((site / "mappings/lanyang/project.toml").read_text("utf-8"))["withhold"]
 
 
 def test_a_released_draft_is_told_from_an_edit(site):

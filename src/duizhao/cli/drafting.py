@@ -131,7 +131,8 @@ def _show_mapping(draft: Draft) -> None:
         if element in draft.defaults:
             sources.append(Message("drafts.default", text=draft.defaults[element]))
         if sources:
-            rows.append((element, Message("drafts.list", items=sources)))
+            name = Message("drafts.named-element", element=element, name=Message(f"elements.{element}"))
+            rows.append((name, Message("drafts.list", items=sources)))
     table([Message("drafts.element"), Message("drafts.from")], rows)
 
 

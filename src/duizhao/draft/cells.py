@@ -29,6 +29,7 @@ _HAN = re.compile(f"[{HAN}]")
 def draft_reading(sketch: Sketch) -> None:
     for column in sketch.public:
         planned = sketch.planned[column]
+        _draft_dittos(sketch, column)
         _draft_core_terms(sketch, column)
         if planned.elements or planned.options.get("each"):
             _draft_values(sketch, column)
@@ -44,6 +45,15 @@ def draft_reading(sketch: Sketch) -> None:
     for join in sketch.profile.joins:
         _draft_list(sketch, join.on, _present(join.on, ID_MARKS) if join.about else [])
     _draft_languages(sketch)
+
+
+def _draft_dittos(sketch: Sketch, column: ColumnProfile) -> None:
+    """A key is never copied, and nor is consent: 同上 under a flag goes on withholding."""
+    planned = sketch.planned[column]
+    is_exempt = planned.term in (*sketch.plan.key, *sketch.plan.tested_terms()) or column.table
+    marks = [mark for mark in data("headers")["cells"]["ditto"] if mark in column.values]
+    if marks and not is_exempt:
+        planned.options.setdefault("ditto", marks)
 
 
 def _draft_values(sketch: Sketch, column: ColumnProfile) -> None:

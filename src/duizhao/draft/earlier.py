@@ -62,15 +62,13 @@ def _is_guarded_or_derived(column: ColumnPlan) -> bool:
 
 def _mentioned(plan: Plan) -> set[str]:
     """The terms that a test, a written rule or a setting names."""
-    terms = {rule.term for rule in plan.withhold}
+    terms = plan.tested_terms()
     terms.update(as_list(plan.settings.get("spread")), as_list(plan.settings.get("parent")))
     terms.update(table["on"] for table in plan.settings.get("tables", {}).values())
     for rule in plan.written:
         terms.update(rule.terms)
     for column in plan.columns:
         terms.update(terms_referred_to(column))
-        if test := column.options.get("private_if"):
-            terms.add(test["field"])
     return terms
 
 

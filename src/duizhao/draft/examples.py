@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +21,7 @@ def example_texts(plan: Plan, project: Project, profile: Profile) -> dict[str, s
     planned = profile.planned(plan)
     shown = _shown_columns(plan)
 
-    rows = list(islice(public_rows(project, profile, planned), _RECORDS))
-    if not rows:  # all are withheld, so a row with only a key will have to do
-        rows = [{found: ["example"] for found, column in planned.items() if column.term in plan.key}]
+    rows = _best_rows(plan, project, profile) or [_stand_in(plan, profile)]
     texts = {_file_name(""): _as_json(rows, planned, _of_table(shown, ""))}
     for join in profile.joins:
         wanted = ids_in(value for row in rows for value in row.get(join.on, ()))
@@ -75,10 +72,8 @@ def _of_table(columns: list[ColumnPlan], table: str) -> list[ColumnPlan]:
 
 def _shown_columns(plan: Plan) -> list[ColumnPlan]:
     """The columns that are always public, and those without which no record could be judged or joined."""
-    needed = {rule.term for rule in plan.withhold}
-    needed |= {column.options["private_if"]["field"] for column in plan.columns if column.options.get("private_if")}
     tables = plan.settings.get("tables", {})
-    needed |= {table["on"] for table in tables.values()}
+    needed = plan.tested_terms() | {table["on"] for table in tables.values()}
 
     shown = []
     for column in plan.columns:
@@ -89,9 +84,34 @@ def _shown_columns(plan: Plan) -> list[ColumnPlan]:
     return shown
 
 
-def public_rows(project: Project, profile: Profile, planned: dict[ColumnProfile, ColumnPlan]) -> Iterator[SampleRow]:
+def _best_rows(plan: Plan, project: Project, profile: Profile) -> list[SampleRow]:
+    """The first public rows that have the required elements. One without a title is used only if all are so."""
+    needed = [element for element in project.shapes.required if element not in plan.defaults]
+    sources = {element: set(map(profile.find, plan.columns_for(element))) for element in needed}
+
+    def lacks(row: SampleRow) -> list[str]:
+        return [element for element, columns in sources.items() if columns and columns.isdisjoint(row)]
+
+    rows = sorted(public_rows(plan, project, profile), key=lambda row: len(lacks(row)))
+    titled = [row for row in rows if "title" not in lacks(row)]
+    return (titled or rows)[:_RECORDS]
+
+
+def _stand_in(plan: Plan, profile: Profile) -> SampleRow:
+    """Where all the sample is withheld: a made-up key, with the cells that withhold the first row."""
+    first, tested = profile.records.sample[0], plan.tested_terms()
+    row: SampleRow = {}
+    for found, column in profile.planned(plan).items():
+        if column.term in plan.key:
+            row[found] = ["example"]
+        elif column.term in tested and found in first:
+            row[found] = first[found]
+    return row
+
+
+def public_rows(plan: Plan, project: Project, profile: Profile) -> Iterator[SampleRow]:
     """The first row of each key in the sample that no test withholds."""
-    definition, seen = project.definition, set()
+    definition, planned, seen = project.definition, profile.planned(plan), set()
     for row in profile.records.sample:
         cells = {planned[found].term: values for found, values in row.items() if found in planned}
         key = tuple(value for field in definition.key for value in cells.get(field.name, ()))
@@ -104,9 +124,12 @@ def public_rows(project: Project, profile: Profile, planned: dict[ColumnProfile,
 
 
 def _as_json(rows: list[SampleRow], planned: dict[ColumnProfile, ColumnPlan], shown: list[ColumnPlan]) -> str:
+    terms = {column.term for column in shown}
+    names = {found: column.name for found, column in planned.items() if column.term in terms}
+
     records: list[dict[str, Any]] = []
     for row in rows:
-        cells = {planned[found].name: values for found, values in row.items() if planned.get(found) in shown}
+        cells = {names[found]: values for found, values in row.items() if found in names}
         records.append({name: values[0] if len(values) == 1 else values for name, values in cells.items()})
 
     # A column that these few records lack would stop them from loading.

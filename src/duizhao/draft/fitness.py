@@ -21,6 +21,7 @@ _NUMBERS = re.compile(r"[\d\s.,;|()\[\]+-]+")
 _YES_OR_NO = ("true", "false", "yes", "no", "y", "n", "是", "否")
 _DAY = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}")
 _CLOCK = re.compile(r"\d:(?!00)\d\d")
+_SENTENCE = re.compile(r"[：。]|:(?!//)|(?:^|[\n|;；、,，])[^\n|;；、,，]{200}")
 _ANY_LIST = Splitter(["\n", "|", ";", "；", "、"])
 #: Element → the length beyond which a value is a sentence, and not a name or a term.
 _LONGEST = {"title": 400, "creator": 150, "contributor": 150, "publisher": 150, "type": 80, "language": 60}
@@ -61,7 +62,8 @@ def holds_timestamps(column: ColumnProfile) -> bool:
 
 
 def is_prose(column: ColumnProfile) -> bool:
-    return column.share(lambda value: len(value) > 300 or re.search("[：。]|:(?!//)", value)) > 0.2
+    """Whether many cells have a sentence's punctuation, or a long run with no separator."""
+    return column.share(_SENTENCE.search) > 0.2
 
 
 def holds_known_kinds(column: ColumnProfile) -> bool:

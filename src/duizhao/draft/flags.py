@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from typing import NamedTuple
 
@@ -35,8 +36,10 @@ def draft_withholding(sketch: Sketch) -> None:
     """Withhold by each flag that is about the whole record. A flag about some of its columns guards those."""
     tested = {rule.term for rule in sketch.plan.withhold}
     for column, planned in sketch.planned.items():
+        if planned.term in tested or has_word(spaced(column.path[-1]), _said("never")):
+            continue
         flag = _question(column, sketch) or _state(column, sketch) or _plea(column, sketch)
-        if not flag or planned.term in tested:
+        if not flag:
             continue
 
         guarded = _guarded(column, flag.about, sketch)
@@ -64,8 +67,16 @@ def _question(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
         if allowed and (kind == "may" or sketch.fill(column) == 1):
             return _Flag("unless", allowed, about)
         refused = [value for value in column.values if loose(value) not in allows]
-        return _Flag("is", list(dict.fromkeys([*refused, *list(_said(hiding).values())[:6]])), about)
+        return _Flag("is", _with_usual(refused, hiding, "either", "always"), about)
     return None
+
+
+def _with_usual(seen: list[str], *kinds: str) -> list[str]:
+    """The values that withhold in the sample, and those that a later file may have."""
+    values = {loose(value): value for value in seen}
+    for kind in kinds:
+        values |= {form: word for form, word in _said(kind).items() if form not in values}
+    return list(values.values())
 
 
 def _about(header: str, kind: str) -> str | None:
@@ -80,6 +91,8 @@ def _about(header: str, kind: str) -> str | None:
                 return name.removesuffix(ending).removesuffix("是否").strip()
             if name.startswith(f" {question}") and "否" in question:
                 return name.removeprefix(f" {question}").strip()
+            if not question.isascii() and (asked := re.match(f" (.*?)[是可能]否.*{question}", name)):
+                return asked[1].strip()
     return None
 
 
@@ -94,7 +107,7 @@ def _state(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
     about = next((word for word in words("image").words if has_word(spaced(column.path[-1]), [word])), "")
     if opened and is_all_known and sketch.fill(column) == 1:
         return _Flag("unless", opened, about)
-    return _Flag("is", closed, about) if closed else None
+    return _Flag("is", _with_usual(closed, "always"), about) if closed else None
 
 
 def _says_closed(value: str) -> bool:

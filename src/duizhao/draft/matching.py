@@ -110,20 +110,27 @@ def _rank(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
         for above, last in ((headings[:-1], f"{headings[-1]} {own}"), (headings[:-1], f"{headings[-1]}{own}")):
             if rank := _whole(parse_header(last), above, entry):
                 return rank
-        if _names_an_element(headings[-1]):
-            if _place_in(header, "value", "names") is not None:
-                return _rank(headings[-1], headings[:-1], entry)
-            if _place_in(header, "qualifier", "names") is not None:
-                return None
+        is_under_element = _names_an_element(headings[-1])
+        if is_under_element and _place_in(header, "value", "names") is not None:
+            return _rank(headings[-1], headings[:-1], entry)
+        if _place_in(header, "qualifier", "names") is not None and (is_under_element or own.startswith("@")):
+            return None
 
-    return _whole(header, headings, entry) or _by_last_level(own, headings, entry) or _partial(own, headings, entry)
+    rank = _whole(header, headings, entry) or _by_levels(own, headings, entry)
+    heading = _whole(parse_header(headings[-1]), (), entry) if headings else None
+    if rank and not rank.is_name and heading and heading.is_name:  # each bears the other out
+        return Rank(Tier.NAME, len(words(entry).names))
+    return rank
 
 
-def _by_last_level(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
-    """Taiwan's systems write a heading and a name in one cell, as in 日期-拍攝日期."""
+def _by_levels(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
+    """Taiwan's systems write a heading and a name in one cell, as in 日期-拍攝日期. The name says more."""
     *above, last = _LEVEL_MARK.split(own)
-    rank = _rank(last, (*headings, *above), entry) if above else None
-    return rank if rank and rank.tier != Tier.WORD else None
+    if above and (rank := _rank(last, (*headings, *above), entry)):
+        return rank
+
+    rank = _partial(own, headings, entry)
+    return Rank(Tier.WORD, rank.place + len(words(entry).words)) if rank and above else rank
 
 
 def _stated_element(steps: tuple[str, ...]) -> str | None:

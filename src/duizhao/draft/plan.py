@@ -89,7 +89,7 @@ class Plan:
     #: The project.toml and vocabulary that saving amends, so that their comments and look-up tables stay.
     definition_text: str = ""
     vocabulary_text: str = ""
-    #: Path in the site → text, for a standard crosswalk's other files: its link rules and examples.
+    #: Path in the site → text, for the link rules and examples that come with a copy of a bundled project.
     companions: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -111,6 +111,11 @@ class Plan:
         if element not in column.elements:
             self.order[element] = [*(other.term for other in self.columns_for(element)), column.term]
             column.elements.append(element)
+
+    def tested_terms(self) -> set[str]:
+        """The columns that a `[[withhold]]` or a `private_if` reads."""
+        guards = filter(None, (column.options.get("private_if") for column in self.columns))
+        return {rule.term for rule in self.withhold} | {guard["field"] for guard in guards}
 
     def written_for(self, element: str) -> list[WrittenRule]:
         return [rule for rule in self.running_rules() if element in rule.elements]

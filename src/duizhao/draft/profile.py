@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 
 from duizhao.draft.fields import as_list
 from duizhao.draft.plan import ColumnPlan, Plan
-from duizhao.model import Column, Finding, Record, Row, unpack_layout
+from duizhao.draft.qualifiers import qualified_columns
+from duizhao.model import Column, Finding, Record, Row
 from duizhao.project.headers import normal
 from duizhao.values.notes import note_of
 from duizhao.values.text import clean
@@ -98,7 +99,8 @@ class Table:
         self.rows += counted
 
         filled: SampleRow = {}
-        for column, cell in zip(unpack_layout(row.layout), row.values, strict=False):
+        values = row.values
+        for column, cell in zip(qualified_columns(row.layout, values), values, strict=False):
             if not column.path:
                 continue
             profile = self.profile_of(column)
@@ -109,7 +111,7 @@ class Table:
         if counted and len(self.sample) < _KEPT:
             self.sample.append(filled)
         if counted and len(self.first_rows) < _TRIED:
-            self.first_rows.append(Row(row.place, row.layout, row.values))
+            self.first_rows.append(Row(row.place, row.layout, values))
 
     def absorb(self, other: Table) -> None:
         """Take another table's rows after these."""

@@ -102,7 +102,7 @@ def _from_standard(plan: Plan, profile: Profile, choices: Choices) -> Plan:
             rule.active = False
     settling.settle_withholding(sketch, choices)
 
-    needed = {*plan.key, *(rule.term for rule in plan.withhold)}
+    needed = {*plan.key, *plan.tested_terms()}
     for column in plan.columns[len(before.columns) :]:
         is_named = column.elements or column.term in needed or not column.public or "private" in column.options
         if not is_named:
@@ -144,7 +144,7 @@ def _draft_key(sketch: Sketch, need_key: bool) -> None:
 
 def _draft_spread(sketch: Sketch) -> None:
     """Rows that disagree on whether they may be public stay a clash, for the curator to settle."""
-    tested = {rule.term for rule in sketch.plan.withhold}
+    tested = sketch.plan.tested_terms()
     terms = [sketch.planned[column].term for column in spread_columns(sketch, sketch.key)] if sketch.key else []
     if terms := [term for term in terms if term not in tested]:
         sketch.plan.settings.setdefault("spread", terms)

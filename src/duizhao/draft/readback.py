@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tomllib
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,10 @@ def read_plan(site: Path | None, name: str) -> Plan:
     plan.vocabulary_text = texts[f"ontology/{name}.ttl"]
     fields = _read_settings(plan, tomllib.loads(plan.definition_text))
 
-    for path in rule_files(folder):
+    if not plan.editable:  # a copy in the site will stand alone, so it needs these too
+        plan.companions = {file: text for file, text in texts.items() if file.startswith(f"mappings/{name}/links/")}
+
+    for path in rule_files(folder, site / "mappings" / name if site else folder):
         text = read_text(path)
         drafted = read_drafted(path.name, text)
         if drafted and drafted.term in ("", *fields):
@@ -44,10 +48,13 @@ def read_plan(site: Path | None, name: str) -> Plan:
     return plan
 
 
-def rule_files(folder: Path) -> list[Path]:
-    """A project's crosswalk rules, with those that are switched off, in the order they run."""
-    found = [*folder.glob("*.rq"), *folder.glob(f"*.rq{OFF}"), *folder.glob(f"*.rq{PRIVATE}")]
-    visible = [path for path in found if not path.name.startswith((".", "~$"))]
+def rule_files(*folders: Path) -> list[Path]:
+    """Crosswalk rules in the order they run, those that are switched off too. A later folder's file hides a namesake."""
+    found: dict[str, Path] = {}
+    for folder, suffix in product(folders, ("", OFF, PRIVATE)):
+        found |= {path.name: path for path in folder.glob(f"*.rq{suffix}")}
+
+    visible = [path for name, path in found.items() if not name.startswith((".", "~$"))]
     return sorted(visible, key=lambda path: natural(path.name.partition(".rq")[0]))
 
 

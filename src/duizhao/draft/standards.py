@@ -9,7 +9,7 @@ from functools import cache
 from duizhao.draft.plan import Plan
 from duizhao.draft.readback import read_plan
 from duizhao.draft.terms import prefix_of
-from duizhao.project.files import BUNDLED, project_folder, project_names
+from duizhao.project.files import project_folder, project_names
 from duizhao.project.tomlfile import read_text
 
 #: The crosswalk's own description of itself, which says nothing true of a collection.
@@ -45,9 +45,7 @@ def standard_plan(name: str, standard: str) -> Plan:
         rule.text = renamed(rule.text)
 
     folder = project_folder(None, source)
-    for path in (*folder.glob("links/*.rq"), *folder.glob("examples/records*.*")):
-        if path.suffix != ".mrc":
-            plan.companions[f"mappings/{name}/{path.relative_to(folder).as_posix()}"] = renamed(read_text(path))
-    if (shapes := BUNDLED / "shapes" / f"{source}.ttl").exists():
-        plan.companions[f"shapes/{name}.ttl"] = renamed(read_text(shapes))
+    plan.companions = {}
+    for path in (*folder.glob("links/*.rq"), *folder.glob("examples/records*.xml")):
+        plan.companions[f"mappings/{name}/{path.relative_to(folder).as_posix()}"] = renamed(read_text(path))
     return plan

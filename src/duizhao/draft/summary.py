@@ -17,6 +17,7 @@ from duizhao.values.personal import described, first_personal
 from duizhao.values.text import shorten
 
 _SAMPLES = 3
+_TESTED = 5  # of a test's values are shown
 _SELECTOR_LENGTH = 24
 
 
@@ -88,7 +89,8 @@ def _sources(plan: Plan, project: Project, trial: Trial, element: str) -> list[s
 
 
 def _test(plan: Plan, rule: Withholding) -> Message:
-    return Message(f"drafts.test-{rule.test}", column=_name(plan, plan.column(rule.term)), values=rule.values)
+    values = rule.values if len(rule.values) <= _TESTED else [*rule.values[: _TESTED - 1], "…"]
+    return Message(f"drafts.test-{rule.test}", column=_name(plan, plan.column(rule.term)), values=values)
 
 
 def _privacy_notes(plan: Plan, trial: Trial) -> Iterator[Message]:

@@ -35,7 +35,7 @@ class Trial:
 
     @cached_property
     def _public_rows(self) -> list[SampleRow]:
-        return list(public_rows(self._project, self._profile, self._profile.planned(self._plan)))
+        return list(public_rows(self._plan, self._project, self._profile))
 
     def values(self, column: ColumnPlan) -> list[str]:
         """A column's different values, in the order they came."""
