@@ -43,6 +43,14 @@ def test_a_flag_withholds_and_new_says_so(cli, site):
         ("後設資料匯入聯合目錄(是/否)", "是", "否"),
         ("是否同意於網路上公開瀏覽", "是", "否"),
         ("開放程度", "全部開放", "僅限館內閱覽"),
+        ("是否公開（1：公開，0：不公開）", "1", "0"),
+        ("公開/不公開", "是", "否"),
+        ("是否不上網", "否", "是"),
+        ("禁止公開", "", "V"),
+        ("不可公開", "N", "Y"),
+        ("Not published", "0", "1"),
+        ("Not restricted", "yes", "no"),
+        ("照片是否公開", "是", "否"),
         ("Public?", "TRUE", "FALSE"),
         ("不公開", "", "V"),
         ("Restricted", "no", "yes"),
@@ -76,9 +84,9 @@ def test_what_only_resembles_a_flag(tmp_path, header, first, second):
 def test_a_flag_about_some_columns_guards_only_those(site, tmp_path):
     path = table(
         tmp_path,
-        """id¦title¦圖片網址¦影像是否公開¦捐贈者¦捐贈者是否公開
-        A1¦Kite¦http://example.org/1.jpg¦是¦Ash¦否
-        A2¦Drum¦http://example.org/2.jpg¦否¦Birch¦是""",
+        """id¦title¦圖片網址¦thumb¦影像是否公開¦捐贈者¦捐贈者是否公開
+        A1¦Kite¦http://example.org/1.jpg¦t1.jpg¦是¦Ash¦否
+        A2¦Drum¦http://example.org/2.jpg¦t2.jpg¦否¦Birch¦是""",
     )
     assert withheld(drafted(site, path)) == []
     public = rdf(site, path)

@@ -15,7 +15,7 @@ MARC = """<collection xmlns="http://www.loc.gov/MARC21/slim"><record>
 </record></collection>"""
 EAD = """<ead><eadheader><eadid>e</eadid></eadheader><archdesc level="fonds">
 <did><unittitle>Papers</unittitle><repository>Town archives</repository></did>
-<scopecontent><p>SUMMARY</p></scopecontent>
+<scopecontent><p>SUMMARY</p></scopecontent><controlaccess><persname>PERSON</persname></controlaccess>
 <dsc><c id="k1"><did><unittitle>Letters</unittitle></did></c></dsc></archdesc></ead>"""
 
 
@@ -54,6 +54,24 @@ def test_private_takes_a_field_by_any_of_its_names(site, tmp_path, text, name):
     path = put(tmp_path / "in.xml", text)
     assert "rejected" not in drafted(site, path, private=[name]).values()
     assert "SUMMARY" not in rdf(site, path)
+
+
+def test_private_takes_one_of_the_elements_that_a_field_gathers(site, tmp_path):
+    path = put(tmp_path / "in.xml", EAD)
+    drafted(site, path, private=["persname"])
+    assert [text in rdf(site, path) for text in ("SUMMARY", "PERSON")] == [True, False]
+
+
+@pytest.mark.parametrize("name", ["marc21", "mods", "ead", "dublincore"])
+def test_only_mapped_leaves_the_dublin_core_whole(site, name):
+    path = ROOT / "mappings" / name / "examples/records.xml"
+    assert drafted(site, path) == drafted(site, path, force=True, only_mapped=True)
+
+
+def test_a_link_rule_on_a_private_field_is_set_aside(site, marc):
+    drafted(site, marc)
+    assert drafted(site, marc, force=True, private=["creatorRoleCode"])["M1"]["title"] == ["Kites"]
+    assert [path.name for path in (site / "mappings/p/links").iterdir()] == ["roles.rq.private"]
 
 
 def test_withhold_takes_a_local_field(site, marc):

@@ -38,7 +38,7 @@ def match_columns(plan: Plan, profile: Profile) -> dict[ColumnProfile, ColumnPla
     if not plan.key:
         return known
 
-    headers = compile_plan(None, replace(plan, written=[], companions={}, defaults={})).headers
+    headers = compile_plan(None, replace(plan, written=[], defaults={})).headers
     for column in profile.records.columns:
         term = None if column in known else headers.recognise(column.column)
         if term and plan.column(term) not in known.values():

@@ -59,8 +59,8 @@ def _is_credible(sketch: Sketch, column: ColumnProfile, element: str, rank: Rank
     if column.in_list and element in _OF_THE_WHOLE and value_place(column) is None:
         return False
     if rank.tier == Tier.NAME:
-        is_chinese_name = rank.place < 2
-        return fits(column, element) or is_chinese_name
+        is_standard_name = rank.place < 2  # such as 題名, which leaves no more doubt than `title`
+        return is_standard_name or fits(column, element)
 
     is_key = sketch.planned[column].term in sketch.plan.key
     if not column.values or (is_key and element != "title") or (element == "date" and holds_timestamps(column)):

@@ -6,7 +6,8 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from duizhao.draft.matching import header_of, parse_header
+from duizhao.draft.links import is_picture
+from duizhao.draft.matching import Tier, header_of, parse_header
 from duizhao.draft.profile import ColumnProfile
 from duizhao.draft.settling import withholding
 from duizhao.draft.sketch import Sketch
@@ -17,6 +18,11 @@ from duizhao.values.text import loose
 
 _LONGEST_STATE = 10  # characters
 _LONGEST_PLEA = 40  # characters in a cell that asks for its record to be withheld
+
+
+class _Question(NamedTuple):
+    yes_allows: bool
+    about: str
 
 
 class _Flag(NamedTuple):
@@ -56,19 +62,19 @@ def _question(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
     if column.values and not is_answered and "否" not in column.path[-1]:
         return None
 
-    for kind, allowing, hiding in (("must-not", "no", "yes"), ("may", "yes", "no")):
-        about = _about(column.path[-1], kind)
-        if about is None:
-            continue
+    question = _read_question(column.path[-1])
+    if not question:
+        return None
 
-        allows = {**_said(allowing), **_said("open")}
-        allowed = [value for value in column.values if loose(value) in allows]
-        # Where only refusals are marked, an empty cell is consent. Beside an explicit yes, it is no answer.
-        if allowed and (kind == "may" or sketch.fill(column) == 1):
-            return _Flag("unless", allowed, about)
-        refused = [value for value in column.values if loose(value) not in allows]
-        return _Flag("is", _with_usual(refused, hiding, "either", "always"), about)
-    return None
+    allowing, hiding = ("yes", "no") if question.yes_allows else ("no", "yes")
+    allows = {**_said(allowing), **_said("open")}
+    allowed = [value for value in column.values if loose(value) in allows]
+    # Where only refusals are marked, an empty cell is consent. Beside an explicit yes, it is no answer.
+    if allowed and (question.yes_allows or sketch.fill(column) == 1):
+        return _Flag("unless", allowed, question.about)
+
+    refused = [value for value in column.values if loose(value) not in allows]
+    return _Flag("is", _with_usual(refused, hiding, "either", "always"), question.about)
 
 
 def _with_usual(seen: list[str], *kinds: str) -> list[str]:
@@ -79,20 +85,29 @@ def _with_usual(seen: list[str], *kinds: str) -> list[str]:
     return list(values.values())
 
 
-def _about(header: str, kind: str) -> str | None:
-    """What is left of a header that ends or starts with one of a list's questions. None if it has none."""
-    for text in dict.fromkeys([header, *halves(header), header.partition("(")[0].partition("（")[0]]):
-        name = spaced(text)
-        for question in data("headers")["publication"][kind]:
-            if normal(text).rstrip("?") == normal(question):
-                return ""
-            ending = spaced(question) if question.isascii() else f"{question} "
-            if name.endswith(ending):
-                return name.removesuffix(ending).removesuffix("是否").strip()
-            if name.startswith(f" {question}") and "否" in question:
-                return name.removeprefix(f" {question}").strip()
-            if not question.isascii() and (asked := re.match(f" (.*?)[是可能]否.*{question}", name)):
-                return asked[1].strip()
+def _read_question(header: str) -> _Question | None:
+    """A header may go on to list its answers, as 公開/不公開 and 是否公開（1：公開，0：不公開） do."""
+    bare = re.split(r"[(（\[【]|[/／或與、]不", header)[0]
+    for text in dict.fromkeys([bare, *halves(bare)]):
+        for kind in ("must-not", "may"):
+            for asked in data("headers")["publication"][kind]:
+                if (rest := _beside(text, asked)) is not None:
+                    is_negated = has_word(spaced(rest), _said("negations"))
+                    about = "" if is_negated else re.split("[是可能]否", rest)[0].strip()
+                    return _Question(yes_allows=(kind == "may") != is_negated, about=about)
+    return None
+
+
+def _beside(header: str, asked: str) -> str | None:
+    """The rest of a header that asks this. In English the question must end it, as Public Domain is none."""
+    if normal(header).rstrip("?") == normal(asked):
+        return ""
+
+    name = spaced(header)
+    if asked.isascii():
+        return name.removesuffix(spaced(asked)) if name.endswith(spaced(asked)) else None
+    if name.endswith(f"{asked} ") or (asked in name and "否" in name):
+        return name.replace(asked, "是否", 1)
     return None
 
 
@@ -133,15 +148,22 @@ def _guarded(flag: ColumnProfile, about: str, sketch: Sketch) -> list[ColumnProf
     headings = sketch.headings(flag)
 
     if has_word(spaced(about), words("image").words):
-        return [column for column in others if sketch.planned[column].options.get("link") == "image"]
-    named = [column for column in others if header_of(column).stem.startswith(normal(about))]
-    if about and named and loose(about) not in _said("records"):
+        named = [column for column in others if _is_pictures(column, sketch)]
+    else:
+        named = [column for column in others if header_of(column).stem.startswith(normal(about))]
+
+    titles = [column for column, rank in sketch.ranked("title", named).items() if rank.tier != Tier.WORD]
+    if about and named and not titles and loose(about) not in _said("records"):
         return named
 
     join = sketch.join_of(flag)
     if flag.in_list or (join and join.about) or any(map(_is_a_part, headings)):
         return [column for column in others if sketch.headings(column)[: len(headings)] == headings]
     return None
+
+
+def _is_pictures(column: ColumnProfile, sketch: Sketch) -> bool:
+    return sketch.planned[column].options.get("link") == "image" or any(map(is_picture, column.values))
 
 
 def _is_a_part(heading: str) -> bool:

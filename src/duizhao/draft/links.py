@@ -30,7 +30,7 @@ def draft_links(sketch: Sketch) -> None:
             options["split_pattern"] = _SEVERAL_ADDRESSES
 
 
-def _is_picture(value: str) -> bool:
+def is_picture(value: str) -> bool:
     return looks_like_photo(value) or value.lower().partition("?")[0].endswith(EXTENSIONS)
 
 
@@ -47,13 +47,13 @@ def _image_column(sketch: Sketch) -> ColumnProfile | None:
         rank = ranks.get(column)
         if not column.values:
             return column.path[-1] == "影像網址"
-        if column.share(_is_picture) > 0.5 or (rank and column.share(is_address) > 0.8):
+        if column.share(is_picture) > 0.5 or (rank and column.share(is_address) > 0.8):
             return _is_about_the_record(sketch, column)
         names_files = has_word(spaced(column.path[-1]), ["檔", "file", "filename"])
         return bool(rank and rank.is_name) and names_files and column.share(_BARE_FILE_NAME.fullmatch) > 0.8
 
     def merit(column: ColumnProfile) -> tuple[float, bool, Rank]:
-        pictured = sketch.fill(column) * (column.share(_is_picture) or 1)
+        pictured = sketch.fill(column) * (column.share(is_picture) or 1)
         is_small = has_word(spaced(column.name), ["thumb", "thumbnail", "縮圖"])
         return -round(pictured * 4), is_small, ranks.get(column, _UNRANKED)
 
@@ -65,7 +65,7 @@ def _page_column(sketch: Sketch) -> ColumnProfile | None:
     others = [*words("page").never, *words("image").words, *words("elsewhere").words]
 
     def holds_pages(column: ColumnProfile) -> bool:
-        if sketch.planned[column].options.get("link") or column.share(_is_picture) > 0.5:
+        if sketch.planned[column].options.get("link") or column.share(is_picture) > 0.5:
             return False
         if column.path[-1] == "網址" or (column in ranks and column.links):
             return True

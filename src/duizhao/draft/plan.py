@@ -58,6 +58,7 @@ class Withholding:
 class WrittenRule:
     """A rule that a person wrote or edited, or that came with a crosswalk. Saving never changes its text."""
 
+    #: Its name in the project's folder, such as `title.rq` or `links/roles.rq`.
     file: str
     text: str
     #: The elements that it makes, and the terms of the columns that it reads.
@@ -89,8 +90,8 @@ class Plan:
     #: The project.toml and vocabulary that saving amends, so that their comments and look-up tables stay.
     definition_text: str = ""
     vocabulary_text: str = ""
-    #: Path in the site → text, for the link rules and examples that come with a copy of a bundled project.
-    companions: dict[str, str] = field(default_factory=dict)
+    #: File name → text, for the examples that come with a standard crosswalk and are not saved yet.
+    examples: dict[str, str] = field(default_factory=dict)
 
     @property
     def standard(self) -> str:

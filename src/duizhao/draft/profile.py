@@ -10,7 +10,7 @@ from duizhao.draft.fields import as_list
 from duizhao.draft.plan import ColumnPlan, Plan
 from duizhao.draft.qualifiers import qualified_columns
 from duizhao.model import Column, Finding, Record, Row
-from duizhao.project.headers import normal
+from duizhao.project.headers import is_ours, normal
 from duizhao.values.notes import note_of
 from duizhao.values.text import clean
 
@@ -101,7 +101,7 @@ class Table:
         filled: SampleRow = {}
         values = row.values
         for column, cell in zip(qualified_columns(row.layout, values), values, strict=False):
-            if not column.path:
+            if not column.path or is_ours(column):
                 continue
             profile = self.profile_of(column)
             profile.in_list |= max(column.steps[:-1], default=1) > 1

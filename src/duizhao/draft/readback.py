@@ -32,30 +32,27 @@ def read_plan(site: Path | None, name: str) -> Plan:
     plan.vocabulary_text = texts[f"ontology/{name}.ttl"]
     fields = _read_settings(plan, tomllib.loads(plan.definition_text))
 
-    if not plan.editable:  # a copy in the site will stand alone, so it needs these too
-        plan.companions = {file: text for file, text in texts.items() if file.startswith(f"mappings/{name}/links/")}
-
-    for path in rule_files(folder, site / "mappings" / name if site else folder):
+    for file, path in rule_files(folder, site / "mappings" / name if site else folder).items():
         text = read_text(path)
-        drafted = read_drafted(path.name, text)
+        drafted = read_drafted(file, text)
         if drafted and drafted.term in ("", *fields):
             _take_drafted(plan, drafted)
         else:
-            plan.written.append(_written(project, path, text))
+            plan.written.append(_written(project, file, path, text))
 
     for column in plan.columns:
         column.options = stated_options(plan, column, fields[column.term])
     return plan
 
 
-def rule_files(*folders: Path) -> list[Path]:
-    """Crosswalk rules in the order they run, those that are switched off too. A later folder's file hides a namesake."""
+def rule_files(*folders: Path) -> dict[str, Path]:
+    """A project's rules by their names in its folder, with those switched off. A later folder's hide namesakes."""
     found: dict[str, Path] = {}
-    for folder, suffix in product(folders, ("", OFF, PRIVATE)):
-        found |= {path.name: path for path in folder.glob(f"*.rq{suffix}")}
-
-    visible = [path for name, path in found.items() if not name.startswith((".", "~$"))]
-    return sorted(visible, key=lambda path: natural(path.name.partition(".rq")[0]))
+    for folder, within, suffix in product(folders, ("", "links/"), ("", OFF, PRIVATE)):
+        for path in folder.glob(f"{within}*.rq{suffix}"):
+            if not path.name.startswith((".", "~$")):
+                found[within + path.name] = path
+    return {file: found[file] for file in sorted(found, key=lambda file: natural(file.partition(".rq")[0]))}
 
 
 def _read_settings(plan: Plan, settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
@@ -84,8 +81,8 @@ def _take_drafted(plan: Plan, rule: DraftedRule) -> None:
         plan.order.setdefault(rule.element, []).append(rule.term)
 
 
-def _written(project: Project, path: Path, text: str) -> WrittenRule:
-    file = path.name.removesuffix(OFF).removesuffix(PRIVATE)
+def _written(project: Project, file: str, path: Path, text: str) -> WrittenRule:
+    file = file.removesuffix(OFF).removesuffix(PRIVATE)
     rule = Rule(File(f"mappings/{project.name}/{file}", str(path), text), project.base)
 
     own_space = project.definition.namespace

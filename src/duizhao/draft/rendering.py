@@ -29,11 +29,13 @@ def render(plan: Plan) -> dict[str, str]:
     for rule in plan.written:
         suffix = "" if rule in running else PRIVATE if rule.active else OFF
         texts[f"{folder}/{rule.file}{suffix}"] = rule.text
-    return plan.companions | texts
+    return texts
 
 
 def compile_plan(site: Path | None, plan: Plan, base: str = DEFAULT_BASE) -> Project:
     """The project that saving the plan would give, with the site's shapes and link rules. Nothing is written."""
     texts = {name: text for name, text in render(plan).items() if name.endswith((".toml", ".ttl", ".rq"))}
     files = [File(name, str(site / name) if site else name, text) for name, text in texts.items()]
-    return compiled(plan.name, base, gather(site, plan.name, unsaved=files))
+    set_aside = {f"mappings/{plan.name}/{rule.file}" for rule in plan.written} - texts.keys()
+    gathered = gather(site, plan.name, unsaved=files)
+    return compiled(plan.name, base, tuple(file for file in gathered if file.name not in set_aside))

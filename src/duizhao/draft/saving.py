@@ -40,7 +40,7 @@ def save_plan(site: Path, plan: Plan, profile: Profile | None = None) -> Path | 
             backup = _write(site, plan.name, texts)
 
     plan.definition_text = texts[f"mappings/{plan.name}/project.toml"]
-    plan.vocabulary_text, plan.companions = texts[f"ontology/{plan.name}.ttl"], {}
+    plan.vocabulary_text, plan.examples = texts[f"ontology/{plan.name}.ttl"], {}
     return backup
 
 
@@ -66,7 +66,7 @@ def _catch_up(site: Path, plan: Plan) -> None:
 def _examples(site: Path, plan: Plan, project: Project, profile: Profile | None) -> dict[str, str]:
     """The example records to write, and what the rules now make of all the project's examples."""
     relative = f"mappings/{plan.name}/examples"
-    texts = {Path(name).name: text for name, text in plan.companions.items() if name.startswith(relative)}
+    texts = dict(plan.examples)
     if profile and not plan.standard:
         texts = example_texts(plan, project, profile)
     elif not plan.standard:
@@ -91,7 +91,7 @@ def _examples(site: Path, plan: Plan, project: Project, profile: Profile | None)
 def _write(site: Path, name: str, texts: dict[str, str]) -> Path | None:
     folder = site / "mappings" / name
     changed = {site / relative: text for relative, text in texts.items() if not _holds(site / relative, text)}
-    stale = [path for path in rule_files(folder) if path.relative_to(site).as_posix() not in texts]
+    stale = [path for file, path in rule_files(folder).items() if f"mappings/{name}/{file}" not in texts]
     backup = _back_up(site, name) if stale or any(path.exists() for path in changed) else None
 
     # project.toml goes last: without it, a first draft that was cut short is no project at all.

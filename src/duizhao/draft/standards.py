@@ -11,6 +11,7 @@ from duizhao.draft.readback import read_plan
 from duizhao.draft.terms import prefix_of
 from duizhao.project.files import project_folder, project_names
 from duizhao.project.tomlfile import read_text
+from duizhao.site.examples import example_files
 
 #: The crosswalk's own description of itself, which says nothing true of a collection.
 _ABOUT_THE_CROSSWALK = ("title_en", "description", "description_en", "credit")
@@ -44,8 +45,5 @@ def standard_plan(name: str, standard: str) -> Plan:
     for rule in plan.written:
         rule.text = renamed(rule.text)
 
-    folder = project_folder(None, source)
-    plan.companions = {}
-    for path in (*folder.glob("links/*.rq"), *folder.glob("examples/records*.xml")):
-        plan.companions[f"mappings/{name}/{path.relative_to(folder).as_posix()}"] = renamed(read_text(path))
+    plan.examples = {path.name: read_text(path) for path in example_files(None, source) if path.suffix == ".xml"}
     return plan
