@@ -1,5 +1,6 @@
 """A draft publishes nothing that looks private, and drafting again loses nothing."""
 
+import json
 import tomllib
 import zipfile
 
@@ -218,6 +219,16 @@ def test_force_keeps_a_column_private_under_a_fuller_name(site, tmp_path):
     renamed = table(tmp_path, "id¦title¦捐贈者 Donor\nA1¦Kite¦SECRET")
     drafted(site, renamed, force=True)
     assert "SECRET" not in rdf(site, renamed)
+
+
+@pytest.mark.parametrize("choice", [{"private": ["gift", "捐贈者"]}, {"only_mapped": True}])
+def test_force_extends_earlier_privacy_to_new_columns_of_its_kind(site, tmp_path, choice):
+    record = {"id": 1, "title": "Kite", "捐贈者": "SECRET", "gift": {"from": "SECRET"}}
+    drafted(site, put(tmp_path / "a.json", json.dumps([record, record | {"id": 2}])), **choice)
+    record |= {"捐贈者 Donor": "SECRET", "gift": {"from": "SECRET", "why": "SECRET"}}
+    later = put(tmp_path / "b.json", json.dumps([record, record | {"id": 2}]))
+    drafted(site, later, force=True)
+    assert [text in rdf(site, later) for text in ("Kite", "SECRET")] == [True, False]
 
 
 def test_only_public_lifts_an_earlier_private(site, gifts):

@@ -8,11 +8,15 @@ from __future__ import annotations
 from copy import deepcopy
 from dataclasses import replace
 
+from duizhao.draft.choices import columns_under
 from duizhao.draft.fields import as_list, implied_settings, terms_referred_to
 from duizhao.draft.plan import ColumnPlan, Plan
 from duizhao.draft.profile import ColumnProfile, Profile
 from duizhao.draft.rendering import compile_plan
+from duizhao.draft.settling import hide_unmapped
 from duizhao.draft.sketch import Sketch
+from duizhao.messages import Message
+from duizhao.project.headers import Headers
 
 #: Reading options that bear on what is published, and not just on how one file is laid out.
 _LASTING_OPTIONS = ("hidden_rows", "inherit")
@@ -38,12 +42,16 @@ def match_columns(plan: Plan, profile: Profile) -> dict[ColumnProfile, ColumnPla
     if not plan.key:
         return known
 
-    headers = compile_plan(None, replace(plan, written=[], defaults={})).headers
+    headers = _headers(plan)
     for column in profile.records.columns:
         term = None if column in known else headers.recognise(column.column)
         if term and plan.column(term) not in known.values():
             known[column] = plan.column(term)
     return known
+
+
+def _headers(plan: Plan) -> Headers:
+    return compile_plan(None, replace(plan, written=[], defaults={})).headers
 
 
 def drop_vanished(sketch: Sketch) -> None:
@@ -70,6 +78,35 @@ def _mentioned(plan: Plan) -> set[str]:
     for column in plan.columns:
         terms.update(terms_referred_to(column))
     return terms
+
+
+def hide_like_earlier(sketch: Sketch, earlier: Plan) -> None:
+    """A new column is private if it resembles a hidden field, or stands under a heading that was all private."""
+    known = {column.term for column in earlier.columns}
+    headers = _headers(earlier)
+    for column, planned in sketch.planned.items():
+        if planned.term in known:
+            continue
+
+        resembles = any(field.private or field.private_if for field in headers.candidates(column.column))
+        groups = (columns_under(heading, earlier.columns) for heading in column.path[:-1])
+        if resembles or any(group and not any(other.public for other in group) for group in groups):
+            planned.public, planned.why_private = False, Message("drafts.why-earlier")
+
+
+def _was_only_mapped(sketch: Sketch, earlier: Plan) -> bool:
+    """Whether the curator had hidden every column that fed nothing, and not just those that look private."""
+    hidden = deepcopy(earlier)
+    hide_unmapped(hidden)
+    private = {column.term for column in earlier.columns if not column.public}
+    by_choice = [planned for planned in sketch.planned.values() if planned.term in private and not planned.why_private]
+    return hidden.columns == earlier.columns and bool(by_choice)
+
+
+def hide_new_unmapped(sketch: Sketch, earlier: Plan) -> None:
+    """Where only mapped columns were public, that goes for the new ones too."""
+    if _was_only_mapped(sketch, earlier):
+        hide_unmapped(sketch.plan, spared={column.term for column in earlier.columns})
 
 
 def finish_redraft(plan: Plan, earlier: Plan, settled: set[str]) -> None:

@@ -7,7 +7,14 @@ from copy import deepcopy
 from duizhao.draft import settling
 from duizhao.draft.cells import draft_reading
 from duizhao.draft.choices import Choices
-from duizhao.draft.earlier import drop_vanished, finish_redraft, match_columns, start_redraft
+from duizhao.draft.earlier import (
+    drop_vanished,
+    finish_redraft,
+    hide_like_earlier,
+    hide_new_unmapped,
+    match_columns,
+    start_redraft,
+)
 from duizhao.draft.elements import draft_elements
 from duizhao.draft.flags import draft_withholding
 from duizhao.draft.keys import choose_key, notice_parent, spread_columns
@@ -40,6 +47,8 @@ def propose(
     drop_vanished(sketch)
     _describe_source(sketch)
 
+    if earlier:
+        hide_like_earlier(sketch, earlier)
     _hide_what_looks_private(sketch)
     settling.settle_privacy(sketch, choices, earlier)
     settled = settling.settle_mapping(sketch, choices)
@@ -53,8 +62,11 @@ def propose(
     if earlier:
         finish_redraft(plan, earlier, settled)
     draft_reading(sketch)
+
     if choices.only_mapped:
         settling.hide_unmapped(plan)
+    elif earlier:
+        hide_new_unmapped(sketch, earlier)
     return plan
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from duizhao.draft.choices import Choices, column_named, columns_under, element_named, full_name
 from duizhao.draft.fields import terms_referred_to
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
@@ -112,13 +114,13 @@ def withholding(column: ColumnPlan, test: str, values: list[str]) -> Withholding
     return Withholding(column.term, test, values, {"reason": str(reason), "reason_zh": worded(reason, CHINESE)})
 
 
-def hide_unmapped(plan: Plan) -> None:
+def hide_unmapped(plan: Plan, spared: Collection[str] = ()) -> None:
     """Make private every column that gives nothing to an element or a link."""
     giving = ["link", "credit", "date"]
     if plan.standard:
         giving.append("each")  # a crosswalk's rules read core terms too
 
-    used = {*plan.key, plan.settings.get("parent")}
+    used = {*plan.key, plan.settings.get("parent"), *spared}
     for rule in plan.running_rules():
         used.update(rule.terms)
     for column in plan.columns:
