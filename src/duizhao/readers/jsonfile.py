@@ -18,6 +18,7 @@ from duizhao.readers.source import MAX_DEPTH, MAX_JSON_RECORD, Source
 from duizhao.readers.survey import Survey, settle_nesting
 from duizhao.readers.tree import ID, Node, Steps
 
+#: The path of the top value. The items of an array have its path, but in a sample they are one step below it.
 _ROOT: Steps = ("",)
 
 
@@ -69,7 +70,7 @@ def _lines(source: Source, text: Iterable[str]) -> Iterator[Row]:
     if not objects:
         raise source.error(Message("trees.not-json-lines"), 1)
 
-    rows = _Rows(source, sample_of(objects), ("", ""))
+    rows = _Rows(source, sample_of(objects), ("", *_ROOT))
     for line, record in chain(head, rest):
         if isinstance(record.value, tuple):
             yield from rows.of(record)
@@ -155,5 +156,5 @@ class _Rows:
             raise tree.too_many_values(record.place)
 
         cells = tree.cells_of(node, record.place)
-        identity = record.id or (tree.first_value(cells, "id", "ID", "編號") if self._nested else "")
+        identity = record.id or (tree.first_value(cells, *tree.words()["ids"]) if self._nested else "")
         return Part(cells, record.place, identity), [_Record(value, record.place) for value in converter.inside]

@@ -9,7 +9,7 @@ from lxml import etree
 
 from duizhao.readers.number_formats import shown, shown_moment
 from duizhao.readers.sheets import Block, Book, Sheet, linked, with_formula_link
-from duizhao.readers.source import MAX_CELL, MAX_COLUMNS
+from duizhao.readers.source import MAX_COLUMNS
 from duizhao.readers.xmlstream import Element, discard, local
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -20,6 +20,7 @@ _HREF = "{http://www.w3.org/1999/xlink}href"
 _DATE_PARTS = {"year": "y", "month": "m", "day": "d", "hours": " h"}
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_LONGEST_GAP = 1000  # spaces
 _LAST_ROW = 1 << 24  # past any spreadsheet program's
 
 
@@ -147,7 +148,7 @@ def _pieces(element: Element) -> Iterator[str]:
     for child in element:
         tag = local(child.tag)
         if tag == "s":
-            yield " " * min(int(child.get(f"{_TEXT}c", 1)), MAX_CELL + 1)
+            yield " " * min(int(child.get(f"{_TEXT}c", 1)), _LONGEST_GAP)
         elif tag in ("tab", "line-break"):
             yield "\t" if tag == "tab" else "\n"
         elif tag != "annotation":

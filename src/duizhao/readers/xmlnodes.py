@@ -73,7 +73,7 @@ class Converter:
             cells += [cell for cell in enclosing if self.source.field_of(cell[0]) in self.source.roles.tested]
 
         internal = any(map(is_internal, [element, *around]))
-        return Part(cells, place, tree.first_value(cells, "@id", "id", "ID", "編號"), internal), self._nested
+        return Part(cells, place, tree.first_value(cells, *words()["ids"]), internal), self._nested
 
     def name(self, element: Element) -> str:
         named = element.get(self._naming) if self._naming else None
@@ -136,7 +136,8 @@ class Converter:
         text = "".join(self._pieces(element, path, language, apart))
         if self.unwraps:
             text = _WRAPPING.sub(" ", text)
-        return re.sub(f"(?:\\s*{_EDGE})+\\s*", "\n", text.strip(" " + _EDGE)) if _EDGE in text else text
+        lines = [line.strip() for line in text.split(_EDGE)]
+        return "\n".join(filter(None, lines)) if len(lines) > 1 else text
 
     def _pieces(self, element: Element, path: Steps, language: str, apart: list[Node]) -> Iterator[str]:
         if len(path) > MAX_DEPTH:
