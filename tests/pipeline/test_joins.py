@@ -69,15 +69,23 @@ def test_a_table_may_be_another_sheet(site, tmp_path):
     assert convert(site, tmp_path / "both.xlsx").graph["A2"]["dc:creator"] == ["Birch"]
 
 
-def test_private_columns_stay_private_and_a_doubt_hides(site):
+def test_private_columns_stay_private_and_each_row_answers_for_itself(site):
     define(site, GUARDED, creator="p:name")
     makers = "id,name,open,phone,notes\n7,Ash,yes,Zphone,Znote\n8,Zbirch,no,,\n9,Zcedar,,,\n"
     result = convert(site, "id,title,maker_id\nA,a,7\nB,b,8\nC,c,7;9\nD,d,7;10\n", makers)
-    assert [result.graph[key].get("dc:creator") for key in "ABCD"] == [["Ash"], None, None, None]
+    assert [result.graph[key].get("dc:creator") for key in "ABCD"] == [["Ash"], None, None, ["Ash"]]
+    assert result.causes == ["id not in the second table", "unknown column"]
     assert "Z" not in result.text
 
     with pytest.raises(DuizhaoError, match='no column "open"'):
         convert(site, OBJECTS, "id,name,phone\n7,Ash,\n")
+
+
+def test_an_unknown_id_passes_no_test_that_withholds(site, tmp_path):
+    define(site, '[[withhold]]\nfield = "name"\nis = "Birch"\n' + JOIN)
+    objects = '[{"id": "A", "title": "a", "maker_id": 7}, {"id": "B", "title": "b", "maker_id": [7, 9]}]'
+    result = convert(site, put(tmp_path / "o.json", objects), MAKERS)
+    assert (result.published, result.withheld) == (1, 1)
 
 
 def test_a_cell_that_was_joined_feeds_no_other_field_once_its_own_is_gone(site, tmp_path):

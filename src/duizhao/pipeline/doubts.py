@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 from duizhao.messages import Message
+from duizhao.pipeline.joins import unknown_ids
 from duizhao.pipeline.lift import Lifted, LiftedBatch
 from duizhao.project import Project
-from duizhao.project.headers import JOINED
-from duizhao.values.notes import error_in, note_of
+from duizhao.values.notes import error_in
 
 _MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 #: What `8-5` becomes when it is taken for a date.
@@ -27,7 +27,7 @@ def warn_of_doubtful_cells(project: Project, batch: LiftedBatch) -> None:
             lifted.warn(cause, message, project.definition.key[0], key)
         if signs and any(sign in lifted.record.cells for sign in signs):
             _warn_of_errors(lifted)
-        if lifted.cells.noted and project.definition.tables:
+        if project.definition.tables:
             _warn_of_unknown_ids(project, lifted)
 
 
@@ -40,11 +40,7 @@ def _warn_of_errors(lifted: Lifted) -> None:
 
 
 def _warn_of_unknown_ids(project: Project, lifted: Lifted) -> None:
-    """joins.py has noted each such id as an error in the cells that its row would have filled."""
     for table in project.definition.tables.values():
-        fields = [field for field in project.fields if field.table == table.name]
-        cells = [lifted.cells.typed[position] for field in fields for position in lifted.positions.get(field, ())]
-        notes = (note_of(cell, "error") or "" for cell in cells)
-        for wanted in dict.fromkeys(note.removeprefix(JOINED) for note in notes if note.startswith(JOINED)):
+        for wanted in unknown_ids(table, lifted.cells):
             message = Message("intake.unknown-id", record=lifted.record.key, id=wanted, table=table.name)
             lifted.warn(Message("intake.unknown-id-cause"), message, project.definition.fields[table.on], wanted)

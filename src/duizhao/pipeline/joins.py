@@ -102,43 +102,58 @@ class Tables:
     def join(self, record: Record) -> Record:
         """The record with the cells that it refers to, in place of any that it had."""
         record = without_joined(record)
-        fields: list[Field] = []
-        values: list[str] = []
-        for table in self._tables.values():
-            for field, cell in self._cells(table, self.ids_in(record, table)):
-                fields.append(field)
-                values.append(cell)
-        return record._replace(layout=_widened(record.layout, *fields), cells=record.cells + pack_cells(values))
+        cells = [cell for table in self._tables.values() for cell in self._cells(table, self.ids_in(record, table))]
 
-    def _cells(self, table: JoinedTable, ids: list[str]) -> list[tuple[Field, str]]:
-        """A cell for each field and row. One that cannot be known is an error, so that no privacy test passes it."""
+        layout = _widened(record.layout, *(column for column, _ in cells))
+        return record._replace(layout=layout, cells=record.cells + pack_cells([text for _, text in cells]))
+
+    def _cells(self, table: JoinedTable, ids: list[str]) -> list[tuple[Column, str]]:
+        """A cell for each field and row."""
         fields = self._fields(table)
         if not ids:
-            return [(field, "") for field in fields]
+            return [(joined_column(field), "") for field in fields]
 
         cells = []
         for wanted in ids:
             rows = self.given.get(table.name, {}).get(wanted) or self.stored[table.name].get(wanted)
-            if not rows or any(row.fault for row in rows):
-                cells += [(field, noted("", "error", JOINED + wanted)) for field in fields]
+            if rows and not any(row.fault for row in rows):
+                for row in rows:
+                    cells += self._cells_of_row(table, fields, row)
                 continue
-            for row in rows:
-                cells += self._cells_of_row(table, fields, row)
+
+            cells.append((_unknown_id_column(table), wanted))
+            if self._guards_more_than_itself(table):  # as errors, so that no test passes them
+                cells += [(joined_column(field), noted("", "error")) for field in fields]
         return cells
 
-    def _cells_of_row(self, table: JoinedTable, fields: list[Field], row: Record) -> list[tuple[Field, str]]:
+    def _guards_more_than_itself(self, table: JoinedTable) -> bool:
+        """Whether a test on one of its fields may hide a record, or a field of another table."""
+        definition = self._project.definition
+        conditions = list(definition.withhold)
+        conditions += [f.private_if for f in definition.fields.values() if f.private_if and f.table != table.name]
+        return any(definition.fields[condition.field].table == table.name for condition in conditions)
+
+    def _cells_of_row(self, table: JoinedTable, fields: list[Field], row: Record) -> list[tuple[Column, str]]:
         binding, values = self._project.table_headers[table.name].bind(row.layout), row.values
         leaves_out_empty = any(column.steps for column in binding.columns) and not binding.doubtful
 
         cells = []
         for field in fields:
-            if positions := binding.positions.get(field):
-                cells += [(field, values[position]) for position in positions]
-            elif field in self._tested and not leaves_out_empty:
-                cells.append((field, noted("", "error")))
-            else:
-                cells.append((field, ""))
+            texts = [values[position] for position in binding.positions.get(field, ())]
+            if not texts:
+                texts = [noted("", "error") if field in self._tested and not leaves_out_empty else ""]
+            cells += [(joined_column(field), text) for text in texts]
         return cells
+
+
+def unknown_ids(table: JoinedTable, cells: Cells) -> list[str]:
+    """The ids in a joined record for which the table had no sound row."""
+    marker = _unknown_id_column(table)
+    return [text for column, text in zip(cells.binding.columns, cells.values, strict=True) if column == marker]
+
+
+def _unknown_id_column(table: JoinedTable) -> Column:
+    return Column((JOINED + table.name, ""))
 
 
 def is_id(table: JoinedTable, column: Column) -> bool:
@@ -171,5 +186,5 @@ def _narrowed(layout: str) -> tuple[str, int]:
 
 
 @lru_cache(maxsize=256)
-def _widened(layout: str, *fields: Field) -> str:
-    return pack_layout([*unpack_layout(layout), *map(joined_column, fields)])
+def _widened(layout: str, *columns: Column) -> str:
+    return pack_layout([*unpack_layout(layout), *columns])
