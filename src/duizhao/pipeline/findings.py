@@ -54,7 +54,7 @@ def _unread_dates(lifted: Lifted, blank: Finding, fields: list[Field]) -> list[F
     """Each date that cannot be read, with the advice that fits it."""
     found = []
     for field in fields:
-        for text, _ in lifted.texts(field):
+        for text in lifted.texts(field):
             for part in field.parts(text):
                 advice = interpret(part, field.era).problem
                 if advice and blank.value in ("", part):

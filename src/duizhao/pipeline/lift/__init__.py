@@ -74,7 +74,7 @@ class _Lifting:
         batch.add_texts(f"{batch.core}key", records, [lifted.record.key for lifted in records])
 
     def _is_needed(self, field: Field) -> bool:
-        if field.link or field.authority or self.batch.noted:  # they may give findings
+        if field.link or field.authority or self.batch.notes_authorities:
             return True
         return bool(field.credit and self.needs_credits) or self.batch.wants(*self.project.terms_of(field))
 
@@ -118,5 +118,5 @@ class _Lifting:
             links.add_parents(batch, self.project, values)
         if field.credit and self.needs_credits:
             credits.add_credits(batch, values)
-        if field.authority or batch.noted:
+        if field.authority or batch.notes_authorities:
             self.headings.add(values)

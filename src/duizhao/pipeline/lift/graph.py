@@ -11,7 +11,9 @@ from duizhao.model import Finding, Record
 from duizhao.pipeline.cells import Cells
 from duizhao.project.fields import Field
 from duizhao.rdf import ntriples
+from duizhao.values import notes
 
+_AUTHORITY_NOTE = notes.noted("", "authority").encode()
 #: The IRIs of some properties, or None for all.
 Predicates = frozenset[str] | None
 
@@ -27,6 +29,7 @@ class Node(ABC):
     """A record or one of its parts: a subject, and where the cells of its fields are."""
 
     subject: bytes
+    cells: Cells
     positions: Mapping[Field, list[int]]
 
     @property
@@ -35,22 +38,27 @@ class Node(ABC):
         """The record that it is, or is a part of."""
 
     def filled(self, field: Field) -> list[int]:
-        values = self.owner.cells.values
-        return [position for position in self.positions.get(field, ()) if values[position]]
+        return [position for position in self.positions.get(field, ()) if self.cells.values[position]]
 
-    def texts(self, field: Field) -> list[Text]:
+    def texts(self, field: Field) -> list[str]:
         """What the field takes from its cells here, each once."""
-        cells = self.owner.cells
-        found = [
-            Text(text, cells.typed[position] if cells.noted else "")
-            for position in self.filled(field)
-            for text in field.texts(cells.values[position])
-        ]
+        values = self.cells.values
+        texts = [values[position] for position in self.positions.get(field, ()) if values[position]]
+        if not field.as_typed:
+            texts = [text for cell in texts for text in field.texts(cell)]
+        return list(dict.fromkeys(texts)) if len(texts) > 1 else texts
+
+    def noted_texts(self, field: Field) -> list[Text]:
+        """The same with their cells. It is slower, and only needed for notes."""
+        found = []
+        for position in self.filled(field):
+            cell = self.cells.typed[position] if self.cells.noted else ""
+            found += [Text(text, cell) for text in field.texts(self.cells.values[position])]
         return list(dict.fromkeys(found))
 
     def aligned(self, field: Field) -> list[str]:
         """One text for each of the field's columns, empty ones too, to be paired with another field's."""
-        cells = self.owner.cells
+        cells = self.cells
         positions = self.positions.get(field, ()) if field.group else cells.binding.positions.get(field, ())
         return ["\n".join(field.texts(cells.values[position])) for position in positions]
 
@@ -85,21 +93,26 @@ class Part(Node):
         texts: Mapping[Field, Text] | None = None,
     ) -> None:
         self.subject, self.positions = ntriples.part_of(owner.subject, name), positions
-        self._owner, self._texts = owner, texts
+        self._owner, self.cells, self._texts = owner, owner.cells, texts
 
     @property
     def owner(self) -> Lifted:
         return self._owner
 
-    def texts(self, field: Field) -> list[Text]:
+    def texts(self, field: Field) -> list[str]:
         if self._texts is None:
             return super().texts(field)
+        return [text for text, _ in self.noted_texts(field)]
+
+    def noted_texts(self, field: Field) -> list[Text]:
+        if self._texts is None:
+            return super().noted_texts(field)
         return [self._texts[field]] if field in self._texts else []
 
     def aligned(self, field: Field) -> list[str]:
         if self._texts is None or not field.group:
             return super().aligned(field)
-        return [text for text, _ in self.texts(field)]
+        return self.texts(field)
 
 
 class Run:
@@ -126,7 +139,9 @@ class LiftedBatch:
         self.records, self.core, self._wanted = records, core, wanted
         self.runs: list[Run] = []
         #: Whether any cell has a note. If none has, much can be skipped.
-        self.noted = any(record.cells.noted for record in records)
+        noted = [lifted.record.cells for lifted in records if lifted.cells.noted]
+        self.noted = bool(noted)
+        self.notes_authorities = any(_AUTHORITY_NOTE in cells for cells in noted)
 
     def wants(self, *predicates: str) -> bool:
         return self._wanted is None or not self._wanted.isdisjoint(predicates)

@@ -39,8 +39,11 @@ class Headings:
 
     def _noted(self, field: Field, node: Node) -> list[tuple[str, str]]:
         """An IRI that a reader noted on a cell names its value, if it has just one."""
+        if not node.cells.noted:
+            return []
+
         found = []
-        for text, cell in node.texts(field) if node.owner.cells.noted else []:
+        for text, cell in node.noted_texts(field):
             noted = note_of(cell, "authority")
             if noted and (address := web_link(noted)) and len(parts := field.parts(text)) == 1:
                 found.append((parts[0], address))
@@ -53,16 +56,17 @@ class Headings:
         other = self._definition.fields[field.authority]
         texts, cells = node.aligned(field), node.aligned(other)
         if len(texts) != len(cells):
-            texts, cells = [text for text, _ in node.texts(field)], [cell for cell, _ in node.texts(other)]
-            return self._pair(field, node, texts, cells)
-        return [
-            pair for text, cell in zip(texts, cells, strict=True) for pair in self._pair(field, node, [text], [cell])
-        ]
+            return self._pair(field, node, node.texts(field), node.texts(other))
+
+        pairs = []
+        for text, cell in zip(texts, cells, strict=True):
+            pairs += self._pair(field, node, [text], [cell])
+        return pairs
 
     def _pair(self, field: Field, node: Node, texts: list[str], cells: list[str]) -> list[tuple[str, str]]:
         other = self._definition.fields[field.authority]
-        names = [part for text in filter(None, texts) for part in field.parts(text)]
-        typed = [part for cell in filter(None, cells) for part in other.parts(cell)]
+        names = [part for text in texts for part in field.parts(text)]
+        typed = [part for cell in cells for part in other.parts(cell)]
         addresses = [web_link(address) or "" for part in typed for address in _BETWEEN.split(part)]
         if not names or not addresses:
             return []
@@ -70,6 +74,6 @@ class Headings:
             return list(zip(names, addresses, strict=True))
 
         value = "\n".join(typed)
-        message = Message("lifting.unpaired", value=shorten(value), column=node.owner.cells.column(field))
+        message = Message("lifting.unpaired", value=shorten(value), column=node.cells.column(field))
         node.owner.warn(Message("lifting.unpaired-cause"), message, other, value)
         return []

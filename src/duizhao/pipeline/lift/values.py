@@ -36,19 +36,18 @@ class Values:
 
     @classmethod
     def of(cls, field: Field, nodes: Sequence[Node]) -> Values:
+        texts_of_each = [node.texts(field) for node in nodes]
+        if field.join is None and not field.split:
+            return cls(field, *spread_out(nodes, texts_of_each))
+
         holders: list[Node] = []
         values = cls(field, holders, [])
-        for node in nodes:
-            if field not in node.positions:
-                continue
-            texts = list(dict.fromkeys([text for text, _ in node.texts(field)]))
-            if field.join is not None or (field.split and len(texts) > 1):
-                values._pieces[len(holders)] = texts
-                texts = _as_one(field, texts)
-                if not texts:
-                    del values._pieces[len(holders)]
-            holders += [node] * len(texts)
-            values.texts += texts
+        for node, texts in zip(nodes, texts_of_each, strict=True):
+            if whole := _as_one(field, texts):
+                if [whole] != texts:
+                    values._pieces[len(holders)] = texts
+                holders.append(node)
+                values.texts.append(whole)
         return values
 
     @cached_property
@@ -66,9 +65,9 @@ class Values:
         return spread_out(self.nodes, self.parts_of_each)
 
     def noted_parts(self) -> Iterator[tuple[Node, list[Text]]]:
-        """Each node's parts with the cells that they came from. It is slower, and only needed for notes."""
+        """Each node's parts with the cells that they came from."""
         for node in dict.fromkeys(self.nodes):
-            texts = node.texts(self.field)
+            texts = node.noted_texts(self.field)
             yield node, [Text(part, cell) for text, cell in texts for part in self.field.parts(text)]
 
 
@@ -77,9 +76,8 @@ def spread_out(nodes: Sequence[Node], texts_of_each: list[list[str]]) -> Parts:
     return Parts(repeated, list(chain.from_iterable(texts_of_each)))
 
 
-def _as_one(field: Field, texts: list[str]) -> list[str]:
+def _as_one(field: Field, texts: list[str]) -> str:
     """Repeated columns of a list are one list. With `join` it is made of their parts, and so may come to nothing."""
     if field.join is None:
-        return [field.joiner.join(texts)]
-    parts = [part for text in texts for part in field.parts(text)]
-    return [field.join.join(parts)] if parts else []
+        return field.joiner.join(texts)
+    return field.join.join([part for text in texts for part in field.parts(text)])
