@@ -65,6 +65,12 @@ def test_a_field_cut_from_a_hidden_one_is_hidden(site):
     assert (result.graph["A"]["p:y"], "Zsecret" in result.text) == (["open"], False)
 
 
+def test_a_field_cut_from_a_private_one_gives_nothing(site):
+    define(site, '[fields.x]\nprivate = true\n[fields.y]\nfrom = "x"\ndate = true', date="p:y")
+    result = convert(site, "id,title,x\nA,a,1987\n")
+    assert (result.published, "1987" in result.text) == (1, False)
+
+
 def test_a_field_can_stand_in_for_an_empty_one(site):
     define(site, '[fields.x]\n[fields.y]\nunless_filled = "x"')
     graph = convert(site, "id,title,x,y\nA,a,1,2\nB,b,,3\n").graph

@@ -15,7 +15,6 @@ SECRET = "[fields.secret]\nprivate = true\n"
 @pytest.mark.parametrize(
     ("toml", "line", "problem"),
     [
-        (SECRET + '[fields.x]\nfrom = "secret"', 5, "secret is private, so from cannot read it"),
         (SECRET + '[fields.x]\ndate = true\nend = "secret"', 6, "secret is private, so end cannot read it"),
         (SECRET + '[fields.x]\nauthority = "secret"', 5, "secret is private, so authority cannot read it"),
         ('parent = "secret"\n' + SECRET, 2, "secret is private, so parent cannot read it"),

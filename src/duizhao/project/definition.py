@@ -148,10 +148,10 @@ class Definition:
         if field.private_if:
             self._check_tested(table.table("private_if"), field.private_if)
 
-        for option in ("from", "unless_filled", "end", "circa", "language_field", "authority"):
+        for option in ("unless_filled", "end", "circa", "language_field", "authority"):
             if table.data.get(option) and not field.private:
                 self._public(table, option, table.data[option])
-        if field.source and self.fields[field.source].source:
+        if field.source and self._named(table, "from", field.source).source:
             table.fail("from", Message("project.needs-own-column", name="from", field=field.source))
 
     def _named(self, table: Table, key: str, name: str) -> Field:

@@ -52,8 +52,8 @@ class Section:
         self.samples = [Sample(project, item) for item in fullest]
 
     def columns_behind(self, rule: Rule) -> list[Field]:
-        fields = self.project.fields_behind(rule.reads)
-        return list(dict.fromkeys(map(self.project.definition.origin_of, fields)))
+        columns = map(self.project.definition.origin_of, self.project.fields_behind(rule.reads))
+        return [column for column in dict.fromkeys(columns) if not column.private]
 
     def elements_of(self, column: Field) -> list[str]:
         fed = {
