@@ -99,6 +99,18 @@ def test_the_sheet_and_header_are_where_the_project_expects_them(site, marked, t
     assert load_again(site, tmp_path, "p").unchanged == 1
 
 
+def test_a_language_tag_outlasts_the_workbook_unless_its_text_is_changed(site, marked, cli, tmp_path):
+    define(site, '[fields.title]\neach = "core:title"')
+    Site(site).load("p", [CASES / "files" / "lang.xml"])
+    sheet = marked()
+    sheet.insert_cols(1)
+    sheet["A1"], sheet["B3"] = "mine", "Octopus"
+    result = load_again(site, tmp_path, "p", sheet)
+    assert (result.unchanged, result.changed) == (1, 1)
+    published = cli("export", "--to", "ntriples", "--out", "-").out
+    assert ('"Kite"@en' in published, "@ja" in published) == (True, False)
+
+
 def test_joined_cells_are_not_the_curators_own(site, marked, tmp_path):
     define(site, '[tables.m]\nid = "id"\non = "maker_id"\n[fields.maker_id]\n[fields.name]\ntable = "m"')
     Site(site).load("p", [CASES / "files" / "join-objects.csv", CASES / "files" / "join-makers.csv"])

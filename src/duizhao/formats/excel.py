@@ -69,7 +69,7 @@ class Workbook:
         self._sheets: list[Sheet] = []
 
     def add_sheet(self, name: str, widths: list[int], header_row: int = 0) -> Sheet:
-        """`widths` are in characters. The first row that is written is the header, at `header_row` from 0."""
+        """`widths` are in characters, and 0 hides. The first row written is the header, at `header_row` from 0."""
         if len(widths) > _MOST_COLUMNS:
             raise DuizhaoError(Message("reports.too-wide", limit=_MOST_COLUMNS))
 
@@ -99,7 +99,7 @@ class Sheet:
         worksheet.freeze_panes(header_row + 1, 0)
         worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         for column, width in enumerate(widths):
-            worksheet.set_column(column, column, width, styles[""])
+            worksheet.set_column(column, column, width or None, styles[""], {"hidden": not width})
 
     def add_row(self, cells: list[str], marks: dict[int, tuple[str, str]] | None = None) -> None:
         """`marks` gives some cells, by column, a severity to colour them by and a comment."""

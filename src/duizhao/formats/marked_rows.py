@@ -15,9 +15,11 @@ from duizhao.messages import Message, worded
 from duizhao.model import Finding, Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.returned import HOLD, NOTES
 from duizhao.project import Project
-from duizhao.project.headers import HOLD, OURS
+from duizhao.project.headers import OURS
 from duizhao.readers.source import several
+from duizhao.values.text import NOTE_MARK
 
 _GRAVEST_FIRST = ("violation", "warning", "info")
 #: A column's place → the severity that colours its cell, and the comment on it.
@@ -47,37 +49,38 @@ class _Marking:
         self._table = SourceTable(self._project, [record for record, _ in self._rows])
         self._holds = [self._why_held(record) for record, _ in self._rows]
 
-        self._notices_by_row = defaultdict(list)
-        for notice in self._notices:
-            self._notices_by_row[notice.place].append(notice)
+        #: The columns that we add, with their widths. One of width 0 is hidden.
+        self._result = OURS + self._say(Message("reports.fate-column"))
+        self._explanation = OURS + self._say(Message("reports.findings-column"))
+        self._added = {self._result: 18, self._explanation: 100}
+        if any(self._holds):
+            self._added[HOLD] = 60
+        if any(row.notes for record, _ in self._rows if _is_noted(record) for row in self._table.rows(record)):
+            self._added[NOTES] = 0
 
     def write(self, book: excel.Workbook) -> None:
-        added = [self._say(Message("reports.fate-column")), self._say(Message("reports.findings-column"))]
-        added = [OURS + name for name in added]
-        if any(self._holds):
-            added.append(HOLD)
-        widths = [*self._widths(), 18, 100, 60][: len(self._table.header) + len(added)]
-
-        sheets = _add_sheets(book, self._project, widths)
+        sheets = _add_sheets(book, self._project, [*self._widths(), *self._added.values()])
         for sheet in sheets:
-            sheet.add_row([*self._table.header, *added], self._header_marks())
+            sheet.add_row([*self._table.header, *self._added], self._header_marks())
+
+        notices = defaultdict(list)
+        for notice in self._notices:
+            notices[notice.place].append(notice)
         for (record, findings), hold in zip(self._rows, self._holds, strict=True):
-            self._write_record(sheets[0], record, [*findings, *self._notices_by_row.get(record.place, ())], hold)
+            self._write_record(sheets[0], record, [*findings, *notices.get(record.place, ())], hold)
 
     def _write_record(self, sheet: excel.Sheet, record: Record, findings: list[Finding], hold: str) -> None:
-        first, *further = self._table.rows(record)
-        marks = self._marks(findings, first)
-        fate = explanation = ""
-        if findings:
-            severity = _gravest(findings)
-            fate = self._say(Message(f"reports.row-{severity}"))
-            explanation = "\n".join(self._say(_without_place(finding)) for finding in findings)
-            marks[len(first.cells)] = severity, ""
+        """Each of its rows has its result, so that a filter keeps them together. The first has the findings."""
+        result = self._say(Message(f"reports.row-{_gravest(findings)}")) if findings else ""
+        for row in self._table.rows(record):
+            marks = self._marks(findings, row)
+            if findings:
+                marks[len(row.cells)] = _gravest(findings), ""
 
-        held = [self._say(hold)] if hold else []
-        sheet.add_row([*first.cells, fate, explanation, *held], marks)
-        for row in further:
-            sheet.add_row([*row.cells, fate, "", *held])
+            explanation = "\n".join(self._say(_without_place(finding)) for finding in findings)
+            ours = {self._result: result, self._explanation: explanation, HOLD: self._say(hold), NOTES: row.notes}
+            sheet.add_row([*row.cells, *(ours[name] for name in self._added)], marks)
+            findings = []
 
     def _marks(self, findings: list[Finding], row: TableRow) -> _Marks:
         by_place = defaultdict(list)
@@ -104,7 +107,8 @@ class _Marking:
         cells = Cells(self._project, record)
         if record.fault or privacy.screen(self._project, record, cells).fault:
             return Message("reports.hold-shifted", place=record.place)
-        if not all(map(excel.fits, cells.typed)):
+        notes = [row.notes for row in self._table.rows(record)] if cells.noted else []
+        if not all(map(excel.fits, [*cells.typed, *notes])):
             return Message("reports.hold-cut", limit=excel.LONGEST_CELL, place=record.place)
         return ""
 
@@ -112,12 +116,15 @@ class _Marking:
         """Wide enough for most of the first rows. A Han character takes about two widths."""
         sample = [row.cells for record, _ in islice(self._rows, 50) for row in self._table.rows(record)]
         columns = zip(self._table.header, *sample, strict=True)
-        return [
-            min(40, max(8, *(len(text.encode("utf-8", "replace")) * 3 // 4 + 4 for text in texts))) for texts in columns
-        ]
+        longest = [max(len(text.encode("utf-8", "replace")) for text in texts) for texts in columns]
+        return [min(40, max(8, size * 3 // 4 + 4)) for size in longest]
 
     def _say(self, message: str) -> str:
         return worded(message, self._language)
+
+
+def _is_noted(record: Record) -> bool:
+    return NOTE_MARK.encode() in record.cells
 
 
 def _gravest(findings: list[Finding]) -> str:

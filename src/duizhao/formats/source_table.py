@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from duizhao.pipeline import privacy, spread
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.joins import without_joined
 from duizhao.pipeline.lift.groups import arrange
+from duizhao.pipeline.returned import packed_notes
 from duizhao.project import Project
 from duizhao.project.fields import Field
 from duizhao.project.headers import Binding, is_ours
@@ -33,6 +34,8 @@ class TableRow(NamedTuple):
     cells: list[str]
     #: The name that each of its columns had in its own file → where that column is now.
     places: dict[str, list[int]]
+    #: The notes of its cells, packed for their own column.
+    notes: str
 
 
 class SourceTable:
@@ -61,11 +64,13 @@ class SourceTable:
             if cells.binding.columns not in self._known:
                 self._known[cells.binding.columns] = self._slots(cells.binding)
 
-            found = TableRow([""] * len(self.header), {})
+            texts, typed = [""] * len(self.header), [""] * len(self.header)
+            places = defaultdict(list)
             for position, (slot, column) in self._known[cells.binding.columns].items():
-                found.cells[self._places[slot]] = self._text(slot.field, cells.typed[position])
-                found.places.setdefault(column.name, []).append(self._places[slot])
-            yield found
+                place = self._places[slot]
+                typed[place], texts[place] = cells.typed[position], self._text(slot.field, cells.typed[position])
+                places[column.name].append(place)
+            yield TableRow(texts, places, packed_notes(self.header, typed) if cells.noted else "")
 
     def _own_rows(self, record: Record) -> Iterator[Record]:
         record = without_joined(record)

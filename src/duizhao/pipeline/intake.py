@@ -13,21 +13,18 @@ from pathlib import Path, PurePath
 from typing import TypeVar
 
 from duizhao.messages import Message
-from duizhao.model import Column, Finding, Record, Row, pack_cells
+from duizhao.model import Finding, Record, Row, pack_cells
 from duizhao.model.progress import Progress
-from duizhao.pipeline import privacy, spread
+from duizhao.pipeline import privacy, returned, spread
 from duizhao.pipeline.cells import key_in, key_of
 from duizhao.pipeline.columns import ColumnCheck
 from duizhao.pipeline.joins import Tables
 from duizhao.pipeline.repeats import settle
 from duizhao.pipeline.spool import Spool
 from duizhao.project import Project
-from duizhao.project.headers import HOLD
 from duizhao.readers import ReadOptions, Roles, Source, open_sources, read
-from duizhao.values.text import clean
 
 T = TypeVar("T")
-_HOLD = Column((HOLD,))
 
 
 def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:
@@ -117,6 +114,8 @@ class Intake:
     def _read_records(self, source: Source, rows: Iterator[Row], progress: Progress) -> None:
         self.has_records_file = True
         earlier = self._spool.last_number
+        if source.header:
+            rows = returned.restored(rows)
         records = self._keyed(source, spread.with_dittos(self.project, rows))
         for batch in batched(spread.with_continuations(self.project, records), 1000):
             self._spool.add(batch)
@@ -136,10 +135,7 @@ class Intake:
             if selected_layout is not seen:
                 seen, binding = selected_layout, project.headers.bind(selected_layout)
                 self._columns.note(source, place, binding)
-                hold = binding.columns.index(_HOLD) if _HOLD in binding.columns else None
 
-            if hold is not None and clean(selected[hold]):
-                fault = fault or Message("intake.held", column=HOLD)
             key, _ = key_in(project.definition, binding, selected)
             yield Record(self.spellings.get(key, key), place, layout, pack_cells(values), fault)
 

@@ -22,8 +22,6 @@ from duizhao.values.text import HAN, loose
 JOINED = "→ "
 #: Starts the names of the columns that a report adds to the curator's rows. They feed no field.
 OURS = "duizhao: "
-#: The one of them that keeps a row from being loaded for as long as its cell is filled.
-HOLD = f"{OURS}待確認 check first"
 _PUNCTUATION = re.compile(r"[-_/\\.:()\[\]@*‐–—]+")
 _LATIN = r"[A-Za-z][A-Za-z0-9 &/.,'_-]*"
 _CHINESE = f"[^A-Za-z]*[{HAN}][^A-Za-z]*?"

@@ -13,7 +13,7 @@ from duizhao.rdf import ntriples
 from duizhao.values.notes import note_of
 
 #: The core terms for running text. Rules compare the others with plain texts, which a tag would prevent.
-_TAGGED = ("title", "alternativeTitle", "description")
+_TAGGED = ("title", "description")
 
 
 def add_each(batch: LiftedBatch, definition: Definition, values: Values) -> None:

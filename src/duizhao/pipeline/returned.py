@@ -1,0 +1,82 @@
+"""Rows that come back from a marked workbook, whose own columns say what its cells could not."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from duizhao.messages import Message
+from duizhao.model import Row, to_json, unpack_layout
+from duizhao.project.headers import OURS
+from duizhao.values.notes import Note, note_of, noted
+from duizhao.values.text import NOTE_MARK, clean
+
+#: Keeps a row from being loaded for as long as its cell is filled.
+HOLD = f"{OURS}待確認 check first"
+#: A hidden column, for the notes that the row's cells had in XML or MARC.
+NOTES = f"{OURS}notes"
+_CARRIED: tuple[Note, ...] = ("language", "authority", "origin")
+
+
+def packed_notes(header: Sequence[str], cells: Sequence[str]) -> str:
+    """What goes under NOTES for these uncleaned cells, or "" if they have nothing to carry."""
+    found = {}
+    for label, cell in zip(_labels(*header), cells, strict=True):
+        notes = {note: note_of(cell, note) for note in _CARRIED} if NOTE_MARK in cell else {}
+        if any(notes.values()):
+            found[_fingerprint(label, cell)] = {note: value for note, value in notes.items() if value}
+    return to_json(found) if found else ""
+
+
+def restored(rows: Iterator[Row]) -> Iterator[Row]:
+    """The rows with the notes of their unchanged cells, and with a fault if they are held."""
+    for row in rows:
+        yield _restored(row) if _is_returned(row.layout) else row
+
+
+@lru_cache(maxsize=256)
+def _is_returned(layout: str) -> bool:
+    return HOLD in layout or NOTES in layout
+
+
+def _restored(row: Row) -> Row:
+    header = [column.name for column in unpack_layout(row.layout)]
+    ours = dict(zip(header, map(clean, row.values), strict=True))
+    if ours.get(HOLD) and not row.fault:
+        row = row._replace(fault=Message("intake.held", column=HOLD))
+
+    carried = _unpacked(ours.get(NOTES, ""))
+    for position, label in enumerate(_labels(*header)):
+        notes = carried.get(_fingerprint(label, row.values[position]), {})
+        for note in _CARRIED:
+            if isinstance(value := notes.get(note), str):
+                row.values[position] = noted(row.values[position], note, clean(value))
+    return row
+
+
+def _unpacked(text: str) -> dict[str, dict[str, object]]:
+    """Nothing, if someone has typed over it."""
+    try:
+        found = json.loads(text)
+    except (ValueError, RecursionError):
+        return {}
+    is_sound = isinstance(found, dict) and all(isinstance(notes, dict) for notes in found.values())
+    return found if is_sound else {}
+
+
+@lru_cache(maxsize=16)
+def _labels(*header: str) -> list[str]:
+    """Each column's name and its number among its namesakes, which outlast the insertion of other columns."""
+    seen: Counter[str] = Counter()
+    labels = []
+    for name in header:
+        seen[name] += 1
+        labels.append(f"{name} {seen[name]}")
+    return labels
+
+
+def _fingerprint(label: str, cell: str) -> str:
+    return f"{zlib.crc32(f'{label} {clean(cell)}'.encode()):08x}"
