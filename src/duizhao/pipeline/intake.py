@@ -74,8 +74,17 @@ class Intake:
             if refusal := source.replace_refusal():
                 raise refusal
 
-    def read(self, paths: Iterable[Path], options: ReadOptions, progress: Progress) -> None:
-        """Raises DuizhaoError if a file is unreadable or lacks a column that cannot be done without."""
+    def read(
+        self,
+        paths: Iterable[Path],
+        options: ReadOptions,
+        progress: Progress,
+        rows_of: Callable[[Source], Iterator[Row]] = read,
+    ) -> None:
+        """Raises DuizhaoError if a file is unreadable or lacks a column that cannot be done without.
+
+        `rows_of` lets a caller who has read a source before give its rows again.
+        """
         options = options.over(self.project.definition.source)
         recognise = self.project.headers.recognise
         if self.tables:  # one may be another sheet of the records' workbook
@@ -85,7 +94,7 @@ class Intake:
             for given, members in groupby(sources, lambda source: source.given):
                 progress.start(Message("intake.reading", name=PurePath(given).name or given))
                 for source in members:
-                    self._read_source(source, progress)
+                    self._read_source(source, rows_of(source), progress)
                 self._columns.finish()
 
         self._last_given = self._spool.last_number
@@ -100,8 +109,7 @@ class Intake:
             private=frozenset(field.name for field in project.fields if field.private or field.private_if),
         )
 
-    def _read_source(self, source: Source, progress: Progress) -> None:
-        rows = read(source)
+    def _read_source(self, source: Source, rows: Iterator[Row], progress: Progress) -> None:
         head = list(islice(rows, 1))
         if table := self.tables.identify(source, head):
             self.findings += self.tables.read(table, self._columns.of_table(table, source, chain(head, rows)))

@@ -45,16 +45,15 @@ def _is_returned(layout: str) -> bool:
 def _restored(row: Row) -> Row:
     header = [column.name for column in unpack_layout(row.layout)]
     ours = dict(zip(header, map(clean, row.values), strict=True))
-    if ours.get(HOLD) and not row.fault:
-        row = row._replace(fault=Message("intake.held", column=HOLD))
+    held = Message("intake.held", column=HOLD) if ours.get(HOLD) else ""
 
-    carried = _unpacked(ours.get(NOTES, ""))
+    values, carried = list(row.values), _unpacked(ours.get(NOTES, ""))
     for position, label in enumerate(_labels(*header)):
-        notes = carried.get(_fingerprint(label, row.values[position]), {})
+        notes = carried.get(_fingerprint(label, values[position]), {})
         for note in _CARRIED:
             if isinstance(value := notes.get(note), str):
-                row.values[position] = noted(row.values[position], note, clean(value))
-    return row
+                values[position] = noted(values[position], note, clean(value))
+    return row._replace(values=values, fault=row.fault or held)
 
 
 def _unpacked(text: str) -> dict[str, dict[str, object]]:

@@ -28,6 +28,7 @@ def _fill_down(project: Project, fields: list[Field], rows: Iterator[Row]) -> It
     above: Row | None = None
     for row in rows:
         if above and above.layout == row.layout and not above.fault:
+            row = row._replace(values=list(row.values))
             positions = project.headers.bind(row.layout).positions
             for field in fields:
                 for position in positions.get(field, ()):
