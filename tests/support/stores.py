@@ -1,13 +1,16 @@
 """Real SPARQL stores on loopback, which a test can kill and start again."""
 
+import secrets
 import shutil
 import subprocess
 import sysconfig
 from contextlib import suppress
+from types import MappingProxyType
 from urllib.parse import urlencode
 
 from pyoxigraph import QueryResultsFormat, parse_query_results
 
+from duizhao import Site
 from support.outside import lacking, program
 from support.servers import fetch, free_port, wait_for
 
@@ -33,6 +36,8 @@ ResultSetMaxRows = {max_rows}
 
 
 class _Store:
+    environment = MappingProxyType({})
+
     def __init__(self, folder):
         self.folder, self.port, self._process = folder, free_port(), None
         self.url = f"http://127.0.0.1:{self.port}"
@@ -46,6 +51,19 @@ class _Store:
         assert self._process.poll() is None, "the store did not start"
         with suppress(ConnectionError):
             return fetch(f"{self.addresses['query_url']}?query=ASK%7B%7D").status == 200
+
+    @property
+    def options(self):
+        """For `duizhao store`."""
+        return [f"--{name.replace('_', '-')}={url}" for name, url in self.addresses.items()]
+
+    def start_site(self, site):
+        """Make a site that keeps its graph here, and return its base URL."""
+        base = f"https://{secrets.token_hex(4)}.example.org/"
+        Site(site).init(base)
+        with (site / "site.toml").open("a", encoding="utf-8") as settings:
+            settings.write("[store]\n" + "".join(f'{name} = "{url}"\n' for name, url in self.addresses.items()))
+        return base
 
     def triples(self, graph):
         """What a graph holds, asked of the store itself."""
@@ -70,8 +88,6 @@ class _Store:
 
 
 class Oxigraph(_Store):
-    login = None
-
     def __init__(self, folder):
         super().__init__(folder)
         oxigraph = shutil.which("oxigraph", path=sysconfig.get_path("scripts")) or lacking("oxigraph is not installed")
@@ -84,8 +100,8 @@ class Oxigraph(_Store):
 
 
 class Virtuoso(_Store):
-    #: What a new database comes with.
-    login = ("dba", "dba")
+    #: The login that a new database comes with.
+    environment = MappingProxyType({"DUIZHAO_STORE_USER": "dba", "DUIZHAO_STORE_PASSWORD": "dba"})
     max_rows = 5000
 
     def __init__(self, folder):

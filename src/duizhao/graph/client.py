@@ -6,6 +6,7 @@ import os
 import ssl
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import IO, Any
 from urllib.parse import urlencode, urlsplit, urlunsplit
 
@@ -67,7 +68,7 @@ class Client:
             auth=_login(variables),
             headers={"User-Agent": f"duizhao/{__version__}"},
             timeout=httpx.Timeout(seconds, connect=_CONNECT_SECONDS),
-            verify=ssl.create_default_context(),
+            verify=_system_certificates(),
             trust_env=False,
         )
 
@@ -92,6 +93,11 @@ class Client:
         with self.answer(method, url, **request) as response:
             for _ in response.iter_raw():  # a connection is used again only once it is read to the end
                 pass
+
+
+@cache
+def _system_certificates() -> ssl.SSLContext:
+    return ssl.create_default_context()
 
 
 def _explanation(response: httpx.Response) -> str:

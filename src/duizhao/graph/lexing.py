@@ -6,7 +6,8 @@ Comments and the prologue go, IRIs are written in full, and strings and variable
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 
 from pyoxigraph import RdfFormat, parse
 
@@ -42,6 +43,24 @@ def quoted(text: str) -> str:
 
 def is_iri(token: str) -> bool:
     return len(token) > 2 and token.startswith("<")
+
+
+def spelt(tokens: Iterable[str]) -> str:
+    """Oxigraph takes no space between some functions and their bracket."""
+    pieces = []
+    for token, following in pairwise([*tokens, ""]):
+        pieces += [token, "" if following == "(" and token.isalpha() else " "]
+    return "".join(pieces)
+
+
+def cut_at(wanted: str, tokens: list[str]) -> tuple[list[str], list[str]]:
+    """What comes before a token that stands outside all brackets, and the rest."""
+    depth = 0
+    for position, token in enumerate(tokens):
+        if token == wanted and not depth:
+            return tokens[:position], tokens[position:]
+        depth += (token in ("{", "(")) - (token in ("}", ")"))
+    return tokens, []
 
 
 class Respelt:

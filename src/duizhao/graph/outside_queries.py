@@ -12,6 +12,7 @@ from contextlib import closing
 
 from pyoxigraph import NamedNode, QuerySolutions, Store
 
+from duizhao.graph import virtuoso
 from duizhao.graph.client import StoreError
 from duizhao.graph.engine import Question, Result, too_large
 from duizhao.graph.lexing import is_iri, quoted
@@ -19,13 +20,11 @@ from duizhao.graph.outside import CutShortError, Dataset, OutsideStore, Oversize
 from duizhao.graph.portable import PortableQuery
 from duizhao.ledger.outbox import Standing
 from duizhao.messages import Message, verbatim
-from duizhao.rdf.iris import XSD
 from duizhao.rdf.sparql import QueryError
 
 #: How many times larger than a result its JSON from the store may be.
 _WORDINESS = 5
 _DESCRIBED_AT_ONCE = 25
-_SHORT_YEAR = re.compile(r"^-(\d{1,3})(?!\d)")
 
 Select = Callable[[str, int | None], list[Solution]]
 
@@ -141,7 +140,7 @@ def _term(term: dict[str, str] | None) -> str:
     if language := term.get("xml:lang"):
         return f"{quoted(term['value'])}@{language}" if re.fullmatch(r"[\w-]+", language) else "UNDEF"
     if datatype := term.get("datatype"):
-        return f"{quoted(_mended(term['value'], datatype))}^^{_iri(datatype)}"
+        return f"{quoted(virtuoso.mended(term['value'], datatype))}^^{_iri(datatype)}"
     return quoted(term["value"])
 
 
@@ -151,12 +150,3 @@ def _iri(text: str) -> str:
         return str(NamedNode(text))
     except ValueError:
         return "UNDEF"
-
-
-def _mended(text: str, datatype: str) -> str:
-    """Virtuoso 7.2 gives a duration as seconds with a stray fraction, and the year -0500 as -500."""
-    if datatype == f"{XSD}duration" and "P" not in text:
-        return f"PT{int(float(text))}S"
-    if datatype in (f"{XSD}gYear", f"{XSD}gYearMonth", f"{XSD}date"):
-        return _SHORT_YEAR.sub(lambda year: f"-{year[1]:0>4}", text)
-    return text

@@ -9,14 +9,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from duizhao.graph.lexing import Respelt, is_iri, not_portable
+from duizhao.graph import virtuoso
+from duizhao.graph.lexing import Respelt, cut_at, is_iri, not_portable, spelt
 from duizhao.messages import Message
 from duizhao.rdf import sparql
 from duizhao.rdf.iris import XSD
 from duizhao.rdf.sparql import QueryError
-
-#: Virtuoso's ways from a query into its SQL and its server.
-_EXTENSIONS = ("<bif:", "<sql:", "<http://www.openlinksw.com/")
 
 
 class PortableQuery:
@@ -35,10 +33,9 @@ class PortableQuery:
         if self.form not in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE"):
             raise not_portable()
 
-        #: What is selected, constructed or described; the WHERE clause with its modifiers; a closing VALUES.
+        #: What is selected, constructed or described.
         self.head, body = _head_and_body(self.form, rest)
-        self._body, self._values = _cut_at("VALUES", body)
-        self._body, limit = _cut_at("LIMIT", self._body)
+        self._body, limit = cut_at("LIMIT", virtuoso.with_values_inside(body))
         self._body += limit[2:]  # an OFFSET
         self._limit = int(limit[1]) if limit else None
 
@@ -55,20 +52,23 @@ class PortableQuery:
 
     def _guard(self, tokens: list[str]) -> None:
         """The respelt query is what the store gets, so it is checked in its own right."""
-        if not self._parses(tokens) or sparql.has_dataset(" ".join(tokens), self.base, {}):
+        if not self._parses(tokens) or sparql.has_dataset(spelt(tokens), self.base, {}):
             raise not_portable()
 
         for position, (token, following) in enumerate(pairwise([*tokens, ""])):
-            if token.lower().startswith(_EXTENSIONS):
+            if token.lower().startswith(virtuoso.EXTENSIONS):
                 raise QueryError(Message("query.extension", iri=token))
-            if following == "(" and is_iri(token) and not token.startswith(f"<{XSD}"):
-                is_call = self._parses([*tokens[:position], "COALESCE", *tokens[position + 1 :]])
-                if is_call:
-                    raise QueryError(Message("query.extension", iri=token))
+            may_be_call = following == "(" and is_iri(token) and not token.startswith(f"<{XSD}")
+            if may_be_call and not self._is_term(tokens[:position], tokens[position + 1 :]):
+                raise QueryError(Message("query.extension", iri=token))
+
+    def _is_term(self, before: list[str], after: list[str]) -> bool:
+        """Whether a variable could stand between these tokens, and a function could not."""
+        return self._parses([*before, "?term", *after]) and not self._parses([*before, "COALESCE", *after])
 
     def _parses(self, tokens: list[str]) -> bool:
         try:
-            sparql.check(" ".join(tokens), self.base, {})
+            sparql.check(spelt(tokens), self.base, {})
         except QueryError:
             return False
         return True
@@ -86,12 +86,14 @@ class PortableQuery:
         selected = self.head
         if self.form != "SELECT":
             selected = [*dict.fromkeys(token for token in self.head if token.startswith("?"))] or ["*"]
-        tokens = ["SELECT", *selected, *self._body, *([] if limit is None else ["LIMIT", str(limit)]), *self._values]
+        tokens = ["SELECT", *selected, *self._body]
+        if limit is not None:
+            tokens += ["LIMIT", str(limit)]
 
         for position, (before, token) in enumerate(pairwise(tokens), 1):
             if before == "GRAPH" and is_iri(token) and token[1:-1] not in named:
                 tokens[position] = f"<{nowhere}>"
-        return f"BASE <{self.base}> {' '.join(tokens)}"
+        return f"BASE <{self.base}> {spelt(virtuoso.with_chinese_intact(tokens))}"
 
 
 def _head_and_body(form: str, tokens: list[str]) -> tuple[list[str], list[str]]:
@@ -101,19 +103,9 @@ def _head_and_body(form: str, tokens: list[str]) -> tuple[list[str], list[str]]:
         end = tokens.index("}") + 1
         return tokens[:end], tokens[end:]
 
-    head, body = _cut_at("WHERE", tokens)
+    head, body = cut_at("WHERE", tokens)
     if not body:
-        head, body = _cut_at("{", tokens)
+        head, body = cut_at("{", tokens)
     if form == "DESCRIBE" and not all(token == "*" or token.startswith(("?", "<")) for token in head):
         raise not_portable()
     return head, body or ["{", "}"]
-
-
-def _cut_at(wanted: str, tokens: list[str]) -> tuple[list[str], list[str]]:
-    """What comes before a token that stands outside all brackets, and the rest."""
-    depth = 0
-    for position, token in enumerate(tokens):
-        if token == wanted and not depth:
-            return tokens[:position], tokens[position:]
-        depth += (token in ("{", "(")) - (token in ("}", ")"))
-    return tokens, []

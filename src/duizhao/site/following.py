@@ -28,7 +28,7 @@ from duizhao.rdf.iris import names_graph, project_iri
 from duizhao.site.differences import about_names
 
 #: How long a store may take over one request. Dropping a large graph is slow.
-_SECONDS = 1800
+_SECONDS = 3600
 _REMOVALS_AT_ONCE = 200
 
 

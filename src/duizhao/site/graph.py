@@ -141,7 +141,3 @@ def _as_updates(lost: Iterator[Loss]) -> Iterator[str]:
     for batch in batched(lost, 200):
         graphs = " ".join(f"GRAPH <{loss.graph}> {{ {loss.triples.decode()} }}" for loss in batch)
         yield f"DELETE DATA {{ {graphs} }}"
-
-
-def unpack(rdf: bytes) -> bytes:
-    return rdf
