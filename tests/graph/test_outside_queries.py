@@ -89,9 +89,10 @@ def test_the_saved_questions(twins, name):
         "SELECT ?s { ?s dc:title ?t FILTER (STR(?t) IN ('唐朝儀', '武生巾') || SUBSTR(?t, 1, 2) = '八十') }",
         "SELECT ?s ?t { ?s dc:title ?t FILTER (?t = '唐朝儀' && CONTAINS(?t, '朝') && REGEX(?t, '^唐.儀$')) }",
         "SELECT ?s ?n { VALUES (?t ?n) { ('唐朝儀' '甲') ('武生巾' UNDEF) } ?s dc:title ?t }",
-        "SELECT (GROUP_CONCAT(?x; SEPARATOR='、') AS ?all) { ?s dc:title ?t FILTER (STRSTARTS(?t, '2000')) "
-        "BIND (STR('甲') AS ?x) }",
-        "SELECT ?s (GROUP_CONCAT(DISTINCT ?t; SEPARATOR='；$') AS ?all) { ?s dc:title ?t } GROUP BY ?s",
+        "SELECT ?s (GROUP_CONCAT(?t; SEPARATOR='、$') AS ?all) { ?s dc:title ?t ; dc:subject [] } GROUP BY ?s",
+        "SELECT ?s (GROUP_CONCAT(STR(?t); SEPARATOR='、') AS ?all) { ?s dc:title ?t ; dc:subject [] } GROUP BY ?s",
+        "SELECT ?s (CONCAT('題名：', ?t) AS ?said) { ?s dc:title ?t FILTER (STR(?t) != '唐朝儀') }",
+        "SELECT ?s (REPLACE(STR(?t), '朝', 'x', 'i') AS ?b) { ?s dc:title ?t }",
         "SELECT ?s ?none { ?s core:key ?key OPTIONAL { ?s <none> ?none } }",
         "SELECT ?s FROM <project/lanyang> { ?s a core:Record }",
         "SELECT ?s FROM NAMED <project/lanyang> { ?s a core:Record }",

@@ -141,7 +141,7 @@ def _term(term: dict[str, str] | None) -> str:
         return f"{quoted(term['value'])}@{language}" if re.fullmatch(r"[\w-]+", language) else "UNDEF"
     if datatype := term.get("datatype"):
         return f"{quoted(virtuoso.mended(term['value'], datatype))}^^{_iri(datatype)}"
-    return quoted(term["value"])
+    return quoted(virtuoso.with_separators(term["value"]))
 
 
 def _iri(text: str) -> str:

@@ -1,7 +1,8 @@
-"""Ways round the faults of Virtuoso 7.2. Each keeps a query's meaning, so every store is treated alike."""
+"""Ways round the faults of Virtuoso 7.2. They keep a query's meaning, so every store is treated alike."""
 
 from __future__ import annotations
 
+import json
 import re
 
 from duizhao.graph.lexing import cut_at
@@ -9,7 +10,7 @@ from duizhao.rdf.iris import XSD
 
 #: Its ways from a query into its SQL and its server.
 EXTENSIONS = ("<bif:", "<sql:", "<http://www.openlinksw.com/")
-_STAND_IN = '"~duizhao-separator~"'
+_STAND_IN = re.compile(r"~duizhao-((?:[0-9a-f]{2})+)~")
 _SHORT_YEAR = re.compile(r"^-(\d{1,3})(?!\d)")
 
 
@@ -24,27 +25,29 @@ def with_values_inside(body: list[str]) -> list[str]:
 
 
 def with_chinese_intact(tokens: list[str]) -> list[str]:
-    return _with_computed_texts(_with_plain_separators(tokens))
+    return _with_texts_as_stored(_with_plain_separators(tokens))
 
 
 def _with_plain_separators(tokens: list[str]) -> list[str]:
-    """GROUP_CONCAT joins with a stand-in that is then replaced, as Virtuoso would turn 、 into a question mark."""
-    for start in reversed(range(len(tokens))):
-        if tokens[start] != "GROUP_CONCAT":
-            continue
-        arguments, after = cut_at(")", tokens[start + 2 :])
-        *joined, separator = arguments
-        if joined[-2:] == ["SEPARATOR", "="] and not separator.isascii():
-            replacement = separator.replace("\\\\", "\\\\" * 2).replace("$", "\\\\$")
-            concatenated = ["GROUP_CONCAT", "(", *joined, _STAND_IN, ")"]
-            tokens = [*tokens[:start], "REPLACE", "(", *concatenated, ",", _STAND_IN, ",", replacement, *after]
+    """GROUP_CONCAT's separator in ASCII, for `with_separators` to restore. Virtuoso would turn 、 into `?`."""
+    tokens = list(tokens)
+    for position in range(2, len(tokens) - 2):
+        separator = tokens[position]
+        is_given_a_name = tokens[position + 1 : position + 3] == [")", "AS"]
+        if tokens[position - 2] == "SEPARATOR" and is_given_a_name and not separator.isascii():
+            tokens[position] = f'"~duizhao-{json.loads(separator, strict=False).encode().hex()}~"'
     return tokens
 
 
-def _with_computed_texts(tokens: list[str]) -> list[str]:
-    """Each Chinese text in an expression as SUBSTR(text, 1), which is the same text.
+def with_separators(text: str) -> str:
+    return _STAND_IN.sub(lambda found: bytes.fromhex(found[1]).decode(errors="replace"), text)
 
-    Virtuoso finds no computed text equal to such a constant, so `STR(?name) IN ("甲", "乙")` would match nothing.
+
+def _with_texts_as_stored(tokens: list[str]) -> list[str]:
+    """Each Chinese text in an expression as STR(text@zh), which is the same text.
+
+    Virtuoso holds a bare constant in another encoding than its data, so `STR(?name) IN ("甲", "乙")` would match
+    nothing, and CONCAT would garble what it joins.
     """
     written: list[str] = []
     brackets: list[str] = []
@@ -57,9 +60,8 @@ def _with_computed_texts(tokens: list[str]) -> list[str]:
         in_values = token == "VALUES" or (in_values and token != "}")
 
         in_expression = brackets[-1:] == ["("] and not in_values
-        is_plain_text = token.startswith('"') and token.endswith('"')
-        if in_expression and is_plain_text and not token.isascii():
-            written += ["SUBSTR", "(", token, ",", "1", ")"]
+        if in_expression and token[0] == token[-1] == '"' and not token.isascii():
+            written += ["STR", "(", f"{token}@zh", ")"]
         else:
             written.append(token)
     return written
