@@ -34,7 +34,7 @@ def published(harvest):
 
 @pytest.mark.parametrize("topic", observe.SERVED)
 def test_it_is_served_as_it_was(browse, topic):
-    assert missing(THEN[topic], observe.SERVED[topic](browse())) == []
+    assert missing(THEN[topic], observe.SERVED[topic](browse(query_timeout=600))) == []
 
 
 @pytest.mark.parametrize("topic", observe.CURATED)
@@ -81,7 +81,7 @@ def test_a_stored_key_keeps_its_iri(released, browse):
 
 def test_a_rebuild_keeps_every_record_and_every_secret(released, browse):
     released.rebuild()
-    client = browse()
+    client = browse(query_timeout=600)
     assert published(observe.harvest(client)) == published(HARVESTED)
     assert not [quad for quad in observe.quads(client) if "SECRET" in quad]
     for topic in ("routes", "queries", "searches"):

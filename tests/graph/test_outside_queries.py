@@ -38,7 +38,7 @@ class Twins:
     def __init__(self, embedded, moved, store):
         self.site, self.store = shutil.copytree(embedded, moved), store
         move(moved, store.addresses, Progress())
-        other = OutsideStore(store.addresses, BASE, 60)
+        other = OutsideStore(store.addresses, BASE)
         other.add(FOREIGN, [f'<{BASE}id/lanyang/{samples.CLAM}> <{FOREIGN}#note> "SECRET" .\n'.encode()])
         other.close()
         with viewing(moved) as catalogue:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pyoxigraph import RdfFormat, Store
 from support.gifts import Listener
 from support.samples import SHARE, costume, edit, put, write
+from support.servers import fetch, served, wait_for
 from support.stores import Oxigraph
 from support.views import public
 
@@ -119,7 +120,7 @@ def test_the_store_is_killed_in_mid_load(cli, site, load, store, browse, wire, t
 
     base = store.start_site(site)
     load(costume("A"), costume("B"))
-    client, killer = browse(), Killer()
+    client, killer = browse(query_timeout=600), Killer()
     try:
         assert Site(site, progress=killer).load("lanyang", write(tmp_path / "c.csv", [costume("C")])).added == 1
         assert "could not be brought into step" in killer.notes[0]
@@ -147,7 +148,7 @@ def test_a_site_moves_either_way_with_one_command(cli, site, load, store, browse
     base = "https://moving.example.org/"
     Site(site).init(base)
     load(costume("A"), costume("B"))
-    before, client = public(site), browse()
+    before, client = public(site), browse(query_timeout=600)
     stamps = client.get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc").text.partition("</responseDate>")[2]
 
     assert cli("store", *store.options[:2]).status == 2
@@ -171,6 +172,15 @@ def test_a_wrong_login_moves_nothing(cli, site, load, virtuoso, monkeypatch):
     assert public(site)["dc"]
 
 
+def test_a_server_catches_the_store_up(site, load, oxigraph, wire):
+    base = oxigraph.start_site(site)
+    wire.lasts = 0
+    load(costume("A"))
+    with served(site, "--query-timeout", "600") as server:
+        wait_for(lambda: fetch(f"{server.url}sparql?query=ASK%7B%7D").status == 200)
+    assert oxigraph.triples(f"{base}project/lanyang")
+
+
 def test_a_new_base_url_leaves_nothing_under_the_old(site, load, oxigraph):
     base = oxigraph.start_site(site)
     load(costume("A"))
@@ -188,9 +198,9 @@ def test_an_emptied_store_is_noticed_and_filled_again(cli, site, load, browse, t
         shutil.rmtree(tmp_path / "data")
         store.start()
 
-        client = browse()
+        client = browse(query_timeout=600)
         assert keys(client) == 503
-        assert cli("store").status == 0
+        assert cli("query", "ASK { ?record core:key 'A' }", "--format", "csv").out.strip() == "true"
         assert keys(client) == "A"
 
 

@@ -47,6 +47,10 @@ def with_arguments(url: str, **arguments: str) -> str:
     return urlunsplit(parts._replace(query=query, fragment=""))
 
 
+def patience(seconds: float | None) -> httpx.Timeout:
+    return httpx.Timeout(seconds, connect=_CONNECT_SECONDS)
+
+
 class FileBody:
     """A request's body, which can be sent again after a login."""
 
@@ -67,7 +71,7 @@ class Client:
         self._http = httpx.Client(
             auth=_login(variables),
             headers={"User-Agent": f"duizhao/{__version__}"},
-            timeout=httpx.Timeout(seconds, connect=_CONNECT_SECONDS),
+            timeout=patience(seconds),
             verify=_system_certificates(),
             trust_env=False,
         )

@@ -7,19 +7,23 @@ taken to be in step.
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import httpx
 
 from duizhao.errors import DuizhaoError
-from duizhao.graph.client import NTRIPLES, Client, StoreError, is_store_address, with_arguments
+from duizhao.graph.client import NTRIPLES, Client, StoreError, is_store_address, patience, with_arguments
 from duizhao.messages import Message
 
 ADDRESSES = ("query_url", "update_url", "graph_store_url")
 #: The most N-Triples in one request, unless a single record has more.
 REQUEST_BYTES = 2_000_000
 _SUBJECTS_AT_ONCE = 400
+#: Seconds of silence before a store is given up: when asked for its mark, sent a request, or told to drop a graph.
+_MARK_SECONDS, _SECONDS, _DROP_SECONDS = 30, 600, 3600
+_MARK = re.compile(r"(?P<number>\d+) (?P<lineage>\w+) (?P<state>whole|part)")
 
 #: Variable → term, as in SPARQL's JSON results.
 Solution = dict[str, dict[str, str]]
@@ -64,9 +68,9 @@ def mark_graph(base: str) -> str:
 class OutsideStore:
     """Every method may raise StoreError. Close it when done."""
 
-    def __init__(self, addresses: Mapping[str, str], base: str, seconds: float | None) -> None:
+    def __init__(self, addresses: Mapping[str, str], base: str) -> None:
         self.addresses, self._marks = addresses, mark_graph(base)
-        self._client = Client("DUIZHAO_STORE", seconds)
+        self._client = Client("DUIZHAO_STORE", _SECONDS)
 
     def close(self) -> None:
         self._client.close()
@@ -77,12 +81,15 @@ class OutsideStore:
         self.drop(f"{self._marks}/nowhere")
 
     def mark(self) -> Mark | None:
+        return max(self._held_marks(), default=None)
+
+    def _held_marks(self) -> list[Mark]:
         query = f"SELECT ?mark WHERE {{ <{self._marks}> <{self._marks}#mark> ?mark }}"
         marks = []
-        for solution in self.select(query, Dataset([self._marks], [])):
-            number, lineage, whole = solution["mark"]["value"].split(" ")
-            marks.append(Mark(int(number), lineage, whole == "whole"))
-        return max(marks, default=None)
+        for solution in self.select(query, Dataset([self._marks], []), seconds=_MARK_SECONDS):
+            if found := _MARK.fullmatch(solution["mark"]["value"]):
+                marks.append(Mark(int(found["number"]), found["lineage"], found["state"] == "whole"))
+        return marks
 
     def set_mark(self, mark: Mark) -> None:
         """The new one goes in before the old ones go, so that a query always finds one.
@@ -95,8 +102,7 @@ class OutsideStore:
             f"DELETE {{ GRAPH {graph} {{ ?s ?p ?o }} }} "
             f"WHERE {{ GRAPH {graph} {{ ?s ?p ?o FILTER (STR(?o) != {text}) }} }}"
         )
-        held = self.select("SELECT ?o WHERE { ?s ?p ?o }", Dataset([self._marks], []))
-        if [f'"{solution["o"]["value"]}"' for solution in held] != [text]:
+        if self._held_marks() != [mark]:
             raise StoreError(self.addresses["query_url"], Message("store.not-one-store"))
 
     def add(self, graph: str, documents: Iterable[bytes]) -> None:
@@ -121,20 +127,26 @@ class OutsideStore:
             )
 
     def drop(self, graph: str) -> None:
-        self._update(f"DROP SILENT GRAPH <{graph}>")
+        self._update(f"DROP SILENT GRAPH <{graph}>", _DROP_SECONDS)
 
-    def _update(self, update: str) -> None:
-        self._client.send("POST", self.addresses["update_url"], data={"update": update})
+    def _update(self, update: str, seconds: float = _SECONDS) -> None:
+        self._client.send("POST", self.addresses["update_url"], data={"update": update}, timeout=patience(seconds))
 
     def select(
-        self, query: str, dataset: Dataset, *, at_most: int | None = None, max_bytes: int | None = None
+        self,
+        query: str,
+        dataset: Dataset,
+        *,
+        at_most: int | None = None,
+        max_bytes: int | None = None,
+        seconds: float | None = _SECONDS,
     ) -> list[Solution]:
         """Every solution. `at_most` is the query's own LIMIT. Raises OversizeError past `max_bytes` of JSON."""
         url = self.addresses["query_url"]
         form = {"query": query, "default-graph-uri": list(dataset.default), "named-graph-uri": list(dataset.named)}
         body = bytearray()
         with self._client.answer(
-            "POST", url, data=form, headers={"Accept": "application/sparql-results+json"}
+            "POST", url, data=form, timeout=patience(seconds), headers={"Accept": "application/sparql-results+json"}
         ) as answer:
             if _is_partial(answer, at_most):
                 raise CutShortError(url, Message("store.cut-short"))

@@ -41,7 +41,7 @@ class OutsideGraph:
             raise QueryError(Message("query.store-behind"), 503)
 
         try:
-            with closing(OutsideStore(self._standing.addresses, question.base, None)) as store:
+            with closing(OutsideStore(self._standing.addresses, question.base)) as store:
                 final = self._ask(store, query, question, blank)
                 self._check_mark(store)  # afterwards, in case the graphs were emptied meanwhile
         except OversizeError:
@@ -58,7 +58,9 @@ class OutsideGraph:
         max_bytes = question.max_bytes and question.max_bytes * _WORDINESS
 
         def select(text: str, at_most: int | None) -> list[Solution]:
-            return store.select(text, dataset, at_most=at_most, max_bytes=max_bytes)
+            return store.select(
+                text, dataset, at_most=at_most, max_bytes=max_bytes, seconds=None
+            )  # the pool keeps time
 
         limit = query.limit(None if question.max_rows is None else question.max_rows + 1)
         solutions = select(query.select(limit, named, nowhere), limit)

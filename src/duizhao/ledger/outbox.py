@@ -45,6 +45,9 @@ class Standing:
     #: The addresses of a store that the site has left, until that store has been dealt with.
     left: dict[str, str] = field(default_factory=dict)
 
+    def has(self, commit: int) -> bool:
+        return self.sent == commit and not self.afresh
+
     @classmethod
     def parse(cls, text: str) -> Standing | None:
         return cls(**json.loads(text)) if text else None

@@ -27,8 +27,6 @@ from duizhao.rdf import names
 from duizhao.rdf.iris import names_graph, project_iri
 from duizhao.site.differences import about_names
 
-#: How long a store may take over one request. Dropping a large graph is slow.
-_SECONDS = 3600
 _REMOVALS_AT_ONCE = 200
 
 
@@ -65,7 +63,7 @@ class _Follower:
     def __init__(self, db: sqlite3.Connection, standing: Standing, progress: Progress) -> None:
         self._db, self._standing, self._progress = db, standing, progress
         self._base, self._links = state.value(db, "base"), state.value(db, "authorities")
-        self._store = OutsideStore(standing.addresses or standing.left, self._base, _SECONDS)
+        self._store = OutsideStore(standing.addresses or standing.left, self._base)
         #: The items that were sent again with their removals.
         self._resent: set[int] = set()
 
@@ -73,7 +71,7 @@ class _Follower:
         standing, last_commit = self._standing, state.last_commit(self._db).id
         with closing(self._store):
             self._check_mark(take_over)
-            if not standing.afresh and standing.sent == last_commit:
+            if standing.has(last_commit):
                 return
 
             self._list_graphs()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import tomlkit
 
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.ledger import connection, outbox
+from duizhao.ledger import connection, outbox, state
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.project.tomlfile import read_text
@@ -42,7 +43,7 @@ def _write_settings(site: Path, addresses: Mapping[str, str]) -> None:
     from duizhao.graph.outside import OutsideStore, checked_addresses
 
     if checked_addresses(addresses):
-        with closing(OutsideStore(addresses, Settings.read(site).base_url, 60)) as store:
+        with closing(OutsideStore(addresses, Settings.read(site).base_url)) as store:
             try:
                 store.try_out()
             except DuizhaoError as error:
@@ -55,12 +56,24 @@ def _write_settings(site: Path, addresses: Mapping[str, str]) -> None:
     settings.write(site, tomlkit.dumps(document))
 
 
+def is_behind(site: Path) -> bool:
+    """Whether the site has an outside store, and the ledger knows that it owes it something."""
+    with storage_errors(site), closing(connection.connect(site)) as db:
+        standing = outbox.standing(db)
+        return bool(standing and standing.addresses and not standing.has(state.last_commit(db).id))
+
+
 def catch_up_if_free(site: Path, progress: Progress) -> None:
     """For the commands that only read. They leave the store alone if the site is read-only or being written."""
+    if os.access(site, os.W_OK):
+        with suppress(DuizhaoError), locked(site), closing(connection.connect(site, write=True)) as db:
+            graph.catch_up(db, progress)
+
+
+def catch_up_meanwhile(site: Path, progress: Progress) -> None:
+    """For a server, whose records must not wait for the store."""
     standing = outbox.Standing.parse(connection.peek(site, outbox.NAME))
-    if not (standing and standing.addresses and os.access(site, os.W_OK)):
-        return
-    with suppress(DuizhaoError), locked(site), closing(connection.connect(site, write=True)) as db:
-        if Settings.read(site).store not in ({}, standing.addresses):
-            progress.note(Message("store.settings-changed"))
-        graph.catch_up(db, progress)
+    if Settings.read(site).store != (standing.addresses if standing else {}):
+        progress.note(Message("store.settings-changed"))
+    if is_behind(site):
+        threading.Thread(target=catch_up_if_free, args=(site, progress), daemon=True).start()
