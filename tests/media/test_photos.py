@@ -77,11 +77,12 @@ def test_a_record_gets_its_photos_in_order(cli, site, folder, gallery, browse, t
 def test_a_zip_made_on_windows_in_taiwan(load, folder, gallery, tmp_path):
     with zipfile.ZipFile(tmp_path / "made.zip", "w") as archive:
         archive.write(folder / "red.JPG", "../XXXX.jpg")
+        archive.write(draw(tmp_path / "scan.tif", "lime", compression="tiff_lzw"), "box/scan.tif")
         archive.write(folder / "掃描/blue.tif", "__MACOSX/XXXX.jpg")
     big5 = tmp_path / "big5.zip"
     big5.write_bytes((tmp_path / "made.zip").read_bytes().replace(b"XXXX", "許功".encode("cp950")))
-    assert load(pictured("A", "許功"), media=big5).findings == []
-    assert gallery.colours("A") == ["red"]
+    assert load(pictured("A", "許功; scan"), media=big5).findings == []
+    assert gallery.colours("A") == ["red", "lime"]
 
 
 def test_missing_doubtful_and_damaged_photos_are_findings(load, folder, gallery):

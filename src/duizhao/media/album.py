@@ -14,6 +14,7 @@ from duizhao.ledger import media
 from duizhao.media.derivatives import DamagedError, Derivatives, TooLargeError, derive
 from duizhao.media.names import FileIndex, FileName
 from duizhao.media.originals import MAX_BYTES, READ_ERRORS, Original
+from duizhao.model.progress import Progress
 from duizhao.values.photos import Match, Problem
 
 #: Photos whose JPEGs wait in memory at once.
@@ -26,7 +27,10 @@ T = TypeVar("T")
 
 
 class Album:
-    def __init__(self, db: sqlite3.Connection, project: str, originals: list[Original], threads: int) -> None:
+    def __init__(
+        self, db: sqlite3.Connection, project: str, originals: list[Original], threads: int, progress: Progress
+    ) -> None:
+        self.progress = progress
         self._db, self._project, self._threads = db, project, threads
         self._at: dict[str, list[Original]] = defaultdict(list)  # two folders may have the same path in them
         for original in originals:
@@ -77,6 +81,7 @@ class Album:
         by_digest = {self._digest(original): original for original in originals}
         new = [original for digest, original in by_digest.items() if digest and digest not in self._problems]
         for original, made in self._in_threads(_derivatives_of, new):
+            self.progress.advance(1)
             digest = self._digest(original)
             if isinstance(made, Derivatives):
                 media.add(self._db, digest, made.thumbnail, made.display)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import io
 import os
+import shutil
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -18,6 +19,7 @@ from duizhao.values.photos import EXTENSIONS
 
 #: A larger file is not opened.
 MAX_BYTES = 1 << 30
+_IN_MEMORY = 32 << 20
 _UTF8_NAMES = 0x800
 #: What reading a file raises, or a damaged or encrypted member of a zip.
 READ_ERRORS = (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
@@ -103,9 +105,13 @@ def _in_zip(file: Path, stack: ExitStack) -> list[Original]:
 
 
 def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
-    """In memory: nothing is unpacked to disk, and a TIFF is read out of order."""
-    with archive.open(member) as packed:
-        return io.BytesIO(packed.read(MAX_BYTES))
+    """Unpacked first, as a TIFF is read out of order. zipfile gives no more bytes than the member declares."""
+    with ExitStack() as on_failure, archive.open(member) as packed:
+        unpacked = on_failure.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY))
+        shutil.copyfileobj(packed, unpacked)
+        unpacked.seek(0)
+        on_failure.pop_all()
+    return unpacked
 
 
 def _decoded(name: bytes) -> str:

@@ -7,11 +7,13 @@ A picture is served only while the graph of a published record links to it.
 
 from __future__ import annotations
 
+import pickle
 import sqlite3
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from duizhao.errors import DuizhaoError
 from duizhao.ledger import items, media, state
@@ -96,6 +98,24 @@ class Photos:
         return record._replace(cells=pack_cells(values))
 
 
+class _NewPhotos(Photos):
+    """Making pictures takes far longer than mapping, so it is a stage of its own, while the records wait in a file."""
+
+    def __init__(self, db: sqlite3.Connection, project: Project, album: Album, spool: IO[bytes]) -> None:
+        super().__init__(db, project, album)
+        self._progress, self._spool = album.progress, spool
+
+    def attach(self, records: Iterator[Record]) -> Iterator[Record]:
+        self._progress.start(Message("media.preparing"))
+        batches = 0
+        for batch in batched(super().attach(records), _BATCH):
+            pickle.dump(batch, self._spool)
+            batches += 1
+
+        self._spool.seek(0)
+        return (record for _ in range(batches) for record in pickle.load(self._spool))
+
+
 def _choose(name: str, found: Match | None, earlier: Match | None, stored: Match | None) -> Match:
     """A file that was found wins. Otherwise no photo is lost: the record keeps the one that it had.
 
@@ -144,8 +164,8 @@ def arriving(
         found = originals.find(folders, stack)
         if not found:
             progress.note(Message("media.no-photos", paths=list(folders)))
-        album = Album(db, project.name, found, threads)
-        yield Photos(db, project, album)
+        album = Album(db, project.name, found, threads, progress)
+        yield _NewPhotos(db, project, album, stack.enter_context(tempfile.TemporaryFile()))
 
     if unnamed := album.unnamed():
         progress.note(Message("media.unused", count=len(unnamed), files=unnamed[:5]))
