@@ -9,6 +9,7 @@ from pathlib import Path
 from duizhao import draft
 from duizhao.desk.context import Desk, stamp_of
 from duizhao.desk.glance import Glance, glance_at
+from duizhao.desk.rereading import Rereader
 from duizhao.desk.work import Work
 from duizhao.draft.plan import Plan
 from duizhao.draft.profile import Profile
@@ -112,15 +113,15 @@ class Bench:
     @cached_property
     def rows_stamp(self) -> str:
         """Stands for the rows at hand: those of the dropped files or, with none, those that the site has stored."""
-        files = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in self.work.files]
-        return stamp_of(self.name, files or self.site_stamp, self.work.options)
+        files = [(path.name, path.stat().st_mtime_ns, path.stat().st_size) for path in self.work.files]
+        return stamp_of(files or [self.name, self.site_stamp], self.work.options)
 
     def glance(self) -> Glance:
         def look() -> Glance:
             with self.named_files():
                 return glance_at(self.work.files, self.work.options, self.project_if_sound() if self.begun else None)
 
-        return self.desk.remember("glance", stamp_of(self.rows_stamp, self.begun), look)
+        return self.desk.remember("glance", stamp_of(self.rows_stamp, self.name, self.begun), look)
 
     def profile(self) -> Profile | None:
         """What each column holds. None if there are no rows, or they cannot be read."""
@@ -143,8 +144,9 @@ class Bench:
         return self.desk.remember("records", stamp, lambda: self._read(project) if self.work.files else self._stored())
 
     def _read(self, project: Project) -> list[Record]:
+        rereader = self.desk.remember("rereader", self.rows_stamp, Rereader)
         with self.named_files(), closing(Intake(project)) as intake:
-            intake.read(self.work.files, self.work.options, Progress())
+            intake.read(self.work.files, self.work.options, Progress(), rereader)
             return list(intake.records())
 
     def _stored(self) -> list[Record]:
@@ -154,8 +156,9 @@ class Bench:
 def _shape(plan: Plan) -> list[object]:
     """The parts of a plan that decide how rows become records. Other edits need no new reading."""
     key = [plan.column(term) for term in plan.key]
-    options = [column.options for column in plan.columns if column.options]
-    return [key, options, plan.source, plan.settings]
+    columns = [(column.name, column.public, column.options) for column in plan.columns]
+    tested = [withholding.term for withholding in plan.withhold]
+    return [key, columns, tested, plan.source, plan.settings]
 
 
 def _check(plan: Plan) -> None:
