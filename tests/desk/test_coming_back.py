@@ -6,7 +6,7 @@ import zipfile
 import openpyxl
 import pytest
 from PIL import Image
-from support.desk import DEFAULTS, HEADER, MENDED, ROWS, Curator, csv, term_of
+from support.desk import DEFAULTS, HEADER, MENDED, ROWS, Curator, csv, term_of, workbook
 
 from duizhao import Site
 
@@ -54,6 +54,12 @@ def test_a_file_without_the_withholding_column_is_refused(returning):
     returning.drop("新的清冊", {"二月.csv": csv([row[:-1] for row in ROWS], HEADER[:-1])})
     assert "是否公開" in returning.page.xpath("//*[@role='alert']")[0].text
     assert returning.page.xpath("//button[@id='publish']") == []
+
+
+def test_a_file_that_cannot_be_read_leads_to_where_that_is_settled(returning):
+    returning.drop("新的清冊", {"二月.xlsx": workbook(甲=[HEADER, MENDED[3]], 乙=[HEADER, ROWS[0]])})
+    assert (returning.path, "可以在下方設定" in returning.text) == ("/p/lanterns/file", True)
+    assert returning.press("重新讀取", {"sheet": ["甲", "乙"]}).publish().figures()["公開"] == 3
 
 
 def test_withdrawing_most_records_needs_a_tick(returning):

@@ -11,13 +11,24 @@ MARC = """<collection xmlns="http://www.loc.gov/MARC21/slim"><record>
 
 
 def test_a_standard_format_starts_from_its_crosswalk_which_can_be_edited(curator, browse):
-    curator.begin({"books.xml": MARC.encode()}).edit(DEFAULTS)
+    curator.begin({"books.xml": MARC.encode()})
+    assert "#default-rights" in curator.page.xpath("//*[@id='preview']//a/@href")
+    curator.edit(DEFAULTS)
     assert ("<dc:title>Paper kites<" in curator.text, "<dc:subject>Kites<" in curator.text) == (True, True)
 
     rules = curator.page.xpath("//input[@name='active']/@value")
     curator.edit({"active": [rule for rule in rules if not rule.startswith("subject")], "default.subject": "風箏"})
     curator.publish()
     assert "<dc:subject>風箏</dc:subject>" in browse().get("/doc/lanterns/m1.xml").text
+
+
+def test_the_preview_drops_a_private_childs_text_from_its_parent(curator):
+    record = "<item><id>{0}</id><title>Kite <code>SECRET{0}</code> {0}</title><subject>toys</subject></item>"
+    nested = "<item><id>3</id><title><code>SECRET3</code></title><subject>toys</subject></item>"
+    curator.begin({"a.xml": f"<list>{record.format(1)}{record.format(2)}{nested}</list>".encode()})
+    code = term_of(curator, "title/code")
+    assert "SECRET1" in curator.edit(DEFAULTS | {f"public.{code}": "on"})
+    assert "SECRET1" not in curator.edit({f"public.{code}": None})
 
 
 def test_a_second_table_is_dropped_with_the_first(curator):

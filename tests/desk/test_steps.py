@@ -70,6 +70,15 @@ def test_each_column_shows_its_fill_and_commonest_values(curator):
     card = curator.page.xpath("//fieldset[@class='column'][.//h3 = '備考']")[0]
     assert "4 列中 3 列有值" in card.text_content()
     assert "照片 ×2" in curator.text
+    assert "有 1 列沒有值" in curator.page.get_element_by_id("sources-title").text_content()
+
+
+def test_a_warning_of_personal_data_is_answered_on_the_desk(curator):
+    rows = [[f"A{number}", f"燈{number}", "燈籠", "手繪"] for number in range(30)]
+    rows[0][3] = "請洽 0912-345-678"
+    curator.begin({"a.csv": csv(rows, ["編號", "題名", "主題", "描述"])}).edit(DEFAULTS)
+    curator.open("/p/lanterns/publish").follow("不必修改規則檔").edit({f"vouched.{term_of(curator, '描述')}": "on"})
+    assert "沒有需要修正的地方" in curator.open("/p/lanterns/mend").text
 
 
 def test_the_preview_follows_each_change(curator, site):

@@ -26,6 +26,15 @@ class Glance:
     #: Why the files cannot be read with these options. What was detected until then is still given.
     problem: str = ""
 
+    @property
+    def is_table(self) -> bool:
+        return "header" in self.detected
+
+    @property
+    def is_tree(self) -> bool:
+        """Whether the files are XML, JSON or the like. Files that cannot be read may be either."""
+        return bool(self.rows) and not self.is_table
+
     def fits(self, project: Project) -> bool:
         """Whether these look like a project's files: they have its key, and it knows most of their columns."""
         columns: set[Column] = set()

@@ -95,7 +95,8 @@ def _apply_column(form: Form, column: ColumnPlan) -> None:
     if elements != column.elements:
         column.elements, column.doubt = elements, ""
 
-    _set_public(column, f"public.{term}" in form)
+    if "from" not in column.options:  # what is cut from another column is as public as that one
+        _set_public(column, f"public.{term}" in form, f"vouched.{term}" in form)
     column.label = form[f"label.{term}"].lstrip()
     column.separators = _separators(form, term)
 
@@ -108,12 +109,12 @@ def _apply_column(form: Form, column: ColumnPlan) -> None:
     _set(column.options, "ditto", ditto if f"ditto.{term}" in form else [])
 
 
-def _set_public(column: ColumnPlan, public: bool) -> None:
+def _set_public(column: ColumnPlan, public: bool, vouched: bool) -> None:
     column.public = public
-    if not public:
+    if public and (vouched or column.why_private):
+        column.options["private"] = False  # said outright, so that no load warns of it and no later draft hides it
+    else:
         column.options.pop("private", None)
-    elif column.why_private:
-        column.options["private"] = False  # said outright, so that no later draft hides it again
 
 
 def _separators(form: Form, term: str) -> list[str]:

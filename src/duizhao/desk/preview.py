@@ -10,6 +10,7 @@ from markupsafe import Markup
 from duizhao.desk.bench import Bench
 from duizhao.desk.context import stamp_of
 from duizhao.draft.plan import Plan
+from duizhao.draft.profile import Profile
 from duizhao.errors import DuizhaoError
 from duizhao.formats import dc_xml
 from duizhao.model import Record
@@ -17,6 +18,7 @@ from duizhao.pipeline import privacy
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
+from duizhao.project.definition import Field
 from duizhao.web.record_preview import record_fragment
 
 
@@ -42,14 +44,15 @@ class Preview:
     required: list[str] = field(default_factory=list)
     #: The required elements that nothing gives.
     missing: list[str] = field(default_factory=list)
+    #: A required element → how many rows leave all of its columns empty.
+    gaps: dict[str, int] = field(default_factory=dict)
 
 
 def preview(bench: Bench, plan: Plan, choice: Choice, language: str) -> Preview:
     shown = Preview(position=choice.position)
     try:
         project = bench.project()
-        shown.required = list(project.shapes.required)
-        shown.missing = [element for element in shown.required if not project.rules_for(element)]
+        _check_required(shown, project, plan, bench.profile())
         records = bench.records(project)
         if records:
             _choose(shown, records, choice)
@@ -58,6 +61,31 @@ def preview(bench: Bench, plan: Plan, choice: Choice, language: str) -> Preview:
     except DuizhaoError as error:
         shown.problem = error.message
     return shown
+
+
+def _check_required(shown: Preview, project: Project, plan: Plan, profile: Profile | None) -> None:
+    shown.required = list(project.shapes.required)
+    for element in shown.required:
+        rules = project.rules_for(element)
+        needs_cells = all(project.lacks(rule, set()) for rule in rules)
+        if rules and needs_cells and profile:
+            filled = _filled_rows(plan, profile, project.sources_of(element))
+            shown.gaps[element] = profile.rows - len(filled)
+            if not filled:
+                shown.missing.append(element)
+        elif not rules:
+            shown.missing.append(element)
+
+
+def _filled_rows(plan: Plan, profile: Profile, fields: list[Field]) -> set[int]:
+    """The rows in which any of these has a value. One that is cut from another, or joined, may have one in all."""
+    rows: set[int] = set()
+    for column in (plan.column(source.name) for source in fields):
+        if column.options.keys() & {"from", "table"}:
+            return set(range(profile.rows))
+        if found := profile.find(column):
+            rows |= found.rows
+    return rows
 
 
 def _choose(shown: Preview, records: list[Record], choice: Choice) -> None:

@@ -41,8 +41,12 @@ def configure(environment: Environment) -> None:
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.finalize = _worded
     environment.filters["number"] = "{:,}".format
-    environment.tests.update(holding=operator.contains, starting=str.startswith)
+    environment.tests.update(holding=operator.contains, starting=str.startswith, coded=_has_code)
     environment.globals.update(here=_here, limit_mb=LIMIT_MB, elements=list(LABELS))
+
+
+def _has_code(text: str, code: str) -> bool:
+    return isinstance(text, Message) and text.code == code
 
 
 @pass_context

@@ -60,7 +60,7 @@ def _likely_projects(glance: Glance) -> list[Bench]:
 def drop(name: str) -> ResponseReturnValue:
     bench = bench_of(name)
     bench.work.take(uploads.chosen(request.files.getlist("files")))
-    if not bench.begun or bench_of(name).glance().problem:
+    if not bench.begun:
         return go(".show", name=name)
     return go("mending.show" if "mended" in request.args else "publishing.review", name=name)
 

@@ -18,7 +18,8 @@ from duizhao.draft.choices import full_name
 from duizhao.draft.plan import Plan, Withholding
 from duizhao.draft.profile import Profile
 from duizhao.errors import DuizhaoError
-from duizhao.messages import Message
+from duizhao.messages import Message, bilingual
+from duizhao.rdf.sparql import opening_comment
 from duizhao.values.text import clean
 
 blueprint = Blueprint("mapping", __name__, url_prefix="/p/<name>")
@@ -39,6 +40,16 @@ class Slot(NamedTuple):
     number: str
     withholding: Withholding | None
     offers: list[plan_form.Offer]
+
+
+@blueprint.app_template_filter()
+def last_level(column: str) -> str:
+    return column.rpartition("/")[2]
+
+
+@blueprint.app_template_filter()
+def rule_summary(text: str) -> str:
+    return bilingual(*opening_comment(text))
 
 
 @blueprint.get("/map")

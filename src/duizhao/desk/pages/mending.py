@@ -10,6 +10,7 @@ from duizhao.desk import release
 from duizhao.desk.bench import Bench
 from duizhao.desk.grid import Grid, line_of
 from duizhao.desk.pages.frame import bench_of, go, result_of
+from duizhao.desk.pages.publishing import cannot_try
 from duizhao.desk.paging import paged
 from duizhao.desk.rendering import page
 from duizhao.desk.troubles import Troubles
@@ -38,7 +39,7 @@ def show(name: str) -> ResponseReturnValue:
     try:
         troubles = troubles_of(bench)
     except DuizhaoError as error:
-        return page("cannot_try.html", bench=bench, problem=error.message)
+        return cannot_try(bench, error)
 
     severities = {cause.severity for cause in troubles.causes}
     view = request.args.get("rows") or ("doubtful" if troubles.rows("doubtful") else "all")

@@ -6,6 +6,7 @@ from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 from duizhao.desk import release
+from duizhao.desk.bench import Bench
 from duizhao.desk.context import Notice, desk
 from duizhao.desk.pages.frame import bench_of, change, go, result_of
 from duizhao.desk.rendering import page
@@ -13,6 +14,13 @@ from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 
 blueprint = Blueprint("publishing", __name__, url_prefix="/p/<name>")
+
+
+def cannot_try(bench: Bench, error: DuizhaoError) -> ResponseReturnValue:
+    """Say why the work cannot be loaded. If its files cannot even be read, do so where that can be settled."""
+    if bench.work.files and bench.glance().problem:
+        return go("files.show", name=bench.name)
+    return page("cannot_try.html", bench=bench, problem=error.message)
 
 
 @blueprint.get("/publish")
@@ -24,7 +32,7 @@ def review(name: str) -> ResponseReturnValue:
     try:
         result = result_of(release.trial(bench))
     except DuizhaoError as error:
-        return page("cannot_try.html", bench=bench, problem=error.message)
+        return cannot_try(bench, error)
 
     fields = bench.project().fields
     return page(
@@ -35,7 +43,7 @@ def review(name: str) -> ResponseReturnValue:
         public=[field.column for field in fields if not field.private],
         private=[field.column for field in fields if field.private],
         takes_photos=any(field.link == "image" for field in fields),
-        unknown=[finding for finding in result.findings if not finding.key and finding.severity == "warning"],
+        warnings=[finding for finding in result.findings if not finding.key and finding.severity == "warning"],
     )
 
 

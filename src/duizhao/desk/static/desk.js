@@ -49,6 +49,12 @@ addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll("[data-job]").forEach(follow);
 });
 
+// A large file takes a moment, so the button that was pressed shows that it is working.
+addEventListener("submit", (event) => {
+  if (!event.defaultPrevented) event.submitter?.classList.add("working");
+});
+addEventListener("pageshow", () => document.querySelector(".working")?.classList.remove("working"));
+
 // A file that misses its target must not replace the page.
 for (const name of ["dragover", "drop"]) {
   addEventListener(name, (event) => {

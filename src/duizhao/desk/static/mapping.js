@@ -58,11 +58,11 @@ function addRow(input) {
 
 // A column is public while something uses it, unless there is a reason to keep it private.
 function followUse(column) {
-  if (!column || "sensitive" in column.dataset) return;
+  const box = column?.querySelector(".public input");
+  if (!box || "sensitive" in column.dataset) return;
 
   const isKey = new FormData(form).getAll("key").includes(column.dataset.term);
   const feeds = [...column.querySelectorAll(".element, .link")].some((menu) => menu.value);
-  const box = column.querySelector(".public input");
   box.checked = isKey || feeds || (box.checked && "used" in column.dataset);
 }
 
