@@ -68,5 +68,5 @@ def _as_row(event: Event) -> list[str]:
 
 
 def _as_dict(event: Event) -> dict[str, object]:
-    described = {"time": timestamp(event.stamp), "project": event.project, "action": event.action}
-    return described | {"files": event.files, "standing": event.standing} | event.counts
+    described: dict[str, object] = {"time": timestamp(event.stamp), "project": event.project, "action": event.action}
+    return described | {"files": event.files, "standing": event.standing} | dict(event.counts)
