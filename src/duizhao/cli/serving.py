@@ -80,7 +80,7 @@ def serve(host: str, port: int, query_timeout: float | None, site: Path) -> None
         state = catalogue.state
     if state.projects and (state.base, state.repeated) != (settings.base_url, settings.repeat_elements):
         say(Message("cli.settings-not-applied"), err=True)
-    store.catch_up_if_free(site, Console())
+    store.catch_up_meanwhile(site, Console())
     with server.listen(host, port) as listener:
         say(Message("cli.serving", site=site, address=server.address(listener), base=state.base), err=True)
         server.run(app, listener)

@@ -102,8 +102,8 @@ class Update:
     def judge(self, intake: Intake, again: bool, photos: Photos | None = None) -> None:
         """Give each row its fate. Unless `again`, one that is stored just as it comes keeps the fate it has."""
         suspicions: dict[tuple[str, ...], Finding] = {}
-        self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
         records = (photos or Photos(self.db, self.project)).attach(intake.records())
+        self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
         for batch, judged in run(self.workers, self._task, self._to_judge(records, again)):
             for record, entry in zip(batch, judged.entries, strict=True):
                 self._apply(record, entry)
