@@ -4,21 +4,26 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
 
-from duizhao.messages import Message
+from duizhao.messages import Message, verbatim
 
 
 class DuizhaoError(Exception):
     """Nothing was done. The message names the place and the cure."""
 
+    if TYPE_CHECKING:  # so that mypy refuses wording which is in no catalogue
+
+        def __init__(self, message: Message) -> None: ...
+
     @property
-    def message(self) -> str:
+    def message(self) -> Message:
         """What `str(error)` says in English, as a message that can be worded in any language."""
         said = self.args[0] if self.args else ""
-        return said if isinstance(said, Message) else str(self)
+        return verbatim(said if isinstance(said, str) else str(self))
 
 
-def at(place: object, problem: str) -> Message:
+def at(place: object, problem: Message) -> Message:
     """A problem after the place where it is: a file, a `Place` or an option."""
     return Message("core.at", place=place, problem=problem)
 

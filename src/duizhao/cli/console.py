@@ -78,7 +78,7 @@ class Console(Progress):
         self._seen: Counter[str] = Counter()
         click.get_current_context().call_on_close(self.finish)
 
-    def start(self, stage: str, total: int | None = None) -> None:
+    def start(self, stage: Message, total: int | None = None) -> None:
         self._stage, self._total, self._done = stage, total, 0
         if self._bar:
             self._bar.remove_task(self._bar.task_ids[0])
@@ -118,10 +118,10 @@ class Console(Progress):
         if self._seen[finding.cause] <= _SHOWN or finding.severity == "violation":
             say(describe(finding), err=True)
 
-    def note(self, message: str) -> None:
+    def note(self, message: Message) -> None:
         say(Message("cli.info", text=message), err=True)
 
-    def confirm(self, question: str, unattended: bool) -> bool:
+    def confirm(self, question: Message, unattended: bool) -> bool:
         if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
             return unattended
         self._close_bar()

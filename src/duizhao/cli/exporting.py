@@ -51,5 +51,5 @@ class _NotesOnly(Progress):
     def __init__(self, console: Console) -> None:
         self._console = console
 
-    def note(self, message: str) -> None:
+    def note(self, message: Message) -> None:
         self._console.note(message)

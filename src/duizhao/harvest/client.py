@@ -66,7 +66,7 @@ class Repository:
     def close(self) -> None:
         self._client.close()
 
-    def error(self, problem: str) -> DuizhaoError:
+    def error(self, problem: Message) -> DuizhaoError:
         return DuizhaoError(at(self.name, problem))
 
     def ask(self, arguments: dict[str, str]) -> Page:

@@ -113,7 +113,7 @@ class Listing:
             raise self._repository.error(Message("harvest.pages-repeat", page=number))
         self._seen |= marks
 
-    def _explained(self, errors: dict[str, str]) -> str:
+    def _explained(self, errors: dict[str, str]) -> Message:
         if "cannotDisseminateFormat" in errors:
             formats = self._repository.ask({"verb": "ListMetadataFormats"}).root
             prefixes = [(each.text or "").strip() for each in formats.iter(f"{OAI}metadataPrefix")]

@@ -100,7 +100,7 @@ def _decoded(body: bytes) -> str:
         return body.decode("utf-8", "surrogateescape")
 
 
-def _what_it_is_instead(body: bytes) -> str:
+def _what_it_is_instead(body: bytes) -> Message:
     if not body or (body.startswith(b"<?xml") and len(body) < 100):
         return Message("harvest.truncated")
 

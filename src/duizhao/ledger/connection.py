@@ -12,7 +12,6 @@ from pathlib import Path
 
 from duizhao.errors import DuizhaoError
 from duizhao.ledger import migrations, schema, state
-from duizhao.ledger.gate import commit_gate as commit_gate
 from duizhao.messages import Message
 
 _FILE = "ledger.sqlite"
@@ -21,7 +20,6 @@ _Signature = tuple[int, int, int, bool]
 #: For each site that is in an old format and cannot be written: what it was copied from, and the migrated copy.
 _copies: dict[Path, tuple[_Signature, tempfile.TemporaryDirectory[str]]] = {}
 _copying = threading.Lock()
-meta = state.value
 
 
 class Connection(sqlite3.Connection):

@@ -158,7 +158,7 @@ class Service:
             raise self._error(Message("reconcile.not-json", answer=shorten(body[:400].decode(errors="replace"))))
         return answer
 
-    def _error(self, problem: str) -> DuizhaoError:
+    def _error(self, problem: Message) -> DuizhaoError:
         return DuizhaoError(at(self._url, problem))
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from duizhao.errors import at
-from duizhao.messages import Message, pack, unpack
+from duizhao.messages import Message, pack, unpack, verbatim
 from duizhao.model.records import Place, to_json
 
 Severity = Literal["violation", "warning", "info"]
@@ -19,8 +19,8 @@ class Finding:
     """Something wrong or doubtful. A violation rejects its record; `cause` groups like findings."""
 
     severity: Severity
-    cause: str
-    message: str
+    cause: Message
+    message: Message
     place: Place = Place()  # noqa: RUF009 (immutable)
     key: str = ""
     element: str = ""
@@ -31,7 +31,7 @@ class Finding:
     shape: str = ""
     component: str = ""
 
-    def as_message(self) -> str:
+    def as_message(self) -> Message:
         """The message after its place and columns."""
         where = [self.place.as_message()]
         if self.columns:
@@ -69,7 +69,7 @@ def pack_findings(findings: Iterable[Finding]) -> str:
 def unpack_findings(packed: str, place: Place) -> list[Finding]:
     findings = []
     for entry in json.loads(packed or "[]"):
-        entry["cause"], entry["message"] = unpack(entry["cause"]), unpack(entry["message"])
+        entry["cause"], entry["message"] = verbatim(unpack(entry["cause"])), verbatim(unpack(entry["message"]))
         entry["columns"] = tuple(entry.get("columns", ()))
         findings.append(Finding(**entry, place=place))
     return findings

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
-from duizhao.messages import Message
+from duizhao.messages import Message, verbatim
 from duizhao.model import DublinCore, Fate, Finding, Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells, key_of
@@ -110,7 +110,7 @@ def _admit(project: Project, record: Record) -> Outcome:
 def _problem(project: Project, record: Record, cells: Cells) -> Finding | None:
     """Why a row cannot be a record at all."""
     if record.fault:
-        return Finding("violation", Message("privacy.unreadable-row"), record.fault, record.place, record.key)
+        return Finding("violation", Message("privacy.unreadable-row"), verbatim(record.fault), record.place, record.key)
     if record.clash:
         cause, message = Message("privacy.duplicate-key"), record.clash
     elif not record.key:
@@ -120,7 +120,7 @@ def _problem(project: Project, record: Record, cells: Cells) -> Finding | None:
         return None
 
     columns = tuple(map(cells.column, project.definition.key))
-    return Finding("violation", cause, message, record.place, record.key, "identifier", columns)
+    return Finding("violation", cause, verbatim(message), record.place, record.key, "identifier", columns)
 
 
 def _forbidden_characters(record: Record, cells: Cells) -> Iterator[Finding]:

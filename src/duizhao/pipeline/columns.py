@@ -85,7 +85,7 @@ class ColumnCheck:
             if (name := column.name) not in self._unknown:
                 self._unknown[name] = _Unknown(column, place, headers, binding)
 
-    def _why_unbound(self, name: str, unknown: _Unknown) -> str:
+    def _why_unbound(self, name: str, unknown: _Unknown) -> Message | None:
         for field, columns in unknown.binding.doubtful.items():
             if unknown.column in columns:
                 rivals = list(dict.fromkeys(column.name for column in columns if column.name != name))
@@ -93,7 +93,7 @@ class ColumnCheck:
                     return Message("intake.rival-columns", field=field.column, others=rivals)
                 return Message("intake.private-heading", field=field.column)
         if not self._project.definition.warns_of_unknown:
-            return ""
+            return None
 
         fields = [field for field in self._project.fields if not field.source]
         missing = [field.column for field in fields if field not in self._ever_present]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from duizhao.messages import Message
+from duizhao.messages import Message, joined, verbatim
 from duizhao.model import Finding
 from duizhao.pipeline.lift import Lifted
 from duizhao.pipeline.verdicts import Result
@@ -17,7 +17,7 @@ def findings_of(project: Project, lifted: Lifted, result: Result) -> list[Findin
     record = lifted.record
     element = result.path.removeprefix(DC) if result.path.startswith(DC) else ""
     fields = project.sources_of(element) if element else project.fields_behind([result.path])
-    blank = Finding(result.severity, "", "", record.place, record.key, element)
+    blank = Finding(result.severity, joined(), joined(), record.place, record.key, element)
     blank = replace(blank, value=result.value, path=result.path, shape=result.shape, component=result.component)
 
     if element and _constraint(result) == "MinCount" and result.severity == "violation" and not result.message:
@@ -60,7 +60,7 @@ def _unread_dates(lifted: Lifted, blank: Finding, fields: list[Field]) -> list[F
                 if advice and blank.value in ("", part):
                     message = Message("lifting.about-value", record=blank.key, problem=advice, value=shorten(part))
                     columns = _columns(lifted, [field])
-                    found.append(replace(blank, cause=advice, message=message, columns=columns, value=part))
+                    found.append(replace(blank, cause=verbatim(advice), message=message, columns=columns, value=part))
     return found
 
 
@@ -73,7 +73,7 @@ def _broken(lifted: Lifted, blank: Finding, fields: list[Field], result: Result)
         value = "\n".join(cells.of(fields[0]))
 
     subject = f"dc:{blank.element}" if blank.element else result.path.rpartition("#")[2]
-    cause = result.message or Message(
+    cause = verbatim(result.message) or Message(
         "lifting.breaks", subject=subject or Message("privacy.the-record"), constraint=_constraint(result)
     )
     if value:

@@ -12,7 +12,7 @@ from fnmatch import fnmatch
 from functools import lru_cache
 from pathlib import PurePath
 
-from duizhao.messages import Message
+from duizhao.messages import Message, verbatim
 from duizhao.model import Column, Finding, Record, Row, pack_cells, pack_layout, unpack_layout
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
@@ -90,7 +90,7 @@ class Tables:
                 findings.append(Finding("warning", cause, message, row.place, columns=(table.id,)))
 
             if row.fault:
-                findings.append(Finding("warning", Message("privacy.unreadable-row"), row.fault, row.place))
+                findings.append(Finding("warning", Message("privacy.unreadable-row"), verbatim(row.fault), row.place))
         return findings
 
     def ids_in(self, record: Record, table: JoinedTable) -> list[str]:

@@ -114,7 +114,7 @@ def _test_withholding(project: Project, record: Record, cells: Cells, screening:
         subject = record.key or Message("privacy.the-record")
         severity: Severity = "warning" if doubt or condition.warn else "info"
         if doubt:
-            cause: str = Message("privacy.undecided")
+            cause = Message("privacy.undecided")
             message = Message("privacy.withheld-in-doubt", record=subject, doubt=Message(f"privacy.{doubt}"))
         else:
             cause = condition.reason

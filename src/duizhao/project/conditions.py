@@ -20,7 +20,7 @@ class Condition:
     field: str
     test: str
     words: frozenset[str]
-    reason: str
+    reason: Message
     #: Whether a record that it withholds gets a warning, and not just a note.
     warn: bool = False
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from duizhao.errors import DuizhaoError, at
-from duizhao.messages import Message
+from duizhao.messages import Message, verbatim
 from duizhao.model import Place
 from duizhao.project.files import File
 from duizhao.rdf import sparql
@@ -28,7 +28,7 @@ class Rule:
             sparql.check(self.text, base, {})
         except QueryError as error:
             place = Message("project.line-column", file=file.path, line=error.line or 1, column=error.column or 1)
-            raise DuizhaoError(at(place, error.reason)) from None
+            raise DuizhaoError(at(place, verbatim(error.reason))) from None
 
         found = list(sparql.tokens(self.text, base))
         if [token.text for token in found[:2]] != ["CONSTRUCT", "{"]:
@@ -48,7 +48,7 @@ class Rule:
         #: Whether it may make properties that it does not name.
         self.writes_any = _is_open(found[1 : end + 1])
 
-    def error(self, offset: int, problem: str) -> RuleError:
+    def error(self, offset: int, problem: Message) -> RuleError:
         line, _ = sparql.position(self.text, offset)
         return RuleError(at(Place(self.file.path, line, "line"), problem))
 

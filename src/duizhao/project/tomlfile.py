@@ -63,7 +63,7 @@ class Table:
         found = [i for i in range(start, len(self.lines)) if pattern.match(self.lines[i])]
         return found[skip] if len(found) > skip else start
 
-    def fail(self, key: str, problem: str) -> NoReturn:
+    def fail(self, key: str, problem: Message) -> NoReturn:
         line = self._line_of(key) if key in self.data else self._start()
         raise DuizhaoError(at(Place(self.file, line + 1, "line"), problem))
 

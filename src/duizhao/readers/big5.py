@@ -79,7 +79,7 @@ def point_out(source: Source, row: Row) -> None:
             source.warn(Message("files.cause-user-defined"), _advice(characters), row.place, column.name)
 
 
-def _advice(characters: list[str]) -> str:
+def _advice(characters: list[str]) -> Message:
     if _PRIVATE_USE.match(characters[0]):
         return Message("files.user-defined", codes=[f"U+{ord(character):04X}" for character in characters])
     return Message("files.read-as-hkscs", characters=characters)

@@ -79,7 +79,7 @@ def _rows(source: Source, text: Iterable[str], delimiter: str) -> Iterator[Line]
                 raise refusal(Message("files.long-line", limit=MAX_LINE))
             yield piece
 
-    def refusal(problem: str) -> DuizhaoError:
+    def refusal(problem: Message) -> DuizhaoError:
         place = Message("workbooks.row-and-line", place=Place(source.name, number + 1), line=line + 1)
         return DuizhaoError(at(place, problem))
 

@@ -117,14 +117,14 @@ class Source:
     def suffix(self) -> str:
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
-    def warn(self, cause: str, message: str, place: Place | None = None, column: str = "") -> None:
+    def warn(self, cause: Message, message: Message, place: Place | None = None, column: str = "") -> None:
         """Reading a source again repeats no warning."""
         finding = Finding("warning", cause, message, place or Place(self.name), columns=(column,) if column else ())
         if finding not in self._warned:
             self._warned.add(finding)
             self.warnings.append(finding)
 
-    def error(self, message: str, line: int = 0) -> DuizhaoError:
+    def error(self, message: Message, line: int = 0) -> DuizhaoError:
         return DuizhaoError(at(Place(self.name, line, "line"), message))
 
     def replace_refusal(self) -> DuizhaoError | None:

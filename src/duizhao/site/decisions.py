@@ -92,7 +92,7 @@ class _Entry(Table):
         super().__init__(parent.data[label], parent.file, parent.lines)
         self._parent, self._label = parent, label
 
-    def fail(self, key: str, problem: str) -> NoReturn:
+    def fail(self, key: str, problem: Message) -> NoReturn:
         self._parent.table(self._label).fail(key, problem)
 
 

@@ -19,7 +19,7 @@ class Origin(NamedTuple):
     value: str
     #: The rule's file, relative to the site, and its opening comment.
     rule: str
-    summary: str
+    summary: Message
     #: Column and text of each cell that the rule read. None for a fixed or default value.
     cells: list[tuple[str, str]]
 

@@ -9,6 +9,7 @@ from typing import Any
 from duizhao.formats import excel, marked_rows, rdf
 from duizhao.ledger import items, notices
 from duizhao.ledger.sources import Sources, StoredRow
+from duizhao.messages import joined
 from duizhao.model import ELEMENTS, Finding
 from duizhao.project import Project
 from duizhao.rdf.iris import SH, XSD, namespace, record_iri
@@ -76,7 +77,7 @@ def _file_order(row: StoredRow) -> tuple[str, str, int]:
 
 def as_csv(reports: list[ProjectReport]) -> bytes:
     """One sheet. Its `kind` column tells the counts from one another, and from findings."""
-    columns = ["project", "kind", "count", *Finding("info", "", "").as_dict()]
+    columns = ["project", "kind", "count", *Finding("info", joined(), joined()).as_dict()]
     rows: list[list[Any]] = [columns]
     for report in reports:
         for entry in _entries(report):

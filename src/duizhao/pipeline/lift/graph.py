@@ -7,6 +7,7 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from duizhao.messages import Message
 from duizhao.model import Finding, Record
 from duizhao.pipeline.cells import Cells
 from duizhao.project.fields import Field
@@ -77,7 +78,7 @@ class Lifted(Node):
     def owner(self) -> Lifted:
         return self
 
-    def warn(self, cause: str, message: str, field: Field, value: str) -> None:
+    def warn(self, cause: Message, message: Message, field: Field, value: str) -> None:
         record, columns = self.record, (self.cells.column(field),)
         self.findings.append(Finding("warning", cause, message, record.place, record.key, columns=columns, value=value))
 
