@@ -1,13 +1,16 @@
 """The desk lets no one else in."""
 
 import io
+import queue
 import re
 import stat
 import sys
+import webbrowser
 
 import pytest
 from support.desk import ROWS, Curator, csv
 
+from duizhao.desk import server
 from duizhao.desk.uploads import plain_name
 
 PHONE = ROWS[0][5]
@@ -73,6 +76,22 @@ def test_the_browsers_ticket_works_once(curator):
     ticket = curator.app.extensions["guard"].ticket()
     assert curator.client.get(f"/{ticket}").headers["Location"] == f"{curator.root}/"
     assert curator.client.get(f"/{ticket}").status_code == 403
+
+
+def test_the_command_listens_on_loopback_and_gives_the_browser_no_token(cli, monkeypatch):
+    opened, seen = queue.Queue(), {}
+
+    def run(app, listener):
+        seen.update(host=listener.getsockname()[0], token=app.extensions["guard"].token)
+
+    monkeypatch.setattr(webbrowser, "open", opened.put)
+    monkeypatch.setattr(server, "run", run)
+    printed = cli("desk").err
+    assert (seen["host"], seen["token"] in printed, seen["token"] in opened.get(timeout=60)) == (
+        "127.0.0.1",
+        True,
+        False,
+    )
 
 
 @pytest.mark.parametrize("path", ["/", "/nowhere", "/static/desk.js"])
