@@ -19,7 +19,7 @@ from duizhao.desk.rendering import language, page
 from duizhao.desk.uploads import LIMIT_MB
 from duizhao.desk.work import Work
 from duizhao.errors import DuizhaoError
-from duizhao.messages import LANGUAGES, Message, worded
+from duizhao.messages import LANGUAGES, Message, verbatim, worded
 from duizhao.model.progress import Progress
 
 T = TypeVar("T")
@@ -55,7 +55,7 @@ def result_of(trial: Job[T]) -> T:
         abort(make_response(page("waiting.html", job=trial)))
     if trial.result is None:
         desk().jobs.drop_trial()  # the cause may pass, as another writer's lock does
-        raise DuizhaoError(trial.problem)
+        raise DuizhaoError(verbatim(trial.problem))
     return trial.result
 
 

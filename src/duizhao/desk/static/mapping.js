@@ -7,6 +7,7 @@ const PAUSE = 150; // milliseconds after the last key
 let timer = null;
 let queue = Promise.resolve();
 let waiting = 0;
+let keys = new FormData(form).getAll("key");
 
 // Each part of the answer takes the place of the part of the page that has its id.
 function show(html) {
@@ -61,15 +62,22 @@ function followUse(column) {
   const box = column?.querySelector(".public input");
   if (!box || "sensitive" in column.dataset) return;
 
-  const isKey = new FormData(form).getAll("key").includes(column.dataset.term);
+  const isKey = keys.includes(column.dataset.term);
   const feeds = [...column.querySelectorAll(".element, .link")].some((menu) => menu.value);
   box.checked = isKey || feeds || (box.checked && "used" in column.dataset);
+}
+
+// The arrow keys choose each column on their way through a menu, and none of those may stay public.
+function followKeys() {
+  const earlier = keys;
+  keys = new FormData(form).getAll("key");
+  for (const term of [...earlier, ...keys]) followUse(form.querySelector(`[data-term="${CSS.escape(term)}"]`));
 }
 
 function changed({ target }) {
   if (target.matches("[name=view], [name=find]")) return;
   if (target.matches(".element, .link")) followUse(target.closest(".column"));
-  if (target.matches("[name=key]")) followUse(form.querySelector(`[data-term="${CSS.escape(target.value)}"]`));
+  if (target.matches("[name=key]")) followKeys();
   if (target.matches(".public input")) target.closest(".column").toggleAttribute("data-sensitive", !target.checked);
   addRow(target);
   clearTimeout(timer);
