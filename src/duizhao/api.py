@@ -14,13 +14,14 @@ from duizhao.pipeline.workers import Workers
 from duizhao.project.files import project_names
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
-from duizhao.site import examples, explain, export, operations, push, queries, report
+from duizhao.site import examples, explain, export, loading, operations, push, queries, report
 from duizhao.site.catalogue import viewing
 from duizhao.site.changes import LoadResult
 from duizhao.site.conversion import PathLike, paths
 from duizhao.site.examples import ExampleResult
 from duizhao.site.explain import Explanation
 from duizhao.site.report import ProjectReport
+from duizhao.site.run import Run
 from duizhao.site.settings import Settings, checked_base
 from duizhao.site.writer import locked
 
@@ -32,8 +33,8 @@ class Site:
         self.path = Path(path)
         self._workers, self._progress = workers or Workers(), progress or Progress()
 
-    def _run(self, dry_run: bool, yes: bool = False) -> operations.Run:
-        return operations.Run(self.path, self._workers, self._progress, dry_run, yes)
+    def _run(self, dry_run: bool, yes: bool = False) -> Run:
+        return Run(self.path, self._workers, self._progress, dry_run, yes)
 
     def init(self, base_url: str = DEFAULT_BASE) -> None:
         """Create the site. `load` and `new` do so with defaults if there is none."""
@@ -59,8 +60,8 @@ class Site:
         `replace` also deletes those not in the files; `yes` allows more than half to go, and asks nothing.
         `media` is a folder or zip, or several, of the photos that the rows name.
         """
-        delivery = operations.Delivery(paths(files), options or ReadOptions(), replace, media=paths(media or ()))
-        return operations.load(self._run(dry_run, yes), project, delivery)
+        delivery = loading.Delivery(paths(files), options or ReadOptions(), replace, media=paths(media or ()))
+        return loading.load(self._run(dry_run, yes), project, delivery)
 
     def delete(self, project: str, keys: str | Iterable[str], *, dry_run: bool = False) -> LoadResult:
         """Withdraw records and forget their source rows. An unknown key stops it all."""

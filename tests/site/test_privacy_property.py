@@ -11,7 +11,7 @@ from support.samples import as_csv, put
 from support.views import public
 
 from duizhao import Choices, DuizhaoError, Site
-from duizhao.site.operations import Run
+from duizhao.site.run import Run
 from duizhao.site.undo import undo
 
 MARKER = "zqxhush"

@@ -14,7 +14,7 @@ from duizhao.cli.loading import show_result
 from duizhao.cli.output import redirected
 from duizhao.draft import Choices
 from duizhao.pipeline.workers import Workers
-from duizhao.site.operations import Run
+from duizhao.site.run import Run
 
 
 @click.command()

@@ -18,7 +18,7 @@ from duizhao.pipeline.workers import Workers
 from duizhao.site import undo as undoing
 from duizhao.site.catalogue import timestamp
 from duizhao.site.changes import some_of
-from duizhao.site.operations import Run
+from duizhao.site.run import Run
 
 
 @click.command()

@@ -10,9 +10,10 @@ from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.project import Project
-from duizhao.site import lookup, operations
+from duizhao.site import loading, lookup
 from duizhao.site.changes import LoadResult
-from duizhao.site.operations import Delivery, Run
+from duizhao.site.loading import Delivery
+from duizhao.site.run import Run
 
 
 def stamp(bench: Bench) -> str:
@@ -62,4 +63,4 @@ def _load(bench: Bench, run: Run, rules: Project | None) -> LoadResult:
     replace = work.replace and bool(work.files)
     delivery = Delivery(work.files, work.options, replace, rules, media=[work.photos_folder] if work.photos else [])
     with bench.named_files():
-        return operations.load(run, bench.name, delivery)
+        return loading.load(run, bench.name, delivery)

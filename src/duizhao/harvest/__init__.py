@@ -26,10 +26,11 @@ from duizhao.model import Finding, Place
 from duizhao.project import Project
 from duizhao.project.files import check_name, project_names
 from duizhao.readers import ReadOptions, shown_as
-from duizhao.site import operations
+from duizhao.site import loading, operations
 from duizhao.site.catalogue import viewing
 from duizhao.site.changes import LoadResult
-from duizhao.site.operations import Delivery, Run
+from duizhao.site.loading import Delivery
+from duizhao.site.run import Run, new_intake
 from duizhao.site.settings import Settings
 from duizhao.site.writer import Writer
 
@@ -115,7 +116,7 @@ def _load(run: Run, name: str, delivery: Delivery, done: Harvest, findings: list
 
     for finding in findings:
         run.progress.found(finding)
-    result = operations.load(run, name, replace(delivery, before_commit=keep))
+    result = loading.load(run, name, replace(delivery, before_commit=keep))
     result.findings[:0] = findings
     return result
 

@@ -17,7 +17,7 @@ from duizhao.pipeline.intake import batched
 from duizhao.project import Project
 from duizhao.site.catalogue import viewing
 from duizhao.site.changes import LoadResult, some_of
-from duizhao.site.operations import Run, new_intake
+from duizhao.site.run import Run, new_intake
 from duizhao.site.update import Update, as_row
 from duizhao.site.writer import Writer, existing
 

@@ -17,7 +17,7 @@ import duizhao
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.ledger import connection, history, items, packing, projects, sources, state
 from duizhao.ledger import names as stored_names
-from duizhao.ledger.gate import commit_gate
+from duizhao.ledger.commit_lock import commit_gate
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.project import Project

@@ -12,7 +12,7 @@ from flask import Blueprint, Response, request
 from duizhao.formats import dc_xml
 from duizhao.formats.dc_xml import XSI, attribute, escape, tag, tags
 from duizhao.ledger import harvests
-from duizhao.ledger.gate import commit_gate
+from duizhao.ledger.commit_lock import commit_gate
 from duizhao.rdf.iris import key_of, segment
 from duizhao.site.catalogue import Catalogue, Item, timestamp
 from duizhao.site.settings import Settings

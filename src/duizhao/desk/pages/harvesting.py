@@ -14,7 +14,7 @@ from duizhao.draft import Choices
 from duizhao.harvest import Request, harvest
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
-from duizhao.site.operations import Run
+from duizhao.site.run import Run
 from duizhao.values.text import clean
 
 blueprint = Blueprint("harvesting", __name__)

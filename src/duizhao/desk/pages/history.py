@@ -17,7 +17,7 @@ from duizhao.desk.rendering import page
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.site import undo
-from duizhao.site.operations import Run
+from duizhao.site.run import Run
 
 blueprint = Blueprint("history", __name__, url_prefix="/p/<name>")
 

@@ -15,7 +15,8 @@ from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.site.editing import change_settings
-from duizhao.site.operations import Run, apply_settings
+from duizhao.site.operations import apply_settings
+from duizhao.site.run import Run
 from duizhao.values.text import clean
 from duizhao.web.branding import save_logo
 
