@@ -23,17 +23,19 @@ class Condition:
     reason: Message
     #: Whether a record that it withholds gets a warning, and not just a note.
     warn: bool = False
+    #: Whether an empty cell counts as one of the words.
+    empty: bool = False
 
     @classmethod
     def read(cls, table: Table) -> Condition:
-        table.allow(["field", "reason", "reason_zh", "warn", *_TESTS])
+        table.allow(["field", "reason", "reason_zh", "warn", "empty", *_TESTS])
         given = [test for test in _TESTS if test in table.data]
         if len(given) != 1 or not table.texts(given[0]):
             table.fail("", Message("privacy.one-test"))
 
         reason = bilingual(table.get("reason", ""), table.get("reason_zh", "")) or Message("privacy.default-reason")
         words = frozenset(map(loose, table.texts(given[0])))
-        return cls(table.text("field"), given[0], words, reason, table.get("warn", False))
+        return cls(table.text("field"), given[0], words, reason, table.get("warn", False), table.get("empty", False))
 
     def holds(self, cells: Sequence[str], split: Splitter | None = None) -> bool:
         """Whether any of a field's filled cells, or any part of one, says to hide. No cell is an empty cell."""
@@ -43,6 +45,8 @@ class Condition:
 
     def _holds_for(self, cell: str, split: Splitter | None) -> bool:
         whole = loose(cell)
+        if not whole:
+            return self.empty != (self.test == "unless")
         if self.test == "contains":
             return any(word in whole for word in self.words)
         if whole in self.words:
