@@ -123,3 +123,33 @@ def test_a_test_added_on_a_stored_tables_column_takes_effect(site, tmp_path):
     define(site, GUARDED, creator="p:name")
     Site(site).rebuild()
     assert creators(site) == {"A1": ["Ash"], "A2": None}
+
+
+WITHHOLDING = JOIN + '[fields.open]\ntable = "makers"\n[[withhold]]\nfield = "open"\nis = ["no"]\n'
+
+
+def test_a_last_good_version_follows_its_second_table(site, tmp_path):
+    define(site, WITHHOLDING, creator="p:name")
+    makers = put(tmp_path / "m.csv", "id,name,open\n7,Ash,yes\n8,Birch,yes\n")
+    Site(site).load("p", [put(tmp_path / "o.csv", "id,title,maker_id\nA,a,7\nB,b,8\n"), makers])
+    Site(site).load("p", put(tmp_path / "o.csv", "id,title,maker_id\nA,,8\n"))
+    assert creators(site) == {"A": ["Ash"], "B": ["Birch"]}
+    Site(site).load("p", put(makers, "id,name,open\n7,Ash,no\n"))
+    assert creators(site) == {"B": ["Birch"]}
+
+
+def test_replacing_a_table_with_a_part_of_it_is_guarded(site, tmp_path):
+    define(site, WITHHOLDING, creator="p:name")
+    makers = put(tmp_path / "m.csv", "id,name,open\n7,Ash,yes\n8,Birch,yes\n")
+    Site(site).load("p", [OBJECTS, makers])
+    with pytest.raises(DuizhaoError, match="2 of the 2 published"):
+        Site(site).load("p", put(makers, "id,name,open\n9,Cedar,yes\n"), replace=True)
+    result = Site(site).load("p", makers, replace=True, yes=True)
+    assert (result.withheld, any("no sound row" in str(finding) for finding in result.findings)) == (2, True)
+
+
+def test_hiding_the_id_hides_the_row_that_it_joins(site):
+    guarded = 'json = true\nprivate_if = { field = "anon", is = ["yes"] }\n[fields.anon]'
+    define(site, JOIN.replace("json = true", guarded), creator="p:name")
+    text = convert(site, "id,title,maker_id,anon\nA,a,7,no\nB,b,8,yes\n", MAKERS).text
+    assert ("Ash" in text, "Birch" in text) == (True, False)

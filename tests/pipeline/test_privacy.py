@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from support import tiny
 from support.gifts import HEADER, Gifts, gift
 from support.samples import ROOT, converted, edit, put
 
@@ -54,6 +55,47 @@ def test_a_row_that_has_lost_a_cell_is_rejected(gifts, lost):
     result = gifts.load(row, gift("B"))
     assert (result.rejected, list(gifts.public())) == (1, ["B"])
     assert any("row 2" in str(finding) and "ends before" in str(finding) for finding in result.findings)
+
+
+def test_a_row_may_leave_out_its_last_private_cell_unless_that_has_shifted(gifts):
+    rows = [["A", "open", "Fan"], ["B", "open", "0912-345-678"]]
+    assert (gifts.load(*rows, header=["id", "status", "title", "phone"]).rejected, list(gifts.public())) == (1, ["A"])
+
+
+@pytest.mark.parametrize(
+    ("test", "public"),
+    [
+        ('is = ["secret"]', "AC"),
+        ('is = ["secret"]\nempty = true', "A"),
+        ('unless = ["open"]', "A"),
+        ('unless = ["open"]\nempty = true', "AC"),
+    ],
+)
+def test_an_empty_cell_may_count_as_one_of_the_texts_and_a_ditto_never_passes(gifts, test, public):
+    edit(gifts.settings, 'is = ["secret"]', test)
+    gifts.load(gift("A"), gift("B", status="secret"), gift("C", status=""), gift("D", status="同上"))
+    assert list(gifts.public()) == list(public)
+
+
+@pytest.mark.parametrize("status", [{"value": "secret"}, {"@value": "secret"}, ["open", {"name": "secret"}]])
+def test_a_tested_value_one_level_down_is_not_taken_for_empty(gifts, site, tmp_path, status):
+    records = [{"id": "A", "title": "Fan", "status": "open"}, {"id": "B", "title": "Kite", "status": status}]
+    Site(site).load("gifts", put(tmp_path / "gifts.json", json.dumps(records)))
+    assert list(gifts.public()) == ["A"]
+
+
+def test_one_donors_yes_does_not_speak_for_the_next(site, tmp_path):
+    guarded = 'private_if = { field = "ok", unless = ["yes"] }'
+    tiny.define(
+        site, f'spread = ["name"]\n[fields.name]\naliases = "by/name"\n{guarded}\n[fields.ok]\naliases = "by/ok"'
+    )
+    ash, birch = {"name": "Ash", "ok": "yes"}, {"name": "Birch", "ok": "yes"}
+    records = [{"id": "A", "title": "a", "by": [ash, birch]}, {"id": "B", "title": "b", "by": [ash, {"name": "Yew"}]}]
+    rows = "id,title,name,ok\nA,a,Ash,yes\n,,Birch,yes\nB,b,Ash,yes\n,,Yew,\n"
+    for file in (put(tmp_path / "in.json", json.dumps(records)), rows):
+        result = tiny.convert(site, file)
+        assert (result.published, "Birch" in result.text, "Yew" in result.text) == (2, True, False)
+        assert result.causes == ["a privacy test cannot be decided"]
 
 
 def test_a_short_row_that_lacks_only_public_cells_is_published(gifts):

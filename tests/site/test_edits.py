@@ -5,6 +5,7 @@ import os
 import subprocess
 
 import pytest
+from support import tiny
 from support.gifts import HEADER, Gifts, Listener, gift
 from support.samples import edit, put
 from support.servers import DUIZHAO
@@ -154,3 +155,17 @@ def test_a_load_leaves_another_projects_edits_alone(cli, site, gifts, old, new, 
     assert (result.status, "The files of gifts have changed" in result.err) == (0, True)
     assert list(gifts.public()) == ["A", "B", "C"]
     assert ("archive.example.org" in gifts.public()["A"]) == moved
+
+
+def test_a_new_test_on_nested_records_needs_their_file_again(site, tmp_path):
+    settings = '[source]\nnested = "n"\n[fields.state]\n'
+    series = "<n><id>S</id><title>s</title><state>hold</state><n><id>I</id><title>i</title></n></n>"
+    others = "".join(f"<n><id>{key}</id><title>t</title></n>" for key in "AB")
+    file = put(tmp_path / "in.xml", f"<all>{series}{others}</all>")
+    tiny.define(site, settings)
+    assert Site(site).load("p", file).added == 4
+
+    tiny.define(site, settings + '[[withhold]]\nfield = "state"\nis = ["hold"]')
+    with pytest.raises(DuizhaoError, match="load all the records again"):
+        Site(site).rebuild()
+    assert Site(site).load("p", file).withheld == 2

@@ -152,8 +152,9 @@ class Sources:
         statement = "UPDATE sources SET file = :file, row = :row, unit = :unit, sheet = :sheet WHERE id = :id"
         self._run(statement, id=number, **place._asdict())
 
-    def set_cells(self, number: int, cells: bytes) -> None:
-        self._run("UPDATE sources SET cells = :cells WHERE id = :id", id=number, cells=cells)
+    def set_cells(self, number: int, record: Record) -> None:
+        statement = "UPDATE sources SET layout = :layout, cells = :cells WHERE id = :id"
+        self._run(statement, id=number, layout=self._store_layout(record.layout), cells=record.cells)
 
     def supersede(self, key: str, up_to: int, keep_last_good: bool) -> None:
         """Remove a key's rows with ids `up_to` that one, but perhaps keep the one that is published."""

@@ -45,7 +45,9 @@ class Outcome:
         return self.mapped.document() if self.mapped else b""
 
 
-def process(project: Project, records: list[Record], depth: Depth = "links", screen: bool = True) -> list[Outcome]:
+def process(
+    project: Project, records: list[Record], depth: Depth = "links", quick_screen: bool = True
+) -> list[Outcome]:
     """Decide each record's fate. Keys must be distinct, except in records that have a `clash`."""
     outcomes = [_admit(project, record) for record in records]
     live = [outcome for outcome in outcomes if outcome.fate == "published"]
@@ -56,7 +58,7 @@ def process(project: Project, records: list[Record], depth: Depth = "links", scr
     warn_of_doubtful_cells(project, lifted)
     crosswalk = Crosswalk(project, lifted)
 
-    verdicts = _validator(project, screen).validate(crosswalk)
+    verdicts = _validator(project, quick_screen).validate(crosswalk)
     for outcome, mapped, results in zip(live, crosswalk.records, verdicts, strict=True):
         outcome.mapped = mapped
         outcome.findings += mapped.lifted.findings
@@ -82,8 +84,8 @@ def _wanted(project: Project, depth: Depth) -> Predicates:
 
 
 @lru_cache(maxsize=16)
-def _validator(project: Project, screen: bool) -> Validator:
-    return Validator(project, screen)
+def _validator(project: Project, quick_screen: bool) -> Validator:
+    return Validator(project, quick_screen)
 
 
 def _admit(project: Project, record: Record) -> Outcome:

@@ -1,7 +1,7 @@
 """What may be public. This is the only place where withholding and private fields are decided.
 
 New rows, stored rows and last good versions all pass through `screen`, and lifting sees only the cells that
-`conceal` leaves. A test that cannot be decided hides what it guards.
+`conceal` leaves. A test that cannot be decided hides what it guards; undecided.py says when that is.
 """
 
 from __future__ import annotations
@@ -9,19 +9,17 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Literal
 
 from duizhao.messages import Message
 from duizhao.model import Finding, Record, Severity, pack_cells, to_json
 from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.undecided import Doubt, doubt_of, is_ditto, is_unanswered
 from duizhao.project import Project
 from duizhao.project.conditions import Condition
 from duizhao.project.definition import Field
-from duizhao.values.notes import error_in, note_of, noted, notes_of
+from duizhao.values.notes import note_of, noted, notes_of
+from duizhao.values.personal import kind_of_value
 from duizhao.values.text import shorten
-
-#: Why a test cannot be decided.
-Doubt = Literal["no-column", "short-row", "error-cell"]
 
 
 @dataclass
@@ -103,25 +101,40 @@ def needed_fields(project: Project, present: set[Field]) -> list[Field]:
     return list(dict.fromkeys(project.definition.fields[condition.field] for condition in conditions))
 
 
+def _put(project: Project, cells: Cells, condition: Condition, guarded: Field | None = None) -> Doubt | bool:
+    """Whether a test says to hide, or why that is not known."""
+    tested = project.definition.fields[condition.field]
+    if doubt := doubt_of(project, cells, tested):
+        return doubt
+    if tested.hides(condition, cells.tested(tested)):
+        return True
+
+    if is_ditto(cells, tested):
+        return "ditto"
+    if guarded and is_unanswered(cells, guarded, tested) and condition.holds([""]):
+        return "unanswered"
+    return False
+
+
 def _test_withholding(project: Project, record: Record, cells: Cells, screening: Screening) -> None:
     for condition in project.definition.withhold:
-        tested = project.definition.fields[condition.field]
-        doubt = _doubt(cells, tested)
-        if doubt == "short-row" or not (doubt or tested.hides(condition, cells.tested(tested))):
-            continue  # a short row has a fault, and is rejected for it
+        answer = _put(project, cells, condition)
+        if answer in (False, "short-row"):  # a short row has a fault, and is rejected for it
+            continue
 
+        tested = project.definition.fields[condition.field]
         value = "\n".join(cells.of(tested))
         subject = record.key or Message("privacy.the-record")
-        severity: Severity = "warning" if doubt or condition.warn else "info"
-        if doubt:
-            cause = Message("privacy.undecided")
-            message = Message("privacy.withheld-in-doubt", record=subject, doubt=Message(f"privacy.{doubt}"))
-        else:
+        if answer is True:
             cause = condition.reason
             message = Message("privacy.withheld", record=subject, value=shorten(value), reason=cause)
+        else:
+            cause = Message("privacy.undecided")
+            message = Message("privacy.withheld-in-doubt", record=subject, doubt=Message(f"privacy.{answer}"))
 
+        screening.withheld, screening.in_doubt = True, answer is not True
+        severity: Severity = "warning" if screening.in_doubt or condition.warn else "info"
         columns = (cells.column(tested),)
-        screening.withheld, screening.in_doubt = True, bool(doubt)
         screening.findings.append(Finding(severity, cause, message, record.place, record.key, "", columns, value))
         return
 
@@ -129,47 +142,41 @@ def _test_withholding(project: Project, record: Record, cells: Cells, screening:
 def _test_field(
     project: Project, record: Record, cells: Cells, guarded: Field, condition: Condition, screening: Screening
 ) -> None:
-    tested = project.definition.fields[condition.field]
-    doubt = _doubt(cells, tested)
-    if not (doubt or record.fault or tested.hides(condition, cells.tested(tested))):
+    answer = _put(project, cells, condition, guarded)
+    if not (answer or record.fault):
         return
+    screening.hidden += [guarded, *_joined_by(project, guarded)]
 
-    screening.hidden.append(guarded)
-    if doubt and cells.filled(guarded) and not (screening.withheld or screening.fault):
-        message = Message(
-            "privacy.hidden-in-doubt", record=record.key, field=cells.column(guarded), doubt=Message(f"privacy.{doubt}")
-        )
-        cause, columns = Message("privacy.undecided"), (cells.column(tested),)
+    if isinstance(answer, str) and cells.filled(guarded) and not (screening.withheld or screening.fault):
+        doubt = Message(f"privacy.{answer}")
+        message = Message("privacy.hidden-in-doubt", record=record.key, field=cells.column(guarded), doubt=doubt)
+        cause, columns = Message("privacy.undecided"), (cells.column(project.definition.fields[condition.field]),)
         screening.findings.append(Finding("warning", cause, message, record.place, record.key, columns=columns))
 
 
-def _doubt(cells: Cells, tested: Field) -> Doubt | None:
-    """Why this row's value of a tested field is not known, if it is not."""
-    positions = cells.binding.positions.get(tested)
-    if not positions:
-        return None if is_left_out(cells, tested) else "no-column"
-
-    for position in positions:
-        if cells.noted and note_of(cells.typed[position], "missing") is not None:
-            return "short-row"
-        if error_in(cells.typed[position] if cells.noted else cells.values[position]) is not None:
-            return "error-cell"
-    return None
-
-
-def is_left_out(cells: Cells, tested: Field) -> bool:
-    """Whether a field with no column is simply empty. XML and JSON leave empty fields out; a table does not."""
-    return tested not in cells.binding.doubtful and any(column.steps for column in cells.binding.columns)
+def _joined_by(project: Project, referring: Field) -> list[Field]:
+    """To hide which row of a second table a record refers to is to hide that row."""
+    tables = [table.name for table in project.definition.tables.values() if table.on == referring.name]
+    return [field for field in project.fields if field.table in tables] if tables else []
 
 
 def _too_short(project: Project, record: Record, cells: Cells) -> Finding | None:
-    """A row that ends before a tested or private cell may have lost one earlier, and then its values have shifted."""
-    typed = cells.typed
-    for needed in (*tested_fields(project), *_private(project), *(guarded for guarded, _ in _guarded(project))):
-        positions = cells.binding.positions.get(needed, ())
-        if any(note_of(typed[position], "missing") is not None for position in positions):
+    """A short row may have lost a cell in the middle, so that its values have shifted.
+
+    Many programs leave out a row's last empty cells, so it is refused only if it lacks a tested cell, or if it
+    lacks a private one and ends in what looks like that cell's text.
+    """
+    missing = {position for position, cell in enumerate(cells.typed) if note_of(cell, "missing") is not None}
+    if not missing:
+        return None
+
+    needed = tested_fields(project)
+    if kind_of_value(cells.values[min(missing) - 1]):
+        needed += [*_private(project), *(guarded for guarded, _ in _guarded(project))]
+    for lacking in needed:
+        if missing.intersection(cells.binding.positions.get(lacking, ())):
             cause, message = Message("privacy.too-short-cause"), Message("privacy.too-short")
-            return Finding("violation", cause, message, record.place, record.key, columns=(cells.column(needed),))
+            return Finding("violation", cause, message, record.place, record.key, columns=(cells.column(lacking),))
     return None
 
 

@@ -10,6 +10,7 @@ from duizhao.messages import Message
 from duizhao.model import Place, Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.undecided import is_left_out
 from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.site.changes import Disclosure
@@ -23,19 +24,19 @@ class Edit:
         self.old, self.new = old or new, new
         self.is_edit = self.old.fingerprint != new.fingerprint
         #: Whether project.toml differs. No other file has a say in what is hidden.
-        self.matters = _settings_of(self.old) != _settings_of(new)
+        self.touches_privacy = _settings_of(self.old) != _settings_of(new)
         self.disclosure = Disclosure()
 
     def withholds(self, record: Record) -> bool:
         """Whether a row that is now withheld owes that to the edit, and not to what it says."""
-        if not self.matters:
+        if not self.touches_privacy:
             return False
         before = privacy.screen(self.old, record, Cells(self.old, record))
         return not before.withheld or before.in_doubt
 
     def note_publication(self, record: Record, effect: Effect, stored: bool) -> None:
         """Count what a publication shows that the old files would have hidden. `stored` rows were loaded under them."""
-        if not self.matters or effect == "unchanged":
+        if not self.touches_privacy or effect == "unchanged":
             return
 
         old_cells = Cells(self.old, record)
@@ -66,11 +67,14 @@ def check_stored_rows(edit: Edit, rows: Iterable[StoredRow]) -> None:
     lacking: dict[tuple[str, Field], Place] = {}
     for row in rows:
         cells, place = Cells(edit.new, row.record), row.record.place
+        if _reads_nested_records(edit.old):
+            raise DuizhaoError(Message("site.nested-untestable", project=edit.new.name, file=place.file))
+
         present = set(cells.binding.positions)
         found.update((place.file, field) for field in new_tests if field in present)
         for field in privacy.needed_fields(edit.new, present):
             if field in new_tests and field not in present:
-                if not privacy.is_left_out(cells, field) or _lost_its_value(edit, row.record, field):
+                if not is_left_out(cells, field) or _lost_its_value(edit, row.record, field):
                     raise _no_column(edit, field, place)
                 lacking.setdefault((place.file, field), place)
 
@@ -92,6 +96,11 @@ def _newly_tested(edit: Edit) -> set[Field]:
 def _lost_its_value(edit: Edit, record: Record, field: Field) -> bool:
     before = edit.old.definition.fields.get(field.name)
     return bool(before and Cells(edit.old, record).filled(before))
+
+
+def _reads_nested_records(project: Project) -> bool:
+    """These take their parents' tested fields while they are read, so they lack any that was not tested then."""
+    return bool(project.definition.source.nested) or project.definition.standard == "ead"
 
 
 def _no_column(edit: Edit, field: Field, place: Place) -> DuizhaoError:

@@ -1,6 +1,7 @@
 """Whether a record's publication may stand when the project's files now reject its last good version.
 
 It stands, so that a slip in a rule deletes nothing, unless it shows what the project no longer lets be public.
+What that is, pipeline/privacy.py says; this only looks for it in the published document.
 """
 
 from duizhao.ledger.items import Item

@@ -89,6 +89,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     update.forget_files(files)
     update.remove(key for key in sorted(intake.deletions) if update.sources.of_keys([key]))
     changed_ids = joins.store(writer.db, update.event, intake, delivery.replace)
+    update.lost_joined_rows = any(ids - intake.tables.given[table].keys() for table, ids in changed_ids.items())
     if replace:
         notices.clear(writer.db, project.name)
     elif with_stored_rows:
@@ -101,7 +102,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
             guard(run, update)  # before the long part, if it is plain already
 
     with photos.arriving(writer.db, project, delivery.media, run.workers.jobs, run.progress) as pictures:
-        update.judge(intake, again=stale, photos=pictures)
+        update.judge(intake, rules_changed=stale, photos=pictures)
     if stale and had_rows and not replace:
         run.progress.note(Message("site.rules-changed", project=project.name))
     review(run, update)

@@ -49,7 +49,7 @@ def judge_again(run: Run, writer: Writer, project: Project, progress: Progress) 
     with closing(new_intake(writer, project)) as intake:
         update.add_stored_rows(intake)
         update.remove_others(intake, replace=False)
-        update.judge(intake, again=True)
+        update.judge(intake, rules_changed=True)
     review(run, update)
     return update
 

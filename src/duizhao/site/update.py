@@ -43,6 +43,8 @@ class Update:
         self.event = 0
         #: Whether some stored rows have other keys under the project's files as they are now.
         self.keys_changed = False
+        #: Whether --replace has taken rows out of a second table, for want of which records may be withheld.
+        self.lost_joined_rows = False
         self._task = partial(prepare, project, writer.settings.repeat_elements)
         self._is_stale = writer.is_stale(project)
         #: Source rows up to this id are from earlier loads.
@@ -70,7 +72,7 @@ class Update:
 
     def add_stored_rows(self, intake: Intake) -> None:
         """Put the stored rows behind those from files, to be judged anew. A file's row for the same key wins."""
-        if self.edit.matters:
+        if self.edit.touches_privacy:
             untouched = (row for row in self.sources.every() if row.record.key not in intake)
             if intake.tables:
                 untouched = (row._replace(record=intake.tables.join(row.record)) for row in untouched)
@@ -99,20 +101,23 @@ class Update:
             self.sources.remove(key)
             self.result.deleted += self.tally.withdraw(key, "deleted", guarded)
 
-    def judge(self, intake: Intake, again: bool, photos: Photos | None = None) -> None:
-        """Give each row its fate. Unless `again`, one that is stored just as it comes keeps the fate it has."""
+    def judge(self, intake: Intake, rules_changed: bool, photos: Photos | None = None) -> None:
+        """Give each row its fate. Unless `rules_changed`, one that is stored just as it comes keeps the fate it has."""
         suspicions: dict[tuple[str, ...], Finding] = {}
         records = (photos or Photos(self.db, self.project)).attach(intake.records())
         self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
-        for batch, judged in run(self.workers, self._task, self._to_judge(records, again)):
+        for batch, judged in run(self.workers, self._task, self._to_judge(records, rules_changed)):
             for record, entry in zip(batch, judged.entries, strict=True):
                 self._apply(record, entry)
             for finding in judged.suspicions:
                 suspicions.setdefault(finding.columns, finding)
             self.progress.advance(len(batch))
 
-        self._judge_last_good(self.sources.kept_keys() if again else sorted({*self._hidden, *self._restored}))
-        if again:
+        every_one = rules_changed or bool(intake.tables)  # a second table may have changed under any of them
+        self._judge_last_good(
+            self.sources.kept_keys() if every_one else sorted({*self._hidden, *self._restored}), intake
+        )
+        if rules_changed:
             self.writer.adopt(self.project)
 
         for key, repeats in intake.repeated.items():  # a row that repeats another shares its fate
@@ -125,18 +130,18 @@ class Update:
         if self.event and keys:
             history.save(self.db, self.event, self.project.name, keys)
 
-    def _to_judge(self, records: Iterator[Record], again: bool) -> Iterator[Record]:
+    def _to_judge(self, records: Iterator[Record], rules_changed: bool) -> Iterator[Record]:
         """The records that need judging, once the rows that they will replace are saved."""
         for batch in batched(records, 1000):
             stored = self._stored_twins(batch)
             twins = [stored.get(digest_of(record)) if stored else None for record in batch]
             fresh = [record.key for record, twin in zip(batch, twins, strict=True) if twin is None]
             self._save(fresh)
-            if self.edit.matters:
+            if self.edit.touches_privacy:
                 self._fresh.update(fresh)
 
             for record, twin in zip(batch, twins, strict=True):
-                if again or twin is None or record.clash:
+                if rules_changed or twin is None or record.clash:
                     yield record
                 else:
                     self._pass_over(record, twin)
@@ -164,7 +169,7 @@ class Update:
             self.edit.note_publication(record, effect, stored=record.key not in self._fresh)
             self.tally.count(effect)
         elif entry.fate == "withheld":
-            self.tally.withdraw(record.key, "withheld", guarded=self.edit.withholds(record))
+            self.tally.withdraw(record.key, "withheld", guarded=self.lost_joined_rows or self.edit.withholds(record))
             self.tally.count("withheld")
         else:
             if entry.hidden and record.key and self._earlier:
@@ -172,9 +177,9 @@ class Update:
             self.tally.count("rejected")
         self.tally.found(entry.findings)
 
-    def _judge_last_good(self, keys: list[str]) -> None:
+    def _judge_last_good(self, keys: list[str], intake: Intake) -> None:
         """Last good versions obey today's privacy settings, and what their keys' newer rows say to hide."""
-        for batch, judged in run(self.workers, self._task, self._last_good_rows(keys)):
+        for batch, judged in run(self.workers, self._task, self._last_good_rows(keys, intake)):
             for record, entry in zip(batch, judged.entries, strict=True):
                 if entry.publication:
                     effect = self.tally.publish(record.key, entry.publication)
@@ -186,12 +191,14 @@ class Update:
         item = items.current(self.db, self.project.name, record.key)
         return bool(item and record.key not in self._restored and last_good.may_stand(self.project, record, item))
 
-    def _last_good_rows(self, keys: list[str]) -> Iterator[Record]:
+    def _last_good_rows(self, keys: list[str], intake: Intake) -> Iterator[Record]:
         for some_keys in batched(keys, 1000):
             for row in self.sources.of_keys(some_keys):
                 if row.kept:
                     record = privacy.hiding(row.record, self._hidden.get(row.record.key, set()))
-                    self.sources.set_cells(row.id, record.cells)
+                    if intake.tables:
+                        record = intake.tables.join(record)
+                    self.sources.set_cells(row.id, record)
                     yield record
 
     def drop_last_good(self, key: str, guarded: bool = False) -> None:
