@@ -37,6 +37,10 @@ def is_invalid(number: int) -> bool:
     return number % 100 == 37
 
 
+def valid(count: int) -> int:
+    return count - sum(map(is_invalid, range(count)))
+
+
 def key(project: str, number: int) -> str:
     return f"DA{1990 + number % 25}-{number:07}-cu" if project == "lanyang" else f"TP{number:07}-098-tivb"
 

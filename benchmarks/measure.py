@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,12 +14,13 @@ from typing import NamedTuple
 
 import psutil
 
-DUIZHAO = [sys.executable, "-m", "duizhao"]
-
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: int
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.0f} s, {self.megabytes} MB"
 
 
 def run(command: list[str], out: Path | None = None, status: int = 0) -> Cost:

@@ -19,15 +19,15 @@ from benchmarks import generate
 
 class Client:
     def __init__(self, port: int) -> None:
-        self.port, self._connection = port, http.client.HTTPConnection("127.0.0.1", port, timeout=120)
+        self.port, self._connection = port, http.client.HTTPConnection("127.0.0.1", port, timeout=700)
 
-    def get(self, path: str) -> tuple[float, bytes]:
+    def get(self, path: str, accept: str = "*/*") -> tuple[float, bytes]:
         started = time.perf_counter()
-        self._connection.request("GET", path)
+        self._connection.request("GET", path, headers={"Accept": accept})
         response = self._connection.getresponse()
         body = response.read()
         if response.status != 200:
-            raise SystemExit(f"{path}: {response.status}")
+            raise SystemExit(f"{path}: {response.status} {body[:300].decode(errors='replace')}")
         return time.perf_counter() - started, body
 
     def latencies(self, paths: list[str]) -> list[float]:
@@ -66,6 +66,19 @@ def served(site: Path) -> Iterator[Client]:
         try:
             assert server.stdout
             yield Client(int(server.stdout.readline()))
+        finally:
+            server.terminate()
+
+
+@contextmanager
+def served_by(duizhao: list[str], site: Path) -> Iterator[Client]:
+    """The site as a build's own `serve` serves it."""
+    command = [*duizhao, "serve", "--port", "0", "--site", str(site)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as server:
+        try:
+            assert server.stderr
+            addresses = (re.search(r" at http://127.0.0.1:(\d+)/", line) for line in server.stderr)
+            yield Client(int(next(filter(None, addresses))[1]))
         finally:
             server.terminate()
 
