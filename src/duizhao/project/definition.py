@@ -24,7 +24,7 @@ _TERM = re.compile(r"[^\W\d][\w-]*")
 _SETTINGS = (
     "title", "title_en", "description", "description_en", "credit", "prefix", "language", "standard", "key",
     "key_remove", "parent", "spread", "absent", "headings", "unknown", "source", "catalog", "withhold", "tables",
-    "groups", "fields",
+    "groups", "fields", "draft",
 )  # fmt: skip
 #: The reading options that may be lists.
 _SEVERAL = ("sheet", "nested", "inherit")
@@ -71,6 +71,11 @@ class Definition:
         for key, value in source.data.items():
             options[key] = source.texts(key) if key in _SEVERAL and isinstance(value, list) else source.get(key, "")
         self.source = ReadOptions(**options)
+
+        draft = table.table("draft")  # only checked here: it is what `new --force` must remember
+        draft.allow(["only_mapped", "private"])
+        draft.get("only_mapped", False)
+        draft.texts("private")
 
     def _read_fields(self, table: Table) -> None:
         declared, groups, tables = table.table("fields"), table.table("groups"), table.table("tables")
