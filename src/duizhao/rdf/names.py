@@ -16,6 +16,7 @@ from duizhao.values.text import FORBIDDEN
 
 #: The first path segment of a node's IRI → its class in the core vocabulary.
 KINDS = {"name": "Name", "place": "PlaceName", "series": "Series", "subject": "SubjectTerm"}
+_ALL_ESCAPED = re.compile("(?:%[0-9A-F]{2})+")
 
 
 class Name(NamedTuple):
@@ -34,7 +35,14 @@ def _pattern(base: str) -> re.Pattern[bytes]:
 @lru_cache(maxsize=20_000)
 def _name(path: bytes) -> Name:
     kind, _, label = path.decode().partition("/")
-    return Name(kind, unquote(label))
+    return Name(kind, _unquoted(label))
+
+
+def _unquoted(label: str) -> str:
+    """As `unquote`, but several times as fast for a Han name, all of whose bytes are escaped."""
+    if _ALL_ESCAPED.fullmatch(label):
+        return bytes.fromhex(label.replace("%", "")).decode(errors="replace")
+    return unquote(label)
 
 
 def mentioned(base: str, document: bytes) -> list[Name]:
@@ -45,7 +53,7 @@ def mentioned(base: str, document: bytes) -> list[Name]:
 def parse(base: str, iri: str) -> Name | None:
     """The name that an IRI stands for, if it is one of the site's names."""
     kind, _, label = iri.removeprefix(base).partition("/")
-    return Name(kind, unquote(label)) if iri.startswith(base) and kind in KINDS and label else None
+    return Name(kind, _unquoted(label)) if iri.startswith(base) and kind in KINDS and label else None
 
 
 def respell_subject(base: str, line: str) -> str:
