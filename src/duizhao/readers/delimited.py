@@ -36,7 +36,7 @@ def read(source: Source) -> Iterator[Row]:
 
         delimiter = source.detected["delimiter"] = delimiter or _detect(source, head)
         text = islice(lines(source, file), 1 if hint else 0, None)
-        yield from read_table(source, _rows(source, text, delimiter))
+        yield from read_table(source, _rows(source, text, delimiter), delimiter=delimiter)
 
 
 def _sample(file: TextIO) -> list[str]:

@@ -6,6 +6,7 @@ from itertools import chain, islice, zip_longest
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.model import Column, Place, Row, pack_layout
+from duizhao.readers.damage import swallowed_rows, usual_width
 from duizhao.readers.header import HEAD, Grid, Header, columns_of, find_header, head_of
 from duizhao.readers.marks import noted
 from duizhao.readers.sheets import Line, Sheet
@@ -15,8 +16,10 @@ from duizhao.values.text import NOTE_MARK, clean
 _MISSING = noted("", "missing")
 
 
-def read_table(source: Source, lines: Iterator[Line], name: str = "", sheet: Sheet | None = None) -> Iterator[Row]:
-    """A table's records. `sheet` says what is merged and hidden, if the table is a workbook's."""
+def read_table(
+    source: Source, lines: Iterator[Line], name: str = "", sheet: Sheet | None = None, delimiter: str = ""
+) -> Iterator[Row]:
+    """A table's records. A workbook's has a `sheet`, which says what is merged and hidden, and a text's a delimiter."""
     sheet = sheet or Sheet()
     first_lines = list(islice(lines, HEAD))
     head, lines = head_of(first_lines), chain(first_lines, lines)
@@ -30,6 +33,10 @@ def read_table(source: Source, lines: Iterator[Line], name: str = "", sheet: She
     source.detected["header"] = "-".join(dict.fromkeys([str(header.first + 1), str(header.last + 1)]))
     source.hidden_columns = [c for i, c in enumerate(header.columns) if i in sheet.hidden_columns and c.path]
     table.warn_of_rows_above(head)
+    table.warn_of_hidden_columns()
+    if delimiter:
+        table.delimiter = delimiter
+        table.usual_width = usual_width(first_lines, header.last + 1, len(header.columns))
     return table.rows(lines, head[header.first : header.last + 1], sheet.hidden_rows)
 
 
@@ -47,12 +54,23 @@ class _Table:
         self._unnamed = [i for i, column in enumerate(header.columns) if not column.path]
         self._warned_of: set[int] = set()
         self._short: list[int] = []
+        #: Of a table in text: what parts its cells, and how many a sound row has.
+        self.delimiter, self.usual_width = "", 0
 
     def warn_of_rows_above(self, head: Grid) -> None:
         for number, values in enumerate(head[: self._header.first], 1):
             if sum(map(bool, values)) > max(2, self._width * 0.8):
                 message = Message("workbooks.above-header")
                 self._source.warn(Message("workbooks.cause-skipped"), message, self._place._replace(row=number))
+
+    def warn_of_hidden_columns(self) -> None:
+        """Hiding a column in a workbook does not make its field private, as a curator may think."""
+        source = self._source
+        for column in source.hidden_columns:
+            field = source.field_of(column)
+            if field and field not in source.roles.private | source.roles.keys:
+                message = Message("workbooks.hidden-column", column=column.name, field=field)
+                source.warn(Message("workbooks.cause-hidden-column"), message, self._place, column.name)
 
     def rows(self, lines: Iterable[Line], header_rows: Grid, hidden_rows: set[int]) -> Iterator[Row]:
         """Blank rows are passed over, and so is the header where a printout repeats it."""
@@ -72,8 +90,11 @@ class _Table:
             place, fault = Place(file, number, unit, sheet), ""
             if len(text) > 100_000:
                 check_cells(values, place)
+            if self.delimiter and "\n" in text:
+                fault = self._stray_quote(values, place)
             if len(values) != self._width:
-                values, fault = self._fitted(values, number)
+                values, misfit = self._fitted(values, place)
+                fault = fault or misfit
             if not self._unnamed or self._has_named_values(values, place) or fault:
                 yield Row(place, self._layout, values, fault)
         self._warn_at_the_end(hidden)
@@ -91,15 +112,37 @@ class _Table:
         same = sum(field_of(Column((text,))) == (field_of(column) or "") for column, text in pairs)
         return same > max(2, len(pairs) / 2)
 
-    def _fitted(self, values: list[str], number: int) -> tuple[list[str], str]:
+    def _stray_quote(self, values: list[str], place: Place) -> str:
+        count = swallowed_rows(values, self.delimiter, self.usual_width)
+        return self._rejecting(Message("workbooks.swallowed", count=count), place) if count else ""
+
+    def _rejecting(self, fault: Message, place: Place) -> Message:
+        """A draft only passes over a row with a fault, so it is warned as well."""
+        if self._source.recognise is None:
+            self._source.warn(Message("workbooks.cause-shifted"), fault, place)
+        return fault
+
+    def _fitted(self, values: list[str], place: Place) -> tuple[list[str], str]:
         """The row with one cell for each column, and why it cannot be trusted if it had more."""
         width = self._width
         if len(values) < width:
-            self._short.append(number)
+            self._short.append(place.row)
             return values + [_MISSING] * (width - len(values)), ""
         if any(map(clean, values[width:])):
             return values[:width], Message("workbooks.long-row", cells=len(values), width=width)
+        if self.delimiter and len(values) > self.usual_width:
+            return values[:width], self._doubt_longer(len(values), place)
         return values[:width], ""
+
+    def _doubt_longer(self, cells: int, place: Place) -> str:
+        """A row whose extra cells are empty may still have shifted. That rejects it wherever something is private."""
+        source = self._source
+        doubt = Message("workbooks.longer-row", cells=cells, width=self.usual_width)
+        if source.roles.private or source.roles.tested or source.recognise is None:
+            return self._rejecting(doubt, place)
+
+        source.warn(Message("workbooks.cause-shifted"), doubt, place)
+        return ""
 
     def _has_named_values(self, values: list[str], place: Place) -> bool:
         """Whether a row is more than a stray cell. An unnamed column is warned about at its first value."""
@@ -137,6 +180,7 @@ def _read_transposed(source: Source, lines: Iterator[Line], name: str, sheet: Sh
     table = _Table(source, Header(0, 0, columns, source.known(columns)), Place(source.name, 1, "record", name))
     rows = [number - 1 for number, _ in fields]
     source.hidden_columns = [column for column, row in zip(columns, rows, strict=True) if row in sheet.hidden_rows]
+    table.warn_of_hidden_columns()
 
     records = zip_longest(*(cells for _, cells in fields), fillvalue=_MISSING)
     return table.rows(enumerate(map(list, records), 1), [], sheet.hidden_columns)
