@@ -26,11 +26,11 @@ from duizhao.model import Finding, Place
 from duizhao.project import Project
 from duizhao.project.files import check_name, project_names
 from duizhao.readers import ReadOptions, shown_as
-from duizhao.site import loading, operations
+from duizhao.site import loading
 from duizhao.site.catalogue import viewing
 from duizhao.site.changes import LoadResult
 from duizhao.site.loading import Delivery
-from duizhao.site.run import Run, new_intake
+from duizhao.site.run import Run
 from duizhao.site.settings import Settings
 from duizhao.site.writer import Writer
 
