@@ -8,7 +8,8 @@ import pytest
 from support.drafts import CASES, DEFAULT_FLAGS, drafted, judged, proposed, rdf, table
 from support.samples import ROOT, edit, put
 
-from duizhao import Choices, DuizhaoError, Site
+from duizhao import Choices, DuizhaoError, ReadOptions, Site
+from duizhao.draft import Withholding, read_plan, save_plan
 
 PRIVACY = CASES / "privacy"
 
@@ -269,3 +270,78 @@ def test_a_released_draft_is_told_from_an_edit(site):
     draft = Site(site).new("lanterns", ROOT / "docs/lanterns.csv", Choices(force=True))
     assert [note for note in draft.notes if "kept" in note] == ["Hand-written rules were kept: format-1-尺寸.rq."]
     assert (draft.private, draft.defaults["publisher"]) == (["庫房位置"], "燈籠館")
+
+
+def examples(site):
+    return "".join(path.read_text("utf-8") for path in (site / "mappings/p/examples").iterdir())
+
+
+@pytest.mark.parametrize("header", ["不公開", "是否公開"])
+def test_a_mark_that_the_sample_lacked_withholds(site, tmp_path, header):
+    refusal, consent = ("是", "否") if header == "不公開" else ("否", "是")
+    drafted(site, table(tmp_path, f"id¦title¦{header}\nA¦Kite¦\nB¦Drum¦{refusal}"))
+    assert read_plan(site, "p").withhold[0].options["empty"] is True
+
+    later = f"id¦title¦{header}\nA¦T¦\nB¦T¦{consent}\nC¦T¦×\nD¦T¦〃\nE¦T¦{refusal}（家屬要求）"
+    assert withheld(judged(site, table(tmp_path, later))) == ["C", "D", "E"]
+
+
+@pytest.mark.parametrize(
+    ("earlier", "choice"),
+    [
+        ({}, {"only_mapped": True}),
+        ({"giver": "a"}, {"only_mapped": True}),
+        ({"giver": "a"}, {"private": ["giver"]}),
+        ({"giver": {"name": "a"}}, {"private": ["giver"]}),
+        ({"giver": {"name": "a", "town": "b"}}, {"private": ["giver"], "public": ["town"]}),
+    ],
+)
+def test_force_remembers_choices_for_columns_yet_to_come(site, tmp_path, earlier, choice):
+    def sample(more):
+        return put(tmp_path / "a.json", json.dumps([{"id": key, "title": "Kite", **more} for key in "AB"]))
+
+    drafted(site, sample(earlier), **choice)
+    drafted(site, sample(earlier), force=True)
+    later = sample({"giver": {"name": "SECRET", "job": "SECRET"}})
+    drafted(site, later, force=True)
+    assert [text in rdf(site, later) for text in ("Kite", "SECRET")] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "B,SECRET,n,hold\nC,SECRET,n,同上",
+        "B,SECRET,n,#N/A\nC,SECRET,n",
+        "B,SECRET,n,ok\nB,SECRET,m,hold",
+        "B,SECRET,n,ok\n,,m,hold",
+        "B,SECRET, red,hold,",
+    ],
+)
+def test_examples_hold_no_row_that_may_be_withheld(site, tmp_path, rows):
+    path = put(tmp_path / "a.csv", f"id,title,note,st\n{rows}\nY,Kite,n,ok\nZ,Drum,n,ok\n")
+    drafted(site, path, key=["id"], withhold={"st": ["hold"]})
+    assert [text in examples(site) for text in ("Kite", "SECRET")] == [True, False]
+
+
+def test_examples_hold_nothing_from_inside_a_withheld_record(site, tmp_path):
+    inner = "<n><id>I</id><title>SECRET</title></n>"
+    text = f"<l><n><id>S</id><title>SECRET</title><st>hold</st>{inner}</n><n><id>O</id><title>Kite</title></n></l>"
+    choices = Choices(withhold={"st": ["hold"]}, key=["id"])
+    Site(site).new("p", put(tmp_path / "a.xml", text), choices, ReadOptions(nested="n"))
+    assert [text in examples(site) for text in ("Kite", "SECRET")] == [True, False]
+
+
+def test_examples_hold_no_private_cell_that_a_test_or_a_join_reads(site, tmp_path):
+    items = table(tmp_path, "id¦title¦memo¦maker_id\nA¦Kite¦SECRET¦SECRET1\nB¦Drum¦hold¦SECRET2", "items.csv")
+    makers = table(tmp_path, "maker_id¦name\nSECRET1¦Ash\nSECRET2¦Birch", "makers.csv")
+    drafted(site, items, makers, private=["memo", "maker_id", "makers/maker_id"], withhold={"memo": ["hold"]})
+    assert [text in examples(site) for text in ("Kite", "SECRET")] == [True, False]
+    assert Site(site).test("p")[0].failures == []
+
+
+def test_a_new_test_takes_its_records_out_of_the_examples(site, gifts):
+    drafted(site, gifts)
+    plan = read_plan(site, "p")
+    plan.withhold.append(Withholding("state", "is", ["hold"]))
+    save_plan(site, plan)
+    assert [text in examples(site) for text in ("Kite", "SECRET-2")] == [True, False]

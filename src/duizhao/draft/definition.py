@@ -18,6 +18,7 @@ _NO_WITHHOLDING = '\n# To keep some records from public view:\n# [[withhold]]\n#
 _COMMENTS = {
     "source": "How the files are read, unless an option says otherwise.",
     "catalog": "For DACatalog files. These are placeholders: agree the paths with the union catalog.",
+    "draft": "What `new --force` keeps private among new columns.",
     "tables": "Other tables, joined to each record by id.",
     "groups": "Fields that repeat together.",
     "withhold": "Records that are kept from public view.",

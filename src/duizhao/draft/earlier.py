@@ -8,7 +8,7 @@ from __future__ import annotations
 from copy import deepcopy
 from dataclasses import replace
 
-from duizhao.draft.choices import columns_under
+from duizhao.draft.choices import columns_under, full_name
 from duizhao.draft.fields import as_list, implied_settings, terms_referred_to
 from duizhao.draft.plan import ColumnPlan, Plan
 from duizhao.draft.profile import ColumnProfile, Profile
@@ -83,19 +83,29 @@ def _mentioned(plan: Plan) -> set[str]:
 def hide_like_earlier(sketch: Sketch, earlier: Plan) -> None:
     """A new column is private if it resembles a hidden field, or stands under a heading that was all private."""
     known = {column.term for column in earlier.columns}
-    headers = _headers(earlier)
+    headers, named = _headers(earlier), _named_private(sketch.plan, earlier)
     for column, planned in sketch.planned.items():
         if planned.term in known:
             continue
 
         resembles = any(field.private or field.private_if for field in headers.candidates(column.column))
         groups = (columns_under(heading, earlier.columns) for heading in column.path[:-1])
-        if resembles or any(group and not any(other.public for other in group) for group in groups):
+        if resembles or planned in named or any(group and not any(other.public for other in group) for group in groups):
             planned.public, planned.why_private = False, Message("drafts.why-earlier")
+
+
+def _named_private(plan: Plan, earlier: Plan) -> list[ColumnPlan]:
+    """The columns under a heading that was given to `--private`, or under what was itself a private column."""
+    headings = as_list(earlier.settings.get("draft", {}).get("private"))
+    headings += [full_name(column) for column in earlier.columns if not column.public]
+    return [column for heading in headings for column in columns_under(heading, plan.columns)]
 
 
 def _was_only_mapped(sketch: Sketch, earlier: Plan) -> bool:
     """Whether the curator had hidden every column that fed nothing, and not just those that look private."""
+    if earlier.settings.get("draft", {}).get("only_mapped"):
+        return True
+
     hidden = deepcopy(earlier)
     hide_unmapped(hidden)
     private = {column.term for column in earlier.columns if not column.public}

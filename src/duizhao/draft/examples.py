@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from duizhao.draft.plan import ColumnPlan, Plan
+from duizhao.draft.plan import ColumnPlan, Plan, Withholding
 from duizhao.draft.profile import ColumnProfile, Profile, SampleRow
+from duizhao.draft.public_rows import public_rows, refers_to
 from duizhao.draft.sampling import ids_in
 from duizhao.project import Project
 from duizhao.site.examples import TABLE_PREFIX
+from duizhao.values.text import loose
 
 _RECORDS = 3
+#: One example: column name → its text, or its texts.
+_Example = dict[str, Any]
 
 
 def example_texts(plan: Plan, project: Project, profile: Profile) -> dict[str, str]:
@@ -21,32 +25,72 @@ def example_texts(plan: Plan, project: Project, profile: Profile) -> dict[str, s
     planned = profile.planned(plan)
     shown = _shown_columns(plan)
 
-    rows = _best_rows(plan, project, profile) or [_stand_in(plan, profile)]
-    texts = {_file_name(""): _as_json(rows, planned, _of_table(shown, ""))}
+    rows = _best_rows(plan, project, profile)
+    tables = {"": _as_examples(rows, planned, _of_table(shown, "")) or [_stand_in(plan)]}
     for join in profile.joins:
-        wanted = ids_in(value for row in rows for value in row.get(join.on, ()))
-        joined = [row for row in join.table.sample if wanted.intersection(row.get(join.id, ()))]
+        joined = [other for other in join.table.sample if any(refers_to(row, join, other) for row in rows)]
         if joined:
-            name = join.table.name
-            texts[_file_name(name)] = _as_json(joined, planned, _of_table(shown, name))
-    return texts
+            tables[join.table.name] = _as_examples(joined, planned, _of_table(shown, join.table.name))
+    return {_file_name(table): _dumps(records) for table, records in _discreet(plan, tables).items()}
 
 
-def pruned_examples(plan: Plan, folder: Path) -> dict[str, str]:
-    """File name → text, for each drafted example file that holds a column which is no longer public."""
-    texts = {}
-    shown = _shown_columns(plan)
-    for table in ("", *plan.settings.get("tables", {})):
-        hidden = {column.name for column in _of_table(plan.columns, table) if column not in shown}
-        path = folder / _file_name(table)
-        records = _read(path)
-        if any(hidden.intersection(record) for record in records):
-            texts[path.name] = _dumps([_without(record, hidden) for record in records])
-    return texts
+def pruned_examples(plan: Plan, project: Project, folder: Path) -> dict[str, str]:
+    """File name → text, for each drafted example file that holds a record or a cell which is no longer public."""
+    before = {table: _read(folder / _file_name(table)) for table in ("", *plan.settings.get("tables", {}))}
+    tables = dict(before)
+    if before[""]:
+        tables[""] = [record for record in before[""] if not _is_withheld(plan, project, record)] or [_stand_in(plan)]
+
+    tables = _discreet(plan, tables)
+    return {_file_name(table): _dumps(records) for table, records in tables.items() if records != before[table]}
 
 
-def _without(record: dict[str, Any], hidden: set[str]) -> dict[str, Any]:
-    return {name: value for name, value in record.items() if name not in hidden}
+def _is_withheld(plan: Plan, project: Project, record: _Example) -> bool:
+    own = [column for column in _of_table(plan.columns, "") if column.name in record]
+    cells = {column.term: _texts(record[column.name]) for column in own}
+    tests = [test for test in project.definition.withhold if test.field in cells]
+    return any(test.holds(cells[test.field], project.definition.fields[test.field].split) for test in tests)
+
+
+def _texts(cell: Any) -> list[str]:
+    return list(map(str, cell if isinstance(cell, list) else [cell]))
+
+
+def _discreet(plan: Plan, tables: dict[str, list[_Example]]) -> dict[str, list[_Example]]:
+    """The examples with no private text. A private id is replaced, and a private answer stays if a test lists it."""
+    tables = deepcopy(tables)
+    shown, ids = _shown_columns(plan), _private_ids(plan)
+    numbers: dict[str, str] = {}
+    for column in plan.columns:
+        listed = _listed_values(plan, column)
+        for record in tables.get(column.options.get("table", ""), []):
+            if column.name not in record or "from" in column.options:
+                continue
+
+            texts = _texts(record[column.name])
+            if column not in shown:
+                del record[column.name]
+            elif column in ids:
+                record[column.name] = [numbers.setdefault(id, str(len(numbers) + 1)) for id in sorted(ids_in(texts))]
+            elif column.term in plan.tested_terms() and not _is_open(column):
+                record[column.name] = next((text for text in texts if loose(text) in listed), "")
+    return tables
+
+
+def _private_ids(plan: Plan) -> list[ColumnPlan]:
+    """Both ends of each join whose referring column is private."""
+    ends = []
+    for name, table in plan.settings.get("tables", {}).items():
+        if not _is_open(on := plan.column(table["on"])):
+            ends += [on, *(column for column in _of_table(plan.columns, name) if column.name == table["id"])]
+    return ends
+
+
+def _listed_values(plan: Plan, column: ColumnPlan) -> set[str]:
+    """The texts that tests on a column name. They stand in project.toml, so they tell nothing more."""
+    guards = filter(None, (other.options.get("private_if") for other in plan.columns))
+    tests = [*plan.withhold, *map(Withholding.from_table, guards)]
+    return {loose(value) for test in tests if test.term == column.term for value in test.values}
 
 
 def _read(path: Path) -> list[dict[str, Any]]:
@@ -70,6 +114,10 @@ def _of_table(columns: list[ColumnPlan], table: str) -> list[ColumnPlan]:
     return [column for column in columns if column.options.get("table", "") == table]
 
 
+def _is_open(column: ColumnPlan) -> bool:
+    return column.public and not column.options.get("private_if") and "from" not in column.options
+
+
 def _shown_columns(plan: Plan) -> list[ColumnPlan]:
     """The columns that are always public, and those without which no record could be judged or joined."""
     tables = plan.settings.get("tables", {})
@@ -78,8 +126,7 @@ def _shown_columns(plan: Plan) -> list[ColumnPlan]:
     shown = []
     for column in plan.columns:
         is_id = column.name == tables.get(column.options.get("table"), {}).get("id")
-        is_open = column.public and not column.options.get("private_if") and "from" not in column.options
-        if is_open or is_id or column.term in needed:
+        if _is_open(column) or is_id or column.term in needed:
             shown.append(column)
     return shown
 
@@ -97,33 +144,19 @@ def _best_rows(plan: Plan, project: Project, profile: Profile) -> list[SampleRow
     return (titled or rows)[:_RECORDS]
 
 
-def _stand_in(plan: Plan, profile: Profile) -> SampleRow:
-    """Where all the sample is withheld: a made-up key, with the cells that withhold the first row."""
-    first, tested = profile.records.sample[0], plan.tested_terms()
-    row: SampleRow = {}
-    for found, column in profile.planned(plan).items():
-        if column.term in plan.key:
-            row[found] = ["example"]
-        elif column.term in tested and found in first:
-            row[found] = first[found]
-    return row
+def _stand_in(plan: Plan) -> _Example:
+    """Where all the sample is withheld: a made-up record that is withheld too."""
+    record = {column.name: "" for column in _of_table(_shown_columns(plan), "")}
+    record |= {plan.column(term).name: "example" for term in plan.key}
+    for rule in plan.withhold:
+        if (name := plan.column(rule.term).name) in record:
+            record[name] = "withheld" if rule.test == "unless" else rule.values[0]
+    return record
 
 
-def public_rows(plan: Plan, project: Project, profile: Profile) -> Iterator[SampleRow]:
-    """The first row of each key in the sample that no test withholds."""
-    definition, planned, seen = project.definition, profile.planned(plan), set()
-    for row in profile.records.sample:
-        cells = {planned[found].term: values for found, values in row.items() if found in planned}
-        key = tuple(value for field in definition.key for value in cells.get(field.name, ()))
-        tests = (
-            test.holds(cells.get(test.field, []), definition.fields[test.field].split) for test in definition.withhold
-        )
-        if key and key not in seen and not any(tests):
-            yield row
-        seen.add(key)
-
-
-def _as_json(rows: list[SampleRow], planned: dict[ColumnProfile, ColumnPlan], shown: list[ColumnPlan]) -> str:
+def _as_examples(
+    rows: list[SampleRow], planned: dict[ColumnProfile, ColumnPlan], shown: list[ColumnPlan]
+) -> list[_Example]:
     terms = {column.term for column in shown}
     names = {found: column.name for found, column in planned.items() if column.term in terms}
 
@@ -135,4 +168,4 @@ def _as_json(rows: list[SampleRow], planned: dict[ColumnProfile, ColumnPlan], sh
     # A column that these few records lack would stop them from loading.
     for record in records[:1]:
         record |= {column.name: "" for column in shown if column.name not in record}
-    return _dumps(records)
+    return records

@@ -30,6 +30,8 @@ class _Flag(NamedTuple):
     values: list[str]
     #: What the header says besides its question, such as 影像 in 影像是否公開.
     about: str = ""
+    #: Whether an empty cell passes an `unless`.
+    empty: bool = False
 
 
 @cache
@@ -48,11 +50,15 @@ def draft_withholding(sketch: Sketch) -> None:
         if not flag:
             continue
 
+        options = {"empty": True} if flag.empty else {}
         guarded = _guarded(column, flag.about, sketch)
         for other in guarded or ():
-            sketch.planned[other].options.setdefault("private_if", {"field": planned.term, flag.test: flag.values})
+            test = {"field": planned.term, flag.test: flag.values, **options}
+            sketch.planned[other].options.setdefault("private_if", test)
         if guarded is None:
-            sketch.plan.withhold.append(withholding(planned, flag.test, flag.values))
+            rule = withholding(planned, flag.test, flag.values)
+            rule.options |= options
+            sketch.plan.withhold.append(rule)
 
 
 def _question(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
@@ -66,19 +72,18 @@ def _question(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
     if not question:
         return None
 
-    allowing, hiding = ("yes", "no") if question.yes_allows else ("no", "yes")
-    allows = {**_said(allowing), **_said("open")}
+    allows = {**_said("yes" if question.yes_allows else "no"), **_said("open")}
     allowed = [value for value in column.values if loose(value) in allows]
     # Where only refusals are marked, an empty cell is consent. Beside an explicit yes, it is no answer.
     if allowed and (question.yes_allows or sketch.fill(column) == 1):
         return _Flag("unless", allowed, question.about)
 
-    refused = [value for value in column.values if loose(value) not in allows]
-    return _Flag("is", _with_usual(refused, hiding, "either", "always"), question.about)
+    usual = _with_usual(allowed, "plain-yes" if question.yes_allows else "plain-no")
+    return _Flag("unless", usual, question.about, empty=True)
 
 
 def _with_usual(seen: list[str], *kinds: str) -> list[str]:
-    """The values that withhold in the sample, and those that a later file may have."""
+    """The values that the sample has, and those of these kinds that a later file may have."""
     values = {loose(value): value for value in seen}
     for kind in kinds:
         values |= {form: word for form, word in _said(kind).items() if form not in values}

@@ -51,6 +51,7 @@ def propose(
         hide_like_earlier(sketch, earlier)
     _hide_what_looks_private(sketch)
     settling.settle_privacy(sketch, choices, earlier)
+    settling.remember_privacy(plan, choices)
     settled = settling.settle_mapping(sketch, choices)
     _draft_key(sketch, need_key)
     draft_links(sketch)

@@ -70,7 +70,7 @@ def _examples(site: Path, plan: Plan, project: Project, profile: Profile | None)
     if profile and not plan.standard:
         texts = example_texts(plan, project, profile)
     elif not plan.standard:
-        texts = pruned_examples(plan, site / relative)
+        texts = pruned_examples(plan, project, site / relative)
 
     with tempfile.TemporaryDirectory() as temporary:
         trial = Path(temporary)

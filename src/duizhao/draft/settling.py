@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from duizhao.draft.choices import Choices, column_named, columns_under, element_named, full_name
-from duizhao.draft.fields import terms_referred_to
+from duizhao.draft.fields import as_list, terms_referred_to
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
 from duizhao.draft.sketch import Sketch
 from duizhao.errors import DuizhaoError
 from duizhao.messages import CHINESE, Message, worded
+from duizhao.project.headers import normal
 from duizhao.values.text import clean
 
 
@@ -51,6 +52,22 @@ def settle_privacy(sketch: Sketch, choices: Choices, earlier: Plan | None) -> No
         column.options.pop("private", None)
     for column in (*public, *(column for column in published if not column.public)):
         _vouch_for(column)
+
+
+def remember_privacy(plan: Plan, choices: Choices) -> None:
+    """Write down the choices that also speak for columns which only a later sample will have."""
+    remembered = dict(plan.settings.pop("draft", {}))
+    earlier = as_list(remembered.pop("private", None))
+    lifted = set(map(normal, choices.public))
+    headings = [heading for heading in earlier if normal(heading) not in lifted]
+    headings += [heading for heading in choices.private if columns_under(heading, plan.columns)]
+
+    if headings:
+        remembered["private"] = list(dict.fromkeys(headings))
+    if choices.only_mapped:
+        remembered["only_mapped"] = True
+    if remembered:
+        plan.settings["draft"] = remembered
 
 
 def _gathered(sketch: Sketch, names: list[str], flag: str) -> tuple[list[ColumnPlan], list[ColumnPlan]]:

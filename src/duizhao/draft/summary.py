@@ -90,7 +90,8 @@ def _sources(plan: Plan, project: Project, trial: Trial, element: str) -> list[s
 
 def _test(plan: Plan, rule: Withholding) -> Message:
     values = rule.values if len(rule.values) <= _TESTED else [*rule.values[: _TESTED - 1], "…"]
-    return Message(f"drafts.test-{rule.test}", column=_name(plan, plan.column(rule.term)), values=values)
+    test = "unless-empty" if rule.test == "unless" and rule.options.get("empty") else rule.test
+    return Message(f"drafts.test-{test}", column=_name(plan, plan.column(rule.term)), values=values)
 
 
 def _privacy_notes(plan: Plan, trial: Trial) -> Iterator[Message]:

@@ -6,9 +6,9 @@ from contextlib import closing
 from functools import cached_property
 from itertools import chain
 
-from duizhao.draft.examples import public_rows
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
 from duizhao.draft.profile import Profile, SampleRow
+from duizhao.draft.public_rows import public_rows
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake import Intake
@@ -35,7 +35,7 @@ class Trial:
 
     @cached_property
     def _public_rows(self) -> list[SampleRow]:
-        return list(public_rows(self._plan, self._project, self._profile))
+        return public_rows(self._plan, self._project, self._profile)
 
     def values(self, column: ColumnPlan) -> list[str]:
         """A column's different values, in the order they came."""
