@@ -122,6 +122,19 @@ def test_who_is_withheld_is_chosen_by_ticking_values(curator):
     assert "每一筆紀錄都會公開" in curator.edit({"tested.0": "", "tested.1": ""})
 
 
+@pytest.mark.parametrize(("empty", "withheld"), [("public", 1), ("withheld", 2)])
+def test_what_becomes_of_an_empty_cell_outlasts_other_edits(curator, empty, withheld):
+    curator.begin({"a.csv": csv([*ROWS[:3], [*MENDED[3][:-1], ""]])})
+    said = f"有 {withheld} 筆不公開"
+    assert said in curator.edit({"empty.0": empty})
+    assert said in curator.edit(DEFAULTS)
+    assert said in curator.edit({"test.0": "is", "ticked.0": "否", "typed.0": ""})
+    assert curator.publish().figures()["不公開"] == withheld
+
+    assert said in curator.open("/p/lanterns/map").edit({"test.0": "unless", "ticked.0": "是"})
+    assert curator.publish().figures()["不公開"] == withheld
+
+
 def test_a_missing_or_private_key_is_explained(curator):
     curator.begin()
     assert "哪個欄位是紀錄的編號" in curator.edit({"key": ""})

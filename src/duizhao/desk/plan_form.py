@@ -53,6 +53,11 @@ def offers(withholding: Withholding, values: Counter[str]) -> list[Offer]:
     return [Offer(value, counts[word], word in ticked) for word, value in shown.items()]
 
 
+def hides_empty(withholding: Withholding) -> bool:
+    """The form asks for this outcome, and not for `empty`, whose effect turns round when the test is changed."""
+    return bool(withholding.options.get("empty")) != (withholding.test == "unless")
+
+
 def apply(form: Form, plan: Plan) -> None:
     """Change the plan as the form says."""
     plan.title = clean(form["title"]) or plan.name
@@ -134,6 +139,9 @@ def _withholding(form: Form, slot: str, plan: Plan) -> Withholding:
     if form[f"offered.{slot}"] == term:  # else the ticks and the reason are those of another column
         given = [*form.getlist(f"ticked.{slot}"), *given]
         options = _from_json(form[f"options.{slot}"], dict)
+        if f"empty.{slot}" in form:
+            hide = form[f"empty.{slot}"] == "withheld"
+            _set(options, "empty", hide != (test == "unless"))
 
     values = [clean(value) for value in given if clean(value)]
     for same in plan.withhold:  # the page lists values in an order of its own, which is no change

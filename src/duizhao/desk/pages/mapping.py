@@ -130,6 +130,7 @@ def _values(bench: Bench, plan: Plan, slots: list[Slot]) -> dict[str, Any]:
         "slots": slots,
         "preview": preview(bench, plan, _choice(), language()),
         "full_name": full_name,
+        "hides_empty": plan_form.hides_empty,
         "as_json": json.dumps,
     }
 
