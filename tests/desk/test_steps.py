@@ -135,6 +135,19 @@ def test_what_becomes_of_an_empty_cell_outlasts_other_edits(curator, empty, with
     assert curator.publish().figures()["不公開"] == withheld
 
 
+@pytest.mark.parametrize("column", ["年代", "其他"])
+def test_the_calendar_of_short_years_is_chosen(curator, column):
+    curator.begin({"a.csv": csv([["1", "龍燈", "燈籠", "12/3/5"]], ["編號", "題名", "主題", column])})
+    term = term_of(curator, column)
+    curator.edit({f"element.{term}": "date", f"public.{term}": "on", f"era.{term}": "昭和"})
+    assert "1937-03-05" in xml(curator)
+    curator.edit({f"era.{term}": "民國"})
+    curator.edit(DEFAULTS)
+    assert "1923-03-05" in xml(curator)
+    curator.edit({f"era.{term}": ""})
+    assert "12/3/5" in xml(curator)
+
+
 def test_a_missing_or_private_key_is_explained(curator):
     curator.begin()
     assert "哪個欄位是紀錄的編號" in curator.edit({"key": ""})

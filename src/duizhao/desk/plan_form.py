@@ -15,6 +15,7 @@ from werkzeug.exceptions import BadRequest
 from duizhao.draft import settling
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
 from duizhao.model import ELEMENTS
+from duizhao.values.dates import ERAS
 from duizhao.values.text import clean, loose
 
 Form = MultiDict[str, str]
@@ -23,6 +24,8 @@ SEPARATORS = ("、", "；", ";", "，", ",", "/", " / ", "|", "\n")
 #: What people type for "as in the row above".
 DITTO = ["同上", "〃", "ditto"]
 CATALOG_PATHS = ("subject_path", "institution_path")
+#: The calendars of short years that the menu offers. project.toml can name others.
+COMMON_ERAS = ["民國", "昭和", "大正", "明治", "光緒"]
 _TESTS = ("unless", "is", "contains")
 _OFFERED_VALUES = 12
 
@@ -110,6 +113,8 @@ def _apply_column(form: Form, column: ColumnPlan) -> None:
 
     link = form.get(f"link.{term}", "")
     _set(column.options, "link", link if link in ("image", "page") else "")
+    era = form.get(f"era.{term}", "")
+    _set(column.options, "era", era if era in ERAS else "")
     ditto = column.options.get("ditto") or DITTO
     _set(column.options, "ditto", ditto if f"ditto.{term}" in form else [])
 

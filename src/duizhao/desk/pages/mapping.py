@@ -64,6 +64,7 @@ def show(name: str) -> ResponseReturnValue:
         "mapping.html" if plan.editable else "fixed_mapping.html",
         **_values(bench, plan, _slots(plan, profile, numbers, numbers)),
         ditto=plan_form.DITTO,
+        eras=plan_form.COMMON_ERAS,
         separator_choices=plan_form.separator_choices,
     )
 
