@@ -1,5 +1,6 @@
 """What a curator does after the first publishing."""
 
+import base64
 import io
 import zipfile
 
@@ -198,6 +199,26 @@ def test_photos_are_dropped_and_published(curator, browse):
     assert curator.drop("把照片拖到這裡", {"照片.zip": archive.getvalue()}).figures()["修改"] == 1
     curator.press("發布")
     assert "/media/" in browse().get("/doc/lanterns/2.nt").text
+
+
+def test_the_preview_shows_the_photos_that_the_public_would_see(curator):
+    def shown(at=0):
+        return curator.open(f"/p/lanterns/map?at={at}").page.xpath("//*[@id='preview']//img/@src")
+
+    file = {"a.csv": csv([["1", "龍燈", "燈籠", "a.jpg"], ["2", "花燈", "燈籠", "b.jpg"]], [*HEADER[:3], "照片檔名"])}
+    curator.begin(file).edit(DEFAULTS)
+    assert shown() == []
+    curator.open("/p/lanterns/publish").drop("把照片拖到這裡", {"A.png": picture()})
+    assert shown(1) == []
+    (dropped,) = shown()
+    assert Image.open(io.BytesIO(base64.b64decode(dropped.partition(",")[2]))).size == (40, 30)
+
+    curator.publish()
+    assert shown() == [dropped]
+    curator.open("/p/lanterns/").drop("把新的清冊拖到這裡", file)
+    assert shown() == [dropped]
+    curator.edit({f"public.{term_of(curator, '照片檔名')}": None})
+    assert shown() == []
 
 
 def test_the_settings_reach_the_public_site(returning, browse):

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from duizhao.desk.bench import Bench
 from duizhao.desk.context import stamp_of
+from duizhao.desk.preview_photos import illustrated
 from duizhao.draft.plan import Plan
 from duizhao.draft.profile import Profile
 from duizhao.errors import DuizhaoError
@@ -19,6 +20,7 @@ from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
 from duizhao.project.definition import Field
+from duizhao.rdf.pictures import own_pictures
 from duizhao.web.record_preview import record_fragment
 
 
@@ -40,6 +42,8 @@ class Preview:
     outcome: Outcome | None = None
     page: Markup = field(default_factory=Markup)
     xml: str = ""
+    #: Of the site's own photos only, as the desk loads nothing from another host.
+    thumbnails: list[str] = field(default_factory=list)
     withheld: int = 0
     required: list[str] = field(default_factory=list)
     #: The required elements that nothing gives.
@@ -56,7 +60,7 @@ def preview(bench: Bench, plan: Plan, choice: Choice, language: str) -> Preview:
         records = bench.records(project)
         if records:
             _choose(shown, records, choice)
-            _render(shown, project, records[shown.position], language, bench.desk.settings().repeat_elements)
+            _render(shown, bench, project, records[shown.position], language)
             shown.withheld = _withheld(bench, plan, project, records)
     except DuizhaoError as error:
         shown.problem = error.message
@@ -104,11 +108,14 @@ def _find(records: list[Record], search: str) -> int | None:
     return next(chain(by_key, by_row, by_text), None)
 
 
-def _render(shown: Preview, project: Project, record: Record, language: str, repeated: bool) -> None:
+def _render(shown: Preview, bench: Bench, project: Project, record: Record, language: str) -> None:
+    record, thumbnails = illustrated(bench, project, record)
     (shown.outcome,) = process(project, [record])
     if shown.outcome.mapped:
         shown.page = record_fragment(project, shown.outcome, language)
-        shown.xml = dc_xml.element(shown.outcome.dc, repeated).decode()
+        shown.xml = dc_xml.element(shown.outcome.dc, bench.desk.settings().repeat_elements).decode()
+        pictures = own_pictures(project.base, shown.outcome.document().decode())
+        shown.thumbnails = [thumbnails[picture] for picture in pictures if picture in thumbnails]
 
 
 def _withheld(bench: Bench, plan: Plan, project: Project, records: list[Record]) -> int:
