@@ -42,6 +42,13 @@ def test_a_file_dropped_as_new_is_offered_to_its_project(returning):
     assert len(returning.open().page.xpath("//ul[@class='collections']/li")) == 1
 
 
+def test_a_file_dropped_on_the_wrong_project_can_start_its_own(returning):
+    returning.drop("把新的清冊拖到這裡", {"kites.csv": csv([["K1", "風箏"]], ["登錄號", "品名"])})
+    returning.press("用這個檔案建立新的典藏")
+    assert (returning.path, "風箏" in returning.text) == ("/p/kites/file", True)
+    assert not returning.open("/p/lanterns/").page.find_class("careful")
+
+
 def test_a_new_column_stays_private(returning, browse):
     rows = [[*row, "祕密"] for row in MENDED]
     assert "新欄位" in returning.drop("新的清冊", {"二月.csv": csv(rows, [*HEADER, "新欄位"])}).text

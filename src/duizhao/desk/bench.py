@@ -69,6 +69,14 @@ class Bench:
         """Whether the project's files were changed elsewhere while the curator was editing its plan."""
         return self.work.plan is not None and self.work.basis != self.basis
 
+    @property
+    def has_strange_files(self) -> bool:
+        """Whether the only work in progress is dropped files that do not look like this project's."""
+        if not self.work.files or self.work.plan or self.work.photos:
+            return False
+        project = self.project_if_sound()
+        return project is not None and not self.glance().fits(project)
+
     @cached_property
     def basis(self) -> str:
         """Stands for the project's own files as they are now."""

@@ -15,9 +15,9 @@ from duizhao.desk.context import Notice, desk
 from duizhao.desk.glance import Glance
 from duizhao.desk.grid import grid_of
 from duizhao.desk.pages.frame import bench_of, go
-from duizhao.desk.pages.home import check_free
+from duizhao.desk.pages.home import check_free, free_name
 from duizhao.desk.rendering import page
-from duizhao.desk.work import read_options
+from duizhao.desk.work import Work, read_options
 from duizhao.draft.plan import Plan
 from duizhao.draft.profile import Profile
 from duizhao.messages import Message
@@ -92,6 +92,18 @@ def hand_over(name: str) -> ResponseReturnValue:
 
     target.work.take_over(bench.work)
     return go("publishing.review", name=target.name)
+
+
+@blueprint.post("/set-apart")
+def set_apart(name: str) -> ResponseReturnValue:
+    """Begin a new project with files that were dropped on one that they do not fit."""
+    bench = bench_of(name)
+    if not bench.has_strange_files:
+        abort(400)
+
+    work = Work(bench.site, free_name(bench.work.files[0].stem))
+    work.take_over(bench.work)
+    return go(".show", name=work.name)
 
 
 @blueprint.post("/name")

@@ -39,7 +39,7 @@ def home() -> str:
 def begin() -> ResponseReturnValue:
     """Take files whose project is not known yet."""
     files = uploads.chosen(request.files.getlist("files"))
-    work = Work(desk().site, _free_name(Path(next(iter(files))).stem))
+    work = Work(desk().site, free_name(Path(next(iter(files))).stem))
     work.take(files)
     return go("files.show", name=work.name)
 
@@ -57,7 +57,7 @@ def _taken_names() -> set[str]:
     return {name.lower() for name in (*project_names(site), *Work.names(site), *desk().loaded())}
 
 
-def _free_name(stem: str) -> str:
+def free_name(stem: str) -> str:
     """A name to suggest for a new project: the file's own if that will do."""
     name = re.sub(r"[^a-z0-9]+", "-", stem.lower()).strip("-")[:40]
     try:
