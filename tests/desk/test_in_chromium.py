@@ -106,6 +106,17 @@ def test_big5_is_published_mended_and_undone_with_the_keyboard_alone(sitting, tm
     assert "已復原：新增 0 筆、修改 0 筆、撤下 1 筆" in sitting.text
 
 
+def test_a_form_that_is_sent_shows_that_it_is_working(sitting):
+    sitting.driver.execute_script("""
+        addEventListener("submit", (event) => event.preventDefault());  // so that the page stays to be looked at
+        const form = document.querySelector("form.drop");
+        form.noValidate = true;
+        form.requestSubmit();
+    """)
+    assert sitting.find("form.drop progress").is_displayed()
+    sitting.check()
+
+
 def test_a_real_catalogue_is_published_though_the_page_is_left(sitting):
     home = sitting.driver.current_url
     chooser = sitting.driver.find_elements("css selector", "[type=file]")[-1]

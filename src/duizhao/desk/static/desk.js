@@ -27,6 +27,16 @@ function watchDrop(form) {
   });
 }
 
+// Reading a large file takes a while, so a form that has been sent shows that it is working.
+function showWorking({ defaultPrevented, target: form, submitter }) {
+  if (defaultPrevented || form.querySelector(".working")) return;
+
+  const bar = Object.assign(document.createElement("progress"), { className: "working" });
+  bar.ariaLabel = document.body.dataset.working;
+  if (submitter) submitter.after(bar);
+  else form.append(bar);
+}
+
 // The page is loaded again when the job that it waits for has finished.
 async function follow(box) {
   const bar = box.querySelector("progress");
@@ -49,11 +59,8 @@ addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll("[data-job]").forEach(follow);
 });
 
-// A large file takes a moment, so the button that was pressed shows that it is working.
-addEventListener("submit", (event) => {
-  if (!event.defaultPrevented) event.submitter?.classList.add("working");
-});
-addEventListener("pageshow", () => document.querySelector(".working")?.classList.remove("working"));
+addEventListener("submit", showWorking);
+addEventListener("pageshow", () => document.querySelector(".working")?.remove());
 
 // A file that misses its target must not replace the page.
 for (const name of ["dragover", "drop"]) {
