@@ -30,6 +30,7 @@ def test_big5_is_shown_as_it_was_read(curator):
     curator.open().drop("把清冊拖到這裡", {"清冊.csv": csv(ROWS, encoding="cp950")})
     assert curator.page.xpath("//thead//th/text()") == ["列", *HEADER]
     assert [cell.text or "" for cell in curator.page.xpath("//tbody/tr[1]/td")] == ROWS[0]
+    assert "自動判斷為 Big5" in curator.text
 
 
 def test_the_encoding_can_be_settled(curator):
@@ -146,6 +147,8 @@ def test_the_calendar_of_short_years_is_chosen(curator, column):
     assert "1923-03-05" in xml(curator)
     curator.edit({f"era.{term}": ""})
     assert "12/3/5" in xml(curator)
+    curator.edit({f"era.{term}": "民國", f"element.{term}": "description"})
+    assert "<dc:description>12/3/5" in xml(curator)
 
 
 def test_a_missing_or_private_key_is_explained(curator):

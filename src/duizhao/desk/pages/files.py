@@ -32,6 +32,12 @@ ENCODINGS = {
 _OPTIONS = ("encoding", "delimiter", "header", "record_path", "name_attribute", "hidden_rows")
 
 
+@blueprint.app_template_filter()
+def encoding_name(codec: str) -> str:
+    """As curators know it: Windows's Big5 is cp950 only to programmers."""
+    return ENCODINGS.get("big5" if codec == "cp950" else codec, codec)
+
+
 @blueprint.get("/file")
 def show(name: str) -> str:
     bench = bench_of(name)
