@@ -168,6 +168,14 @@ def test_an_undo_says_first_what_it_makes_public_again(returning, browse):
     assert browse().get("/doc/lanterns/A1.xml").status_code == 200
 
 
+def test_an_undo_that_is_done_is_not_announced_again(returning):
+    returning.drop("把新的清冊拖到這裡", {"清冊.csv": csv([["A1", "大龍燈", *ROWS[0][2:]]])}).press("發布")
+    returning.open("/p/lanterns/undo").press("復原")
+    assert [notice.text for notice in returning.page.find_class("notice")] == [
+        "已復原：新增 0 筆、修改 1 筆、撤下 0 筆。"
+    ]
+
+
 def test_an_undo_takes_back_only_the_load_that_was_shown(returning, site, tmp_path):
     returning.follow("歷程與復原").follow("復原這次載入")
     (tmp_path / "later.csv").write_bytes(csv(MENDED))

@@ -19,7 +19,7 @@ PATIENCE = 1.5
 class Job(Progress, Generic[T]):
     """One piece of work and how far it has got. When it is `finished`, it has a `result` or a `problem`."""
 
-    def __init__(self, title: str, work: Callable[[Progress], T], turn: threading.Lock) -> None:
+    def __init__(self, title: str, work: Callable[[Job[T]], T], turn: threading.Lock) -> None:
         self.title = title
         self.stage: str = Message("desk.waiting")
         self.done = 0
@@ -59,7 +59,7 @@ class Job(Progress, Generic[T]):
         """Give it a moment, and say whether it has finished."""
         return self._ended.wait(PATIENCE)
 
-    def _run(self, work: Callable[[Progress], T], turn: threading.Lock) -> None:
+    def _run(self, work: Callable[[Job[T]], T], turn: threading.Lock) -> None:
         try:
             with turn:
                 self.result = work(self)
@@ -83,7 +83,7 @@ class Jobs:
         self._turn = threading.Lock()
         self._starting = threading.Lock()
 
-    def begin_change(self, title: str, work: Callable[[Progress], str]) -> None:
+    def begin_change(self, title: str, work: Callable[[Job[str]], str]) -> None:
         with self._starting:
             if self.change and not self.change.finished:
                 raise DuizhaoError(Message("desk.busy"))

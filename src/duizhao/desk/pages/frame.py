@@ -20,7 +20,6 @@ from duizhao.desk.uploads import LIMIT_MB
 from duizhao.desk.work import Work
 from duizhao.errors import DuizhaoError
 from duizhao.messages import LANGUAGES, Message, verbatim, worded
-from duizhao.model.progress import Progress
 
 T = TypeVar("T")
 blueprint = Blueprint("frame", __name__)
@@ -44,7 +43,7 @@ def go(endpoint: str, **values: Any) -> ResponseReturnValue:
     return redirect(url_for(endpoint, **values), 303)
 
 
-def change(title: str, work: Callable[[Progress], str]) -> None:
+def change(title: str, work: Callable[[Job[str]], str]) -> None:
     """Begin a change to the site. Every page shows its progress until it ends, and the next one its outcome."""
     desk().jobs.begin_change(title, work)
 

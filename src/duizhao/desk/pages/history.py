@@ -53,8 +53,9 @@ def take_back(name: str) -> ResponseReturnValue:
         desk().notices.append(Notice("bad", Message("desk.tick-sure")))
         return go(".review", name=name)
 
-    def work(progress: Progress) -> str:
+    def work(progress: Job[str]) -> str:
         undone = undo.undo(Run(bench.site, progress=progress, yes=True), name)
+        progress.notes.clear()  # they say what the undo is going to do, which the curator has seen
         return Message("desk.undone", outcome=outcome(undone.result))
 
     change(Message("desk.undoing"), work)
