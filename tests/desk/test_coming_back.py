@@ -216,6 +216,25 @@ def test_photos_are_dropped_and_published(curator, browse):
     assert "/media/" in browse().get("/doc/lanterns/2.nt").text
 
 
+def test_photos_are_asked_for_where_they_are_missed(curator):
+    rows = [[key, "龍燈", "燈籠", f"{key}.jpg"] for key in "abc"]
+    assert "還沒有收到照片「a.jpg」" in curator.begin({"a.csv": csv(rows, [*HEADER[:3], "照片檔名"])}).edit(DEFAULTS)
+    assert "有 3 張還沒收到" in curator.open("/p/lanterns/publish").text
+
+    assert "沒有照片" in curator.follow("查看原因").drop("把照片拖到這裡", {"notes.txt": b"text"}).text
+    assert curator.open("/p/lanterns/mend").drop("把照片拖到這裡", {"cut.zip": b"PK"}).status == 422
+
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packed:
+        packed.writestr("a.png", picture())
+        packed.writestr("b.png", picture())
+    assert (
+        "已收到 2 張照片" in curator.open("/p/lanterns/mend").drop("把照片拖到這裡", {"2.zip": archive.getvalue()}).text
+    )
+    assert curator.path == "/p/lanterns/mend"
+    assert "有 1 張還沒收到" in curator.open("/p/lanterns/publish").text
+
+
 def test_the_preview_shows_the_photos_that_the_public_would_see(curator):
     def shown(at=0):
         return curator.open(f"/p/lanterns/map?at={at}").page.xpath("//*[@id='preview']//img/@src")

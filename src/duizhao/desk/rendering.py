@@ -11,6 +11,7 @@ from jinja2 import Environment, StrictUndefined, pass_context
 from jinja2.runtime import Context
 
 from duizhao.desk.context import Notice, desk
+from duizhao.desk.troubles import wants_photo
 from duizhao.desk.uploads import LIMIT_MB
 from duizhao.messages import CHINESE, Message, language_of, phrase, worded
 from duizhao.web.rendering import LABELS
@@ -41,7 +42,7 @@ def configure(environment: Environment) -> None:
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.finalize = _worded
     environment.filters["number"] = "{:,}".format
-    environment.tests.update(holding=operator.contains, starting=str.startswith, coded=_has_code)
+    environment.tests.update(holding=operator.contains, starting=str.startswith, coded=_has_code, photoless=wants_photo)
     environment.globals.update(here=_here, limit_mb=LIMIT_MB, elements=list(LABELS))
 
 

@@ -7,10 +7,18 @@ from dataclasses import dataclass, field
 
 from duizhao.desk.context import stamp_of
 from duizhao.desk.grid import line_of, worst_first
+from duizhao.messages import Message
 from duizhao.model import Finding, Place, Record, Severity
+from duizhao.values.photos import looks_like_photo
 
 #: The views of the table besides that of one cause, and the findings that put a row in each.
 _VIEWS: dict[str, tuple[Severity, ...]] = {"failing": ("violation",), "doubtful": ("violation", "warning")}
+
+
+def wants_photo(finding: Finding) -> bool:
+    """Whether dropping a photo would settle it. Until a load has had photos, a file name is only a bad link."""
+    code = finding.cause.code if isinstance(finding.cause, Message) else ""
+    return code.startswith("media.") or (code == "lifting.bad-link-cause" and looks_like_photo(finding.value))
 
 
 @dataclass
@@ -28,6 +36,7 @@ class Troubles:
     def __init__(self, findings: list[Finding], records: list[Record]) -> None:
         self._records = {record.place: record for record in records}
         self._by_place: dict[Place, list[Finding]] = defaultdict(list)
+        self.wants_photos = any(map(wants_photo, findings))
         #: The findings that are about no record, but about a file or its header.
         self.about_files: list[Finding] = []
         causes: dict[tuple[str, str], Cause] = {}

@@ -9,6 +9,7 @@ import json
 import os
 import shutil
 import tempfile
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from werkzeug.datastructures import FileStorage
 
 from duizhao.draft.plan import Plan
 from duizhao.errors import DuizhaoError, storage_errors
+from duizhao.media import originals
 from duizhao.messages import Message
 from duizhao.readers import ReadOptions
 
@@ -104,10 +106,20 @@ class Work:
             other.files_folder.rename(self.files_folder)
         other.discard()
 
-    def take_photos(self, files: dict[str, FileStorage]) -> None:
-        """Add these to the photos dropped before."""
+    def take_photos(self, files: dict[str, FileStorage]) -> int:
+        """Add these to the photos dropped before, and count the photos in them. A bad file spoils only this drop."""
         self.save()
-        _store(files, self.photos_folder)
+        with storage_errors(self.folder), tempfile.TemporaryDirectory(dir=self.folder) as temporary:
+            _store(files, Path(temporary))
+            arrived = [Path(temporary, name) for name in files]
+            count = sum(map(_photos_in, arrived))
+            if not count:
+                raise DuizhaoError(Message("desk.no-photos"))
+
+            self.photos_folder.mkdir(exist_ok=True)
+            for path in arrived:
+                path.replace(self.photos_folder / path.name)
+        return count
 
     def _clear_files(self, options: ReadOptions | None = None) -> None:
         self.options, self.replace = options or ReadOptions(), False
@@ -129,6 +141,14 @@ def _store(files: dict[str, FileStorage], folder: Path) -> None:
         folder.mkdir(exist_ok=True)
         for name, upload in files.items():
             upload.save(folder / name)
+
+
+def _photos_in(file: Path) -> int:
+    try:
+        with ExitStack() as stack:
+            return len(originals.find([file], stack))
+    except DuizhaoError:
+        raise DuizhaoError(Message("media.bad-zip", path=file.name)) from None
 
 
 def _remove(folder: Path) -> None:

@@ -74,9 +74,9 @@ def drop(name: str) -> ResponseReturnValue:
 @blueprint.post("/photos")
 def drop_photos(name: str) -> ResponseReturnValue:
     work = bench_of(name).work
-    work.take_photos(uploads.chosen(request.files.getlist("files")))
-    desk().notices.append(Notice("good", Message("desk.photos-taken", count=len(work.photos))))
-    return go("publishing.review", name=name)
+    count = work.take_photos(uploads.chosen(request.files.getlist("files")))
+    desk().notices.append(Notice("good", Message("desk.photos-taken", count=count)))
+    return go("mending.show" if "mended" in request.args else "publishing.review", name=name)
 
 
 @blueprint.post("/reading")
