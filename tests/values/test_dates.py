@@ -312,3 +312,21 @@ LENGTHS = {
 @pytest.mark.parametrize("text", LENGTHS)
 def test_durations(text):
     assert read_duration(text) == LENGTHS[text]
+
+
+@pytest.mark.parametrize(
+    ("text", "edtf"),
+    [
+        ("神宗熙寧五年（1072）", "1072"),
+        ("康德5年(1938)", "1938"),
+        ("Edo period (1615–1868)", "1615/1868"),
+        ("約熙寧五年（1072）", None),
+        ("熙寧五年以後（1072）", None),
+        ("光緒40年（1914）", None),
+        ("after Edo period (1615–1868)", None),
+        ("熙寧五年（12）", None),
+    ],
+)
+def test_western_years_beside_an_era_that_the_tables_lack(text, edtf):
+    reading = read_date(text)
+    assert (reading and reading.edtf) == edtf

@@ -9,6 +9,7 @@ from duizhao.values.dates.reading import Span, around
 from duizhao.values.dates.spans import read_span
 from duizhao.values.dates.tables import ERA_SPELLINGS, UNKNOWN, any_of
 from duizhao.values.dates.tidy import DASH
+from duizhao.values.text import HAN
 
 _LABEL = re.compile(r"([^\d:\n]+?)(?: ?: ?| / )")
 _ASIDE = re.compile(r"([^()]*?) ?\(([^()]*)\) ?([^()]*)")
@@ -16,6 +17,12 @@ _TWO_ASIDES = re.compile(rf"(.*\))( ?[-~{DASH}至到] ?)(.*\))")
 _LIST = re.compile(r" ?(?:[,;、&或及和與](?<!昭和)(?<!令和)| / |\b(?:and|or)\b(?! (?:later|earlier|after|before))) ?")
 _THE_DATE = r"(?:[^\W\d]{0,4}(?:年代|年份|日期|時間|時代|年)|dates?(?: of \w+)?|year)"
 _UNKNOWN = re.compile(rf"\(?(?:{_THE_DATE} ?)?{any_of(UNKNOWN)}\.?(?: ?{_THE_DATE})?\)?")
+
+#: A reign year or a period that the tables lack, with no word that would qualify it, and the Western year beside it.
+_OTHER_ERA = re.compile(
+    rf"(?:(?![約傳疑或仿非至到前後])[{HAN}]){{2,7}}(?:(?:\d\d?|元)年|時代)|[^\W\d]+ (?:period|dynasty|era)"
+)
+_WESTERN = re.compile(r"[西公]元|\d{4}(?!\d)|\d{3} ?\W ?\d{3,4}$")
 
 
 def read_phrase(text: str, counting: Calendar) -> Span | None:
@@ -76,6 +83,8 @@ def _said_twice(main: str, aside: str, counting: Calendar) -> Span | None:
         aside = re.sub("~$", DASH, aside)  # 戰後時期(1945~) has no end
 
     first, second = read_span(main, counting), read_span(aside, counting)
+    if not first and _is_other_era(main.strip()) and _WESTERN.match(aside):
+        return second  # 熙寧五年(1072), Edo period (1615-1868)
     if not (first and second):
         return None
     if second.rough and re.match(r"[a-z©]|\d+年?[^\W\d年月日]", aside):
@@ -88,6 +97,11 @@ def _said_twice(main: str, aside: str, counting: Calendar) -> Span | None:
         if both and mark in first.last + second.last:
             both = both.marked(mark)
     return both
+
+
+def _is_other_era(text: str) -> bool:
+    """An era that the tables do have is unread because its year is impossible, so it is not one of these."""
+    return bool(_OTHER_ERA.fullmatch(text)) and not any(era in text for era in ERA_SPELLINGS if len(era) > 1)
 
 
 def _list(items: list[str], counting: Calendar) -> Span | None:
