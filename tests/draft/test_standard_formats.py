@@ -86,3 +86,25 @@ def test_force_does_not_change_a_projects_format(site, marc, tmp_path):
     drafted(site, table(tmp_path, "id¦title\nA1¦Kite"))
     with pytest.raises(DuizhaoError, match="under another name"):
         Site(site).new("p", marc, Choices(force=True))
+
+
+@pytest.mark.parametrize(
+    ("root", "field"), [("dublin_core", "dcvalue"), ('dim xmlns="http://www.dspace.org/xmlns/dspace/dim"', "field")]
+)
+def test_dspace_names_its_fields_by_attributes(site, tmp_path, root, field):
+    values = {
+        "title.none": "Kite",
+        "contributor.author": "Ash",
+        "date.accessioned": "2020-01-01",
+        "date.issued": "1950",
+        "identifier.issn": "1234-5678",
+        "identifier.uri": "http://example.org/1",
+        "description.provenance": "Submitted by SECRET",
+    }
+    cell = '<{0} element="{1}" qualifier="{2}">{3}</{0}>'
+    fields = "".join(cell.format(field, *name.split("."), value) for name, value in values.items())
+    path = put(tmp_path / "item.xml", f"<{root}>{fields}</{root.split()[0]}>")
+
+    record = drafted(site, path)["http://example.org/1"]
+    assert (record["title"], record["creator"], record["date"]) == (["Kite"], ["Ash"], ["1950"])
+    assert "SECRET" not in rdf(site, path)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from duizhao.model import Column, Row
-from duizhao.readers import ead, marc, tree, xmlstream
+from duizhao.readers import dspace, ead, marc, tree, xmlstream
 from duizhao.readers.nesting import Part, record_row
 from duizhao.readers.source import Source
 from duizhao.readers.tree import ID, Cell, Node, Steps
@@ -34,6 +34,8 @@ def standard_of(source: Source, element: Element) -> str:
         standard = "ead"
     elif any(in_dublin_core) and (all(in_dublin_core) or tag in ("dc", "qualifieddc", "qdc", "Description")):
         standard = "dc"
+    elif dspace.is_record(element) and not source.options.name_attribute:
+        return "" if source.field_of(Column((local(element[0].tag),), (1,))) else "dc"
 
     plain = _AS_PLAIN_XML.get(standard)
     return "" if plain and source.field_of(Column(plain, (1,))) else standard
@@ -118,10 +120,15 @@ class Records:
             marc.check_flavour(self._source, cells)
             return Part(cells, place, marc.identifier(cells))
 
+        address = ""
+        if self._standard == "dc" and dspace.is_record(element):
+            address = dspace.handle(element)
+            dspace.rename_fields(element)
+
         part, _ = self._converter.divide(element)
         if self._standard == "mods":
             return part._replace(id=_mods_identifier(element) or tree.first_value(part.cells, "location/url", "@ID"))
-        return part._replace(id=tree.first_value(part.cells, "@about", "identifier"))
+        return part._replace(id=address or tree.first_value(part.cells, "@about", "identifier"))
 
 
 def _mods_identifier(mods: Element) -> str:
