@@ -200,3 +200,16 @@ def test_odd_headers_and_defaults_stay_text(site, tmp_path):
     for force in (False, True):
         record = drafted(site, path, default={} if force else defaults, force=force, **choices)["A1"]
         assert (record["description"], record["subject"], record["publisher"]) == (list("xyzwv"), ['" } #\\'], ["a\nb"])
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("id¦title¦攝影年代¦翻拍日期\n1¦Kite¦1930¦2005/1/1", {"date": ["攝影年代"]}),
+        ("id¦title¦翻拍日期\n1¦Kite¦2005/1/1", {}),
+        ("id¦title¦著者/譯者¦出版年月\n1¦Kite¦連橫¦1979/05", {"creator": ["著者/譯者"], "date": ["出版年月"]}),
+        ("id¦title¦Place¦Manual Tags\n1¦Kite¦Taipei¦kites", {"subject": ["Manual Tags"]}),
+    ],
+)
+def test_headers_of_photo_archives_libraries_and_bibliographies(tmp_path, text, wanted):
+    assert feeds(proposed(table(tmp_path, text))) == {"title": ["title"], **wanted}

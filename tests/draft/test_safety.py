@@ -55,6 +55,10 @@ def test_a_flag_withholds_and_new_says_so(cli, site):
         ("照片是否公開", "是", "否"),
         ("Public?", "TRUE", "FALSE"),
         ("不公開", "", "V"),
+        ("Embargo until", "", "2030-01-01"),
+        ("Suppress in OPAC", "0", "1"),
+        ("是否上線", "是", "否"),
+        ("是否含個資", "否", "是"),
         ("Restricted", "no", "yes"),
         ("Suppress", "", "x"),
         ("status", "Final", "Draft"),
@@ -345,3 +349,8 @@ def test_a_new_test_takes_its_records_out_of_the_examples(site, gifts):
     plan.withhold.append(Withholding("state", "is", ["hold"]))
     save_plan(site, plan)
     assert [text in examples(site) for text in ("Kite", "SECRET-2")] == [True, False]
+
+
+def test_private_words_are_known_in_simplified_chinese_and_not_across_two_words(tmp_path):
+    path = table(tmp_path, "id¦title¦库房位置¦估价¦文件產生日期¦發生日期¦生日\nA1¦Kite¦东¦三万¦1950¦1950¦1950")
+    assert private(proposed(path)) == ["库房位置", "估价", "生日"]

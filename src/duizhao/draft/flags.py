@@ -6,6 +6,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from duizhao.draft.fitness import is_date
 from duizhao.draft.links import is_picture
 from duizhao.draft.matching import Tier, header_of, parse_header
 from duizhao.draft.profile import ColumnProfile
@@ -46,7 +47,7 @@ def draft_withholding(sketch: Sketch) -> None:
     for column, planned in sketch.planned.items():
         if planned.term in tested or has_word(spaced(column.path[-1]), _said("never")):
             continue
-        flag = _question(column, sketch) or _state(column, sketch) or _plea(column, sketch)
+        flag = _until(column) or _question(column, sketch) or _state(column, sketch) or _plea(column, sketch)
         if not flag:
             continue
 
@@ -59,6 +60,13 @@ def draft_withholding(sketch: Sketch) -> None:
             rule = withholding(planned, flag.test, flag.values)
             rule.options |= options
             sketch.plan.withhold.append(rule)
+
+
+def _until(column: ColumnProfile) -> _Flag | None:
+    """A column of the days until which records are closed."""
+    if loose(spaced(column.path[-1])) in _said("until") and column.share(is_date) > 0.5:
+        return _Flag("unless", _with_usual([], "plain-no"), empty=True)
+    return None
 
 
 def _question(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
