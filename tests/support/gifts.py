@@ -7,6 +7,7 @@ from support.samples import as_csv, put
 HEADER = ["id", "title", "donor", "phone", "anon", "status"]
 SETTINGS = """\
 key = "id"
+catalog = { subject_path = "內容主題:甲:乙", institution_path = "典藏機構與計畫:甲:乙" }
 
 [[withhold]]
 field = "status"
