@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 
-from duizhao.ledger import index_entry, items, state
+from duizhao.ledger import index_entry, item_changes, state
 from duizhao.ledger.index_entry import IndexEntry
 from duizhao.values import folding
 
@@ -44,14 +44,15 @@ class Index:
     def add(self, item_id: int, entry: IndexEntry) -> None:
         if self.stale:
             return
+        row = {"id": item_id, "facet_set": self._facet_set(entry.facets), **entry._asdict()}
         self._db.execute(
-            "INSERT INTO search (rowid, title, names, text, tags) VALUES (?, ?, ?, ?, ?)",
-            (item_id, entry.title, entry.names, entry.text, entry.tags),
+            "INSERT INTO search (rowid, title, names, text, tags) VALUES (:id, :title, :names, :text, :tags)",
+            row,
         )
         self._db.execute(
             "INSERT INTO listings (id, facet_set, earliest, latest, date_key, title_key, labels, checksum) "
             "VALUES (:id, :facet_set, :earliest, :latest, :date_key, :title_key, :labels, :checksum)",
-            {"id": item_id, "facet_set": self._facet_set(entry.facets), **entry._asdict()},
+            row,
         )
 
     def remove(self, item_id: int, entry: IndexEntry) -> None:
@@ -63,8 +64,9 @@ class Index:
             self.stale = True
             return
         self._db.execute(
-            "INSERT INTO search (search, rowid, title, names, text, tags) VALUES ('delete', ?, ?, ?, ?, ?)",
-            (item_id, entry.title, entry.names, entry.text, entry.tags),
+            "INSERT INTO search (search, rowid, title, names, text, tags) "
+            "VALUES ('delete', :id, :title, :names, :text, :tags)",
+            {"id": item_id, **entry._asdict()},
         )
 
     def rebuild(self) -> None:
@@ -76,7 +78,7 @@ class Index:
         self.stale = False
 
         base = state.value(self._db, "base")
-        for item in items.live(self._db):
+        for item in item_changes.live(self._db):
             self.add(item.id, index_entry.entry(base, item.project, item.dc, item.rdf))
         state.set_value(self._db, "index", _version())
 

@@ -31,8 +31,6 @@ _HEADER = "SELECT items.id, project, key, stamp, live, digest"
 _STAMPED = "FROM items CROSS JOIN commits ON commits.id = commit_id"
 _HEADERS = f"{_HEADER}, NULL, NULL {_STAMPED}"
 _ITEMS = f"{_HEADER}, dictionary, packed {_STAMPED} LEFT JOIN documents ON documents.id = items.id"
-#: For a writer, whose own commit has no stamp yet.
-_UNSTAMPED = _ITEMS.replace("stamp,", "0,").replace(_STAMPED, "FROM items")
 _BITS = {element: 1 << bit for bit, element in enumerate(ELEMENTS)}
 
 
@@ -78,25 +76,6 @@ class Item:
         return self.rdf.decode()
 
 
-class Status(NamedTuple):
-    """What a writer needs to know of an item before it changes it."""
-
-    id: int
-    live: int
-    digest: bytes | None
-
-
-class Version(NamedTuple):
-    """A record as it is to be published."""
-
-    #: Covers all that is published for the record, so its datestamp moves only when this does.
-    digest: bytes
-    elements: int
-    triples: int
-    dictionary: int
-    packed: bytes
-
-
 class Selection(NamedTuple):
     """The items of a harvest: those last changed by a range of commits, in one project or, with "", in all."""
 
@@ -109,28 +88,29 @@ def element_bits(dc: DublinCore) -> int:
     return sum(_BITS[element] for element in dc)
 
 
-def _read(db: sqlite3.Connection, query: str, arguments: Any = ()) -> Iterator[Item]:
+def select(db: sqlite3.Connection, query: str, arguments: Any = ()) -> Iterator[Item]:
+    """For this package only: the items of a query that gives the fields of `Item` in order."""
     for number, project, key, stamp, is_live, digest, dictionary, packed in db.execute(query, arguments):
         yield Item(number, project, key, stamp, is_live, digest, dictionary and packing.fetch(db, dictionary), packed)
 
 
 def find(db: sqlite3.Connection, project: str, key: str) -> Item | None:
-    return next(_read(db, f"{_ITEMS} WHERE project = ? AND key = ?", (project, key)), None)
+    return next(select(db, f"{_ITEMS} WHERE project = ? AND key = ?", (project, key)), None)
 
 
 def by_id(db: sqlite3.Connection, number: int) -> Item:
-    return next(_read(db, f"{_ITEMS} WHERE items.id = ?", [number]))
+    return next(select(db, f"{_ITEMS} WHERE items.id = ?", [number]))
 
 
 def published(db: sqlite3.Connection, project: str) -> Iterator[Item]:
-    return _read(db, f"{_ITEMS} WHERE project = ? AND live ORDER BY items.id", [project])
+    return select(db, f"{_ITEMS} WHERE project = ? AND live ORDER BY items.id", [project])
 
 
 def harvest(db: sqlite3.Connection, selection: Selection, after: int, limit: int, headers: bool) -> list[Item]:
     """Items, tombstones too, in the order of their ids, which never change."""
     where = f"{_selected(selection)} AND items.id > :after"
     query = f"{_HEADERS if headers else _ITEMS} WHERE {where} ORDER BY items.id LIMIT :limit"
-    return list(_read(db, query, selection._asdict() | {"after": after, "limit": limit}))
+    return list(select(db, query, selection._asdict() | {"after": after, "limit": limit}))
 
 
 def harvest_size(db: sqlite3.Connection, selection: Selection) -> int:
@@ -193,71 +173,3 @@ def _decades(db: sqlite3.Connection, project: str) -> Counter[int]:
     for earliest, latest, count in db.execute(query, [project]):
         decades.update(dict.fromkeys(range(earliest // 10 * 10, latest + 1, 10), count))
     return decades
-
-
-# What follows is for a writer, and sees its uncommitted changes. The items that it gives have no stamp.
-
-
-def status(db: sqlite3.Connection, project: str, key: str) -> Status | None:
-    row = db.execute("SELECT id, live, digest FROM items WHERE project = ? AND key = ?", (project, key)).fetchone()
-    return Status._make(row) if row else None
-
-
-def current(db: sqlite3.Connection, project: str, key: str) -> Item | None:
-    return next(_read(db, f"{_UNSTAMPED} WHERE project = ? AND key = ?", (project, key)), None)
-
-
-def live(db: sqlite3.Connection) -> Iterator[Item]:
-    """Every published record, a project at a time."""
-    return _read(db, f"{_UNSTAMPED} WHERE live ORDER BY project, items.id")
-
-
-def changed(db: sqlite3.Connection, commit: int) -> Iterator[Item]:
-    """The items that a commit adds, changes or withdraws, a project at a time."""
-    return _read(db, f"{_UNSTAMPED} WHERE commit_id = ? ORDER BY project, items.id", [commit])
-
-
-def put(db: sqlite3.Connection, number: int, project: str, key: str, commit: int, new: Version) -> None:
-    # Not INSERT OR REPLACE: it opens a savepoint, at which the text index writes out all it has gathered.
-    row = new._asdict() | {"id": number, "project": project, "key": key, "commit": commit}
-    db.execute("DELETE FROM items WHERE id = :id", row)
-    db.execute(
-        "INSERT INTO items (id, project, key, commit_id, live, digest, elements, triples) "
-        "VALUES (:id, :project, :key, :commit, 1, :digest, :elements, :triples)",
-        row,
-    )
-    db.execute("INSERT INTO documents (id, dictionary, packed) VALUES (:id, :dictionary, :packed)", row)
-
-
-def repack(db: sqlite3.Connection, number: int, new: Version) -> None:
-    """The same publication, though perhaps by a rule of another name. Its datestamp stays."""
-    query = "UPDATE documents SET dictionary = :dictionary, packed = :packed WHERE id = :id AND packed != :packed"
-    db.execute(query, new._asdict() | {"id": number})
-
-
-def bury(db: sqlite3.Connection, number: int, commit: int) -> None:
-    db.execute("UPDATE items SET live = 0, digest = NULL, commit_id = ? WHERE id = ?", (commit, number))
-
-
-def begin(db: sqlite3.Connection) -> None:
-    """Make room for the documents that this transaction takes away, which the graph must then lose too."""
-    db.execute("CREATE TEMP TABLE retracted (id INTEGER PRIMARY KEY, dictionary INTEGER, packed BLOB)")
-
-
-def retract(db: sqlite3.Connection, number: int) -> None:
-    db.execute(
-        "INSERT OR IGNORE INTO temp.retracted SELECT id, dictionary, packed FROM documents WHERE id = ?", [number]
-    )
-    db.execute("DELETE FROM documents WHERE id = ?", [number])
-
-
-def count_retracted(db: sqlite3.Connection) -> int:
-    (count,) = db.execute("SELECT count(*) FROM temp.retracted").fetchone()
-    return int(count)
-
-
-def retracted(db: sqlite3.Connection, number: int) -> bytes:
-    """The N-Triples that an item had before this transaction changed it. Empty if it was not public."""
-    for dictionary, packed in db.execute("SELECT dictionary, packed FROM temp.retracted WHERE id = ?", [number]):
-        return packing.unpack(packed, packing.fetch(db, dictionary)).rdf
-    return b""

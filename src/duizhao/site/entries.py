@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from typing import NamedTuple
 
-from duizhao.ledger import items, packing
+from duizhao.ledger import item_changes, items, packing
 from duizhao.ledger.index_entry import IndexEntry, entry
 from duizhao.ledger.packing import Documents
 from duizhao.model import DublinCore, Fate, Finding, Record, to_json
@@ -19,7 +19,7 @@ from duizhao.site.suspicions import suspicions
 class Publication(NamedTuple):
     """All that changes in the ledger when a record is published."""
 
-    version: items.Version
+    version: item_changes.Version
     index_entry: IndexEntry
     names: list[Name]
 
@@ -56,7 +56,7 @@ def publication_of(project: Project, repeated: bool, dc: DublinCore, rules: byte
     dictionary = packing.dictionary_of(project)
     public = documents.dc, rdf, b"repeated" if repeated else b""
 
-    version = items.Version(
+    version = item_changes.Version(
         digest=hashlib.sha256(b"\0".join(public)).digest()[:16],
         elements=items.element_bits(dc),
         triples=rdf.count(b"\n"),

@@ -16,7 +16,7 @@ from typing import Any
 from duizhao.errors import DuizhaoError
 from duizhao.graph import snapshots
 from duizhao.graph.snapshots import Addition
-from duizhao.ledger import connection, items, outbox, state
+from duizhao.ledger import connection, item_changes, items, outbox, state
 from duizhao.ledger import names as stored_names
 from duizhao.ledger.outbox import Removal, Standing
 from duizhao.messages import Message
@@ -99,7 +99,7 @@ def _write_snapshot(
     total = items.count_live(db)
 
     # Removing a triple costs several times as much as loading one.
-    many_removals = items.count_retracted(db) > max(1000, total / 3)
+    many_removals = item_changes.count_retracted(db) > max(1000, total / 3)
     afresh = afresh or not current or many_removals or not snapshots.copy(site, current, name)
     touched = total if afresh else items.count_changed(db, commit)
     # Compacting rewrites the whole graph, so it waits for a change that is a good part of the whole.
@@ -121,8 +121,11 @@ def _write_snapshot(
 
 def _records_gained(db: sqlite3.Connection, commit: int, afresh: bool, progress: Progress) -> Iterator[Addition]:
     base = state.value(db, "base")
-    for item in items.live(db) if afresh else items.changed(db, commit):
-        yield project_iri(base, item.project), item.rdf if afresh else less(item.rdf, items.retracted(db, item.id))
+    for item in item_changes.live(db) if afresh else item_changes.changed(db, commit):
+        yield (
+            project_iri(base, item.project),
+            item.rdf if afresh else less(item.rdf, item_changes.retracted(db, item.id)),
+        )
         progress.advance(1)
 
 

@@ -11,7 +11,7 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from duizhao.ledger import items, packing, spellings, state
+from duizhao.ledger import item_changes, items, packing, spellings, state
 from duizhao.project import Project
 from duizhao.rdf import authorities
 from duizhao.rdf.iris import record_iri
@@ -73,7 +73,7 @@ class Spellings:
         records.update(spellings.records_linking(self._db, base, changed, indexed))
 
         for project, key in sorted(records):
-            item = items.current(self._db, project, key)
+            item = item_changes.current(self._db, project, key)
             assert item
             links = spellings.of_record(self._db, project, key) or links_by_name(base, item.rdf)
             if (rdf := self._relink(base, project, key, item.rdf, links)) != item.rdf:

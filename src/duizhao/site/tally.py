@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from duizhao.ledger import items
+from duizhao.ledger import item_changes, items
 from duizhao.ledger.items import Item
 from duizhao.messages import Message
 from duizhao.model import Finding
@@ -57,7 +57,7 @@ class Tally:
         return Message("site.too-many", lost=self._guarded, total=self._published_before, project=self._project.name)
 
     def _current(self, key: str) -> Item | None:
-        return items.current(self._db, self._project.name, key) if self._preview else None
+        return item_changes.current(self._db, self._project.name, key) if self._preview else None
 
     def _note_change(self, key: str, kind: str, before: Item | None) -> None:
         if after := self._current(key):

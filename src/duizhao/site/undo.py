@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError
-from duizhao.ledger import history, items, joins, notices, projects
+from duizhao.ledger import history, item_changes, joins, notices, projects
 from duizhao.ledger.history import Event
 from duizhao.ledger.sources import StoredRow
 from duizhao.messages import Message
@@ -125,7 +125,7 @@ class _Reversal:
                 self.update.result.disclosure.fields[cells.column(field)] += 1
 
     def _is_public(self, key: str) -> bool:
-        status = items.status(self.db, self.event.project, key)
+        status = item_changes.status(self.db, self.event.project, key)
         return bool(status and status.live)
 
 

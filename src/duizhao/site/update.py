@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from duizhao.ledger import history, items, notices
+from duizhao.ledger import history, item_changes, notices
 from duizhao.ledger.sources import Sources, StoredRow, digest_of
 from duizhao.messages import Message
 from duizhao.model import Finding, Record, Row
@@ -188,7 +188,7 @@ class Update:
                     self.drop_last_good(record.key, guarded=self._is_stale)
 
     def _may_stand(self, record: Record) -> bool:
-        item = items.current(self.db, self.project.name, record.key)
+        item = item_changes.current(self.db, self.project.name, record.key)
         return bool(item and record.key not in self._restored and last_good.may_stand(self.project, record, item))
 
     def _last_good_rows(self, keys: list[str], intake: Intake) -> Iterator[Record]:

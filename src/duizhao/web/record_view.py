@@ -67,7 +67,7 @@ class RecordView:
 
         self._graph: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for subject, predicate, value in split(self._document):
-            self._graph[subject[1:-1]][predicate[1:-1]].append(value)
+            self._graph[text_of(subject)][text_of(predicate)].append(value)
         self._own = dict(self._graph[self.iri])
 
     def _texts(self, node: str, predicate: str) -> list[str]:
