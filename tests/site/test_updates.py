@@ -170,3 +170,16 @@ def test_any_history_ends_like_a_fresh_load_of_the_survivors(steps):
 
 def test_a_repeat_of_a_rejected_row_is_not_unchanged(load):
     assert counts(load(A, costume("R", role=""), costume("R", role=""))) == {"added": 1, "rejected": 2}
+
+
+def test_rows_with_no_key_go_once_all_the_others_have_come_in_another_file(site, load, tmp_path, cli):
+    def rejected():
+        return Site(site).report("lanyang")[0].fates["rejected"]
+
+    load(A, B, costume(""))
+    Site(site).load("lanyang", [write(tmp_path / "part.csv", [A])])
+    assert rejected() == 1
+    Site(site).load("lanyang", [write(tmp_path / "mended.csv", [A, B, C])])
+    assert rejected() == 0
+    cli("undo", "lanyang", "--yes")
+    assert rejected() == 1

@@ -116,6 +116,10 @@ class Sources:
     def files(self) -> list[str]:
         return [file for (file,) in self._run("SELECT DISTINCT file FROM sources WHERE project = :project")]
 
+    def files_with_keys(self) -> set[str]:
+        query = "SELECT DISTINCT file FROM sources WHERE project = :project AND key != '' AND NOT kept"
+        return {file for (file,) in self._run(query)}
+
     def count_fates(self) -> dict[str, int]:
         """Rows by fate. Last good versions count as `kept`."""
         query = "SELECT iif(kept, 'kept', fate), count(*) FROM sources WHERE project = :project GROUP BY 1"

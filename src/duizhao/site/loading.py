@@ -87,6 +87,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
         intake.check_replace()
 
     update.forget_files(files)
+    unmended = update.files_with_keyless_rows()
     update.remove(key for key in sorted(intake.deletions) if update.sources.of_keys([key]))
     changed_ids = joins.store(writer.db, update.event, intake, delivery.replace)
     update.lost_joined_rows = any(ids - intake.tables.given[table].keys() for table, ids in changed_ids.items())
@@ -103,6 +104,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
 
     with photos.arriving(writer.db, project, delivery.media, run.workers.jobs, run.progress) as pictures:
         update.judge(intake, rules_changed=stale, photos=pictures)
+    update.forget_superseded(unmended)
     if stale and had_rows and not replace:
         run.progress.note(Message("site.rules-changed", project=project.name))
     review(run, update)

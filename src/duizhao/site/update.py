@@ -70,6 +70,16 @@ class Update:
                 self._save([""])
                 self.sources.remove_row(row.id)
 
+    def files_with_keyless_rows(self) -> set[str]:
+        """Those that also have rows with keys. Once all of these have come in other files, the file is superseded."""
+        files = {row.record.place.file for row in self.sources.of_keys([""])}
+        return files & self.sources.files_with_keys() if files else files
+
+    def forget_superseded(self, files: set[str]) -> None:
+        """A mended file often has a new name, and the old one's rows with no key must not wait for ever."""
+        if files:
+            self.forget_files(sorted(files - self.sources.files_with_keys()))
+
     def add_stored_rows(self, intake: Intake) -> None:
         """Put the stored rows behind those from files, to be judged anew. A file's row for the same key wins."""
         if self.edit.touches_privacy:
