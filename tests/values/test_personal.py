@@ -43,3 +43,9 @@ def test_headers(kind):
 def test_prose_that_mentions_an_address_is_no_cause_for_a_warning():
     prose = "本宮位於中山路二段426號，" + "建於清代，" * 12
     assert first_personal([prose, "中山路二段426號"]) == ("address", "中山路二段426號")
+
+
+def test_words_that_a_database_ran_together():
+    private = ["donorphone", "INTERNALNOTES", "homeaddress", "replacementprice", "storagelocation", "staffonly"]
+    ordinary = ["microphone", "costume", "addressee", "webaddress", "staffordshire", "itemnumber", "artistname"]
+    assert [header for header in private + ordinary if kind_of_header([header])] == private

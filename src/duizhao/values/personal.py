@@ -25,8 +25,19 @@ _ID_WEIGHTS = (1, 9, 8, 7, 6, 5, 4, 3, 2, 1, 1)
 
 
 @cache
-def _reasons() -> dict[str, dict[str, Any]]:
+def _data() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name("personal.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _reasons() -> dict[str, dict[str, Any]]:
+    return {kind: entry for kind, entry in _data().items() if isinstance(entry, dict)}
+
+
+@cache
+def _english_words() -> frozenset[str]:
+    phrases = [phrase for entry in _reasons().values() for phrase in entry["words"] if phrase.isascii()]
+    return frozenset([*" ".join(phrases).split(), *_data()["companions"]])
 
 
 @cache
@@ -37,12 +48,23 @@ def _patterns() -> dict[str, re.Pattern[str]]:
 
 def kind_of_header(levels: Sequence[str]) -> str | None:
     """What a header, or a heading above it, says that a column holds: `phone`, `internal` and so on."""
-    for level in map(spaced, levels):
+    for level in map(_parted, levels):
         for kind, entry in _reasons().items():
             named = level.strip() in entry.get("names", ()) or has_word(level, entry["words"])
             if named and not has_word(level, entry.get("unless", ())):
                 return kind
     return None
+
+
+def _parted(header: str) -> str:
+    """A spaced header, with two known words that a database ran together, such as `donorphone`, set apart."""
+    known = _english_words()
+
+    def cut(word: str) -> str:
+        ends = [end for end in range(3, min(len(word) - 1, 20)) if word[:end] in known and word[end:] in known]
+        return f"{word[: ends[0]]} {word[ends[0] :]}" if ends and word not in known else word
+
+    return " ".join(map(cut, spaced(header).split(" ")))
 
 
 def kind_of_value(text: str) -> str | None:
