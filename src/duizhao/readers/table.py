@@ -69,7 +69,7 @@ class _Table:
         for column in source.hidden_columns:
             field = source.field_of(column)
             if field and field not in source.roles.private | source.roles.keys:
-                message = Message("workbooks.hidden-column", column=column.name, field=field)
+                message = Message("workbooks.hidden-column", field=field)
                 source.warn(Message("workbooks.cause-hidden-column"), message, self._place, column.name)
 
     def rows(self, lines: Iterable[Line], header_rows: Grid, hidden_rows: set[int]) -> Iterator[Row]:
