@@ -1,5 +1,7 @@
 """What a draft makes of headers and values."""
 
+import json
+
 import pytest
 from support.drafts import CASES, DEFAULT_FLAGS, drafted, feeds, proposed, rdf, table
 from support.samples import put
@@ -213,3 +215,10 @@ def test_odd_headers_and_defaults_stay_text(site, tmp_path):
 )
 def test_headers_of_photo_archives_libraries_and_bibliographies(tmp_path, text, wanted):
     assert feeds(proposed(table(tmp_path, text))) == {"title": ["title"], **wanted}
+
+
+@pytest.mark.parametrize("heading", ["Dating", "Production_date"])
+def test_a_production_date_keeps_its_end(site, tmp_path, heading):
+    span = {"production.date.start": "1900", "production.date.end": "1910"}
+    path = put(tmp_path / "in.json", json.dumps([{"id": key, "title": "Kite", heading: span} for key in "12"]))
+    assert drafted(site, path)["1"]["date"] == ["1900/1910"]

@@ -133,6 +133,9 @@ def _draft_span(sketch: Sketch) -> None:
     """A start and an end column date the records that no other column does."""
     start, end = (_first_dated(sketch, entry) for entry in ("start", "end"))
     dated = [sketch.sample_of(planned) for planned in sketch.plan.columns_for("date")]
+    if not start and end:  # under a heading such as `Production date`, the start was taken for the date itself
+        start = next((column for column in sketch.ranked("start") if column in dated), None)
+        dated = [column for column in dated if column is not start]
     if not start or any(column and len(column.rows & start.rows) > 0.1 * len(start.rows) for column in dated):
         return
 
