@@ -29,7 +29,8 @@ class Name(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _pattern(base: str) -> re.Pattern[bytes]:
-    return object_pattern(rf"{re.escape(base)}((?:{'|'.join(KINDS)})/[^>\n]+)")
+    kinds = "|".join(KINDS)
+    return object_pattern(f'{re.escape(base)}((?:{kinds})/[^>"]+)')
 
 
 @lru_cache(maxsize=20_000)

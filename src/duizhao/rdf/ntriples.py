@@ -177,7 +177,7 @@ def picker(starts: Iterable[str]) -> Callable[[str], list[tuple[str, str]]]:
 
 def object_pattern(address: str) -> re.Pattern[bytes]:
     """Finds, in a document, each object whose IRI matches this regular expression."""
-    return re.compile(b"<%b>%b" % (address.encode(), re.escape(END)))
+    return re.compile(b" <%b>%b" % (address.encode(), re.escape(END)))
 
 
 def has_blank_node(document: bytes) -> bool:
