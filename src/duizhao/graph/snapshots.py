@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import groupby
@@ -84,10 +84,18 @@ def copy(site: Path, current: str, name: str) -> bool:
     return True
 
 
-def write(site: Path, name: str, updates: Iterable[str], additions: Iterable[Addition], compact: bool = False) -> None:
+def write(
+    site: Path,
+    name: str,
+    updates: Iterable[str],
+    additions: Iterable[Addition],
+    compact: bool = False,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> None:
     """Apply SPARQL updates to a new snapshot, add triples, and close it.
 
     Each chunk loaded leaves files of its own, and every look-up must try them all. `compact` merges them.
+    That keeps only one core busy, so `meanwhile` is called while it lasts.
     """
     (site / "snapshots").mkdir(exist_ok=True)
     store = Store(site / "snapshots" / name)
@@ -98,7 +106,10 @@ def write(site: Path, name: str, updates: Iterable[str], additions: Iterable[Add
             _put_off_merging()
         _add(store, additions)
         if compact:
-            store.optimize()
+            with ThreadPoolExecutor(1) as thread:
+                merging = thread.submit(store.optimize)
+                meanwhile()
+                merging.result()
         store.flush()
     finally:
         del store  # there is no close(), and a traceback would keep it open

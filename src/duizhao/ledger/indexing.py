@@ -31,18 +31,21 @@ def _version() -> str:
 
 
 class Index:
-    """Changes the index within the writer's transaction. If it ends up `stale`, `rebuild` must follow."""
+    """Changes the index within the writer's transaction. `bring_up_to_date` must come before the commit."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         self._facet_sets: dict[str, int] = dict(db.execute("SELECT facets, id FROM facet_sets"))
         if not self._facet_sets:  # it is empty
             state.set_value(db, "index", _version())
-        #: Whether the index holds entries that today's code would make otherwise.
+        #: Whether the index is to be made anew, as when it holds entries that today's code would make otherwise.
+        #: Until then, changes to it are passed over.
         self.stale = state.value(db, "index") != _version()
 
-    def add(self, item_id: int, entry: IndexEntry) -> None:
-        if self.stale:
+    def add(self, item_id: int, entry: IndexEntry | None) -> None:
+        """With no entry, the index is stale."""
+        if self.stale or entry is None:
+            self.stale = True
             return
         row = {"id": item_id, "facet_set": self._facet_set(entry.facets), **entry._asdict()}
         self._db.execute(
@@ -69,8 +72,10 @@ class Index:
             {"id": item_id, **entry._asdict()},
         )
 
-    def rebuild(self) -> None:
-        """Make the index anew from the stored documents."""
+    def bring_up_to_date(self) -> None:
+        """If the index is stale, make it anew from the stored documents."""
+        if not self.stale:
+            return
         self._db.execute("INSERT INTO search (search) VALUES ('delete-all')")
         self._db.execute("DELETE FROM listings")
         self._db.execute("DELETE FROM facet_sets")

@@ -20,7 +20,8 @@ class Publication(NamedTuple):
     """All that changes in the ledger when a record is published."""
 
     version: item_changes.Version
-    index_entry: IndexEntry
+    #: None if the whole index is to be made later.
+    index_entry: IndexEntry | None
     names: list[Name]
 
 
@@ -39,19 +40,25 @@ class Judged(NamedTuple):
     suspicions: list[Finding]
 
 
-def prepare(project: Project, repeated: bool, batch: list[Record]) -> Judged:
-    """Judge a batch. `repeated` is the site's repeat_elements, which is part of what harvesters see."""
+def prepare(project: Project, repeated: bool, indexed: bool, batch: list[Record]) -> Judged:
+    """Judge a batch. `repeated` is the site's repeat_elements, which is part of what harvesters see.
+
+    `indexed` says whether to make entries for the search index.
+    """
     entries, outcomes = [], process(project, batch)
     for outcome in outcomes:
         publication = None
         if outcome.fate == "published":
-            publication = publication_of(project, repeated, outcome.dc, _rules_of(outcome), outcome.document())
+            dc, rules, rdf = outcome.dc, _rules_of(outcome), outcome.document()
+            publication = publication_of(project, repeated, dc, rules, rdf, indexed)
         hidden = frozenset(field.name for field in outcome.hidden)
         entries.append(Entry(outcome.fate, outcome.findings, hidden, publication))
     return Judged(entries, suspicions(project, outcomes))
 
 
-def publication_of(project: Project, repeated: bool, dc: DublinCore, rules: bytes, rdf: bytes) -> Publication:
+def publication_of(
+    project: Project, repeated: bool, dc: DublinCore, rules: bytes, rdf: bytes, indexed: bool = True
+) -> Publication:
     documents = Documents(to_json(dc).encode(), rules, rdf)
     dictionary = packing.dictionary_of(project)
     public = documents.dc, rdf, b"repeated" if repeated else b""
@@ -63,7 +70,8 @@ def publication_of(project: Project, repeated: bool, dc: DublinCore, rules: byte
         dictionary=dictionary.id,
         packed=packing.pack(documents, dictionary),
     )
-    return Publication(version, entry(project.base, project.name, dc, rdf), names.mentioned(project.base, rdf))
+    index_entry = entry(project.base, project.name, dc, rdf) if indexed else None
+    return Publication(version, index_entry, names.mentioned(project.base, rdf))
 
 
 def _rules_of(outcome: Outcome) -> bytes:

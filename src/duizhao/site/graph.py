@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import secrets
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from duizhao.errors import DuizhaoError
 from duizhao.graph import snapshots
@@ -28,6 +28,17 @@ from duizhao.site.differences import Loss, about_names, less, losses, subjects_o
 
 #: Records that fill more than one chunk of a bulk load.
 _MANY = 10_000
+
+
+class Task(NamedTuple):
+    """What a commit asks of the graph."""
+
+    commit: int
+    #: Whether to build it from nothing, and whether to compact it however small the change is.
+    afresh: bool
+    compact: bool
+    #: Other work, to be done during compacting if there is any.
+    meanwhile: Callable[[], None]
 
 
 def tidy(site: Path) -> None:
@@ -50,16 +61,22 @@ def adopt(db: sqlite3.Connection, addresses: Mapping[str, Any]) -> bool:
     return True
 
 
-def prepare(site: Path, db: sqlite3.Connection, commit: int, afresh: bool, compact: bool, progress: Progress) -> None:
+def will_compact(db: sqlite3.Connection, changed: int) -> bool:
+    """Compacting rewrites the whole embedded graph, so it waits for a change that is a good part of the whole."""
+    standing = outbox.standing(db)
+    return not (standing and standing.addresses) and changed > _MANY and changed > items.count_live(db) / 4
+
+
+def prepare(site: Path, db: sqlite3.Connection, task: Task, progress: Progress) -> None:
     """Do what must be committed along with the records."""
     links_before = connection.peek(site, "authorities")  # as last committed
     lost_links = less(links_before.encode(), state.value(db, "authorities").encode())
 
     standing = outbox.standing(db)
     if standing and standing.addresses:
-        _note_removals(db, standing, losses(db, commit, lost_links), afresh)
+        _note_removals(db, standing, losses(db, task.commit, lost_links), task.afresh)
     else:
-        _write_snapshot(site, db, commit, lost_links, afresh, compact, progress)
+        _write_snapshot(site, db, task, lost_links, progress)
 
 
 def catch_up(db: sqlite3.Connection, progress: Progress) -> None:
@@ -91,19 +108,17 @@ def _note_removals(db: sqlite3.Connection, standing: Standing, lost: Iterator[Lo
     state.set_value(db, "snapshot", "")
 
 
-def _write_snapshot(
-    site: Path, db: sqlite3.Connection, commit: int, lost_links: bytes, afresh: bool, compact: bool, progress: Progress
-) -> None:
+def _write_snapshot(site: Path, db: sqlite3.Connection, task: Task, lost_links: bytes, progress: Progress) -> None:
     """A changed copy of the current one, or a new one."""
+    commit = task.commit
     current, name = state.value(db, "snapshot"), f"{commit}-{secrets.token_hex(4)}"
     total = items.count_live(db)
 
     # Removing a triple costs several times as much as loading one.
     many_removals = item_changes.count_retracted(db) > max(1000, total / 3)
-    afresh = afresh or not current or many_removals or not snapshots.copy(site, current, name)
+    afresh = task.afresh or not current or many_removals or not snapshots.copy(site, current, name)
     touched = total if afresh else items.count_changed(db, commit)
-    # Compacting rewrites the whole graph, so it waits for a change that is a good part of the whole.
-    compact = compact or touched > max(_MANY, total / 4)
+    compact = task.compact or will_compact(db, touched)
 
     def additions() -> Iterator[Addition]:
         yield from _records_gained(db, commit, afresh, progress)
@@ -113,7 +128,7 @@ def _write_snapshot(
 
     progress.start(Message("site.writing-graph"), touched)
     removals = () if afresh else _as_updates(losses(db, commit, lost_links))
-    snapshots.write(site, name, removals, additions(), compact)
+    snapshots.write(site, name, removals, additions(), compact, task.meanwhile)
     state.set_value(db, "snapshot", name)
     if touched > _MANY and not compact:
         progress.note(Message("site.compact-advice"))

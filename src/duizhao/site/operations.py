@@ -32,13 +32,13 @@ def rebuild(run: Run) -> dict[str, LoadResult]:
     results = {}
     with existing(run.site, run.progress) as writer:
         writer.adopt_site_files()
+        writer.afresh = writer.publisher.index.stale = True
         for project in [_from_files(run, writer, stored) for stored in projects.every(writer.db)]:
             update = judge_again(run, writer, project, run.progress)
             results[project.name] = update.result
             _record_rebuild(writer, update)
 
         if not run.dry_run:
-            writer.afresh = writer.reindex = True
             writer.commit()
     return results
 

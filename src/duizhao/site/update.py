@@ -22,7 +22,7 @@ from duizhao.project import Project
 from duizhao.site import last_good
 from duizhao.site.changes import LoadResult
 from duizhao.site.edits import Edit, check_stored_rows
-from duizhao.site.entries import Entry, prepare
+from duizhao.site.entries import Entry, Judged, prepare
 from duizhao.site.photos import Photos
 from duizhao.site.tally import Tally
 from duizhao.site.writer import Writer
@@ -45,7 +45,6 @@ class Update:
         self.keys_changed = False
         #: Whether --replace has taken rows out of a second table, for want of which records may be withheld.
         self.lost_joined_rows = False
-        self._task = partial(prepare, project, writer.settings.repeat_elements)
         self._is_stale = writer.is_stale(project)
         #: Source rows up to this id are from earlier loads.
         self._earlier = self.sources.last_id()
@@ -116,7 +115,8 @@ class Update:
         suspicions: dict[tuple[str, ...], Finding] = {}
         records = (photos or Photos(self.db, self.project)).attach(intake.records())
         self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
-        for batch, judged in run(self.workers, self._task, self._to_judge(records, rules_changed)):
+        self.writer.expect(len(intake))
+        for batch, judged in self._judged(self._to_judge(records, rules_changed)):
             for record, entry in zip(batch, judged.entries, strict=True):
                 self._apply(record, entry)
             for finding in judged.suspicions:
@@ -135,6 +135,10 @@ class Update:
             self.tally.count("unchanged" if fate == "published" else fate, repeats)
         self.tally.found([*intake.findings, *(suspicions[columns] for columns in sorted(suspicions))])
         notices.add(self.db, self.project.name, intake.findings)
+
+    def _judged(self, records: Iterator[Record]) -> Iterator[tuple[list[Record], Judged]]:
+        repeated, indexed = self.writer.settings.repeat_elements, not self.writer.publisher.index.stale
+        return run(self.workers, partial(prepare, self.project, repeated, indexed), records)
 
     def _save(self, keys: list[str]) -> None:
         if self.event and keys:
@@ -189,7 +193,7 @@ class Update:
 
     def _judge_last_good(self, keys: list[str], intake: Intake) -> None:
         """Last good versions obey today's privacy settings, and what their keys' newer rows say to hide."""
-        for batch, judged in run(self.workers, self._task, self._last_good_rows(keys, intake)):
+        for batch, judged in self._judged(self._last_good_rows(keys, intake)):
             for record, entry in zip(batch, judged.entries, strict=True):
                 if entry.publication:
                     effect = self.tally.publish(record.key, entry.publication)

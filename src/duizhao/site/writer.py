@@ -79,8 +79,6 @@ class Writer:
         )
         #: Whether to build the graph from nothing rather than change a copy.
         self.afresh = state.set_value(db, "graph_outdated", "")
-        #: Whether to make the search index again, though it does not know itself to be stale.
-        self.reindex = False
         self._last = state.last_commit(db)
         #: Whether something public has changed besides records.
         self._restate = False
@@ -145,6 +143,11 @@ class Writer:
         """Call this before publishing any of a project's records."""
         packing.store(self.db, packing.dictionary_of(project))
 
+    def expect(self, records: int) -> None:
+        """A large first load puts off the search index until the graph is compacted, which leaves a core idle."""
+        if graph.will_compact(self.db, records) and not items.last_id(self.db):
+            self.publisher.index.stale = True
+
     def begin_event(self, action: history.Action, project: str, files: list[str]) -> int:
         return history.begin(self.db, self._now(), action, project, files)
 
@@ -176,12 +179,11 @@ class Writer:
 
     def _bring_into_line(self, compact: bool) -> None:
         """Update what follows from the public records: names, the graph, counts, and the token that servers watch."""
-        db, commit = self.db, self.publisher.commit
+        db, commit, index = self.db, self.publisher.commit, self.publisher.index
         self.publisher.count_names()
-        if self.reindex or self.publisher.index.stale:
-            self.publisher.index.rebuild()
         name_links.restate(db, self.spellings.statements(self.settings.base_url))
-        graph.prepare(self.site, db, commit, self.afresh, compact, self.progress)
+        graph.prepare(self.site, db, graph.Task(commit, self.afresh, compact, index.bring_up_to_date), self.progress)
+        index.bring_up_to_date()
         stored_names.drop_unused(db)
 
         for project in projects.every(db):
