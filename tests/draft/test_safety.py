@@ -354,3 +354,21 @@ def test_a_new_test_takes_its_records_out_of_the_examples(site, gifts):
 def test_private_words_are_known_in_simplified_chinese_and_not_across_two_words(tmp_path):
     path = table(tmp_path, "id¦title¦库房位置¦估价¦文件產生日期¦發生日期¦生日\nA1¦Kite¦东¦三万¦1950¦1950¦1950")
     assert private(proposed(path)) == ["库房位置", "估价", "生日"]
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "withheld"),
+    [
+        ("status", ["Published", "Published", "Awaiting the donor"], ["3"]),
+        ("status", ["Published", "Published", "Ask first", ""], ["3"]),
+        ("access", ["By appointment", "Closed until 2050", "Not restricted"], ["2"]),
+        ("個資註記", ["無", "含個資", "無"], ["2"]),
+        ("機密等級", ["非機密", "機密件", "非機密"], ["2"]),
+        ("保存狀態", ["普通", "普通", "破損"], []),
+        ("授權", ["公開", "公開", "CC BY 4.0"], []),
+    ],
+)
+def test_a_status_in_words_that_no_list_has(site, tmp_path, header, values, withheld):
+    rows = [f"{number}¦Kite¦{value}" for number, value in enumerate(values, 1)]
+    fates = drafted(site, table(tmp_path, "\n".join([f"id¦title¦{header}", *rows])))
+    assert [key for key, fate in fates.items() if fate == "withheld"] == withheld

@@ -125,7 +125,10 @@ def _beside(header: str, asked: str) -> str | None:
 
 
 def _state(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
-    """A status or an access level, some of whose values mean "not public"."""
+    """A status or an access level, some of whose values mean "not public".
+
+    Where most records say outright that they are public, any other word is a doubt, and so hides.
+    """
     if not has_word(spaced(column.path[-1]), data("headers")["publication"]["states"]):
         return None
 
@@ -135,13 +138,27 @@ def _state(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
     about = next((word for word in words("image").words if has_word(spaced(column.path[-1]), [word])), "")
     if opened and is_all_known and sketch.fill(column) == 1:
         return _Flag("unless", opened, about)
+    if not is_all_known and _mostly_says_public(column, sketch):
+        return _Flag("unless", opened, about, empty=sketch.fill(column) < 1)
     return _Flag("is", _with_usual(closed, "always"), about) if closed else None
 
 
+def _mostly_says_public(column: ColumnProfile, sketch: Sketch) -> bool:
+    """A column of rights may have 公開 among its licences."""
+    plain = _said("open").keys() - _said("vague").keys()
+    return column.share(lambda value: loose(value) in plain) >= 0.5 and not sketch.ranked("rights", [column])
+
+
 def _says_closed(value: str) -> bool:
-    """Chinese puts the words into a short phrase, as in 僅限館內閱覽."""
-    within = (word for word in _said("closed") if len(word) > 1 and not word.isascii())
-    return loose(value) in _said("closed") or (len(value) <= _LONGEST_STATE and any(word in value for word in within))
+    """The words may start an English phrase, or stand anywhere in a short Chinese one, as in 僅限館內閱覽."""
+    closed = _said("closed")
+    if loose(value) in closed:
+        return True
+    if value.isascii():
+        return len(value) <= _LONGEST_PLEA and spaced(value).startswith(tuple(map(spaced, closed.values())))
+
+    within = "|".join(word for word in closed if len(word) > 1 and not word.isascii())
+    return len(value) <= _LONGEST_STATE and re.search(f"(?<![不非無])(?:{within})", value) is not None
 
 
 def _plea(column: ColumnProfile, sketch: Sketch) -> _Flag | None:
