@@ -66,11 +66,12 @@ class Trial:
         return marked + (self._profile.rows - len(found.rows)) * test.holds([])
 
     def lacking(self, element: str) -> int:
-        """How many of the rows would have no value for an element."""
+        """How many of the rows would have no value for an element. In a long sample, withheld ones count too."""
         plan, columns = self._plan, self._plan.columns_for(element)
         if element in plan.defaults or (element == "identifier" and not columns):
             return 0
-        if plan.written_for(element) or plan.settings.get("spread"):
+        all_are_run = len(self._profile.records.first_rows) == self._profile.rows
+        if plan.written_for(element) or plan.settings.get("spread") or (plan.withhold and all_are_run):
             return sum(1 for outcome in self._outcomes if outcome.mapped and element not in outcome.dc)
 
         filled: set[int] = set()
