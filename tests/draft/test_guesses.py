@@ -222,3 +222,33 @@ def test_a_production_date_keeps_its_end(site, tmp_path, heading):
     span = {"production.date.start": "1900", "production.date.end": "1910"}
     path = put(tmp_path / "in.json", json.dumps([{"id": key, "title": "Kite", heading: span} for key in "12"]))
     assert drafted(site, path)["1"]["date"] == ["1900/1910"]
+
+
+ARCHIVE = """
+    全宗號¦案卷號¦件號¦件名¦起始日期¦結束日期
+    001¦01¦001¦請撥用地¦0390105¦0390301
+    001¦01¦002¦地籍圖¦0400105¦0400301
+    001¦02¦001¦任免令¦1120105¦1121231
+"""
+
+
+def test_an_archives_reference_code_is_the_key(site, tmp_path):
+    assert list(drafted(site, table(tmp_path, ARCHIVE))) == ["001-01-001", "001-01-002", "001-02-001"]
+
+
+def test_seven_digits_are_a_doubtful_day_of_minguo(site, tmp_path):
+    path = table(tmp_path, ARCHIVE)
+    assert "民國" in proposed(path).columns_for("date")[0].doubt
+    assert drafted(site, path)["001-02-001"]["date"] == ["2023-01-05/2023-12-31"]
+
+
+@pytest.mark.parametrize(("header", "doubted"), [("id", False), ("mark", True)])
+def test_a_key_that_is_not_named_as_one_is_pointed_out(cli, tmp_path, header, doubted):
+    said = cli("new", "p", table(tmp_path, f"{header}¦title\nA1¦Kite\nA2¦Kite"), *DEFAULT_FLAGS)
+    assert ("Check the key" in said.out) == doubted
+
+
+def test_a_withheld_record_need_not_be_complete(cli, tmp_path):
+    said = cli("new", "p", table(tmp_path, "id¦title¦public\n1¦Kite¦yes\n2¦¦no"), *DEFAULT_FLAGS)
+    assert "Withheld" in said.out
+    assert "Required but empty" not in said.out

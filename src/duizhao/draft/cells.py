@@ -12,6 +12,7 @@ from duizhao.draft.profile import ColumnProfile
 from duizhao.draft.sampling import ID_MARKS
 from duizhao.draft.sketch import Sketch
 from duizhao.draft.words import data
+from duizhao.messages import Message
 from duizhao.values.dates import read_duration
 from duizhao.values.splitting import Splitter
 from duizhao.values.text import HAN
@@ -134,8 +135,10 @@ def _parts_keywords(column: ColumnProfile, mark: str) -> bool:
 
 def _draft_date(sketch: Sketch, column: ColumnProfile) -> None:
     planned = sketch.planned[column]
-    if era := era_of(column):
-        planned.options.setdefault("era", era)
+    if (era := era_of(column)) and "era" not in planned.options:
+        planned.options["era"] = era
+        if era not in column.name:
+            planned.doubt = Message("drafts.doubt-era")
     if planned is sketch.plan.columns_for("date")[0]:
         for circa in list(sketch.ranked("circa"))[:1]:
             planned.options.setdefault("circa", sketch.planned[circa].term)

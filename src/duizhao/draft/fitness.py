@@ -20,6 +20,8 @@ from duizhao.values.text import loose
 _NUMBERS = re.compile(r"[\d\s.,;|()\[\]+-]+")
 _YES_OR_NO = ("true", "false", "yes", "no", "y", "n", "是", "否")
 _DAY = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}")
+#: YYYMMDD, with zeros for a month or day that is not known.
+_OFFICIAL_DAY = re.compile(r"(?:0\d\d|1[0-2]\d)(?:0\d|1[0-2])(?:[0-2]\d|3[01])")
 _CLOCK = re.compile(r"\d:(?!00)\d\d")
 _SENTENCE = re.compile(r"[：。]|:(?!//)|(?:^|[\n|;；、,，])[^\n|;；、,，]{200}")
 _ANY_LIST = Splitter(["\n", "|", ";", "；", "、"])
@@ -52,8 +54,9 @@ def is_date(value: str, era: str = "") -> bool:
 
 
 def era_of(column: ColumnProfile) -> str:
-    """The calendar of short years, if the header names one."""
-    return next((era for era in ERAS if era in column.name), "")
+    """The calendar of short years, if the header names one or the dates are those of Taiwan's government files."""
+    official = "民國" if column.share(_OFFICIAL_DAY.fullmatch) > 0.8 else ""
+    return next((era for era in ERAS if era in column.name), official)
 
 
 def holds_timestamps(column: ColumnProfile) -> bool:

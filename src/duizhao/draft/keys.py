@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from itertools import groupby
 
 from duizhao.draft.matching import Rank, Tier
 from duizhao.draft.profile import ColumnProfile, SampleRow
@@ -11,22 +12,37 @@ from duizhao.draft.sketch import Sketch
 from duizhao.values.photos import is_address
 
 _LONGEST_KEY = 200
+#: From this grade on, a column is the key only for want of anything better.
+_POOR = 7
 _CODE = re.compile(r"\S*\d\S*")
 
 
-def choose_key(sketch: Sketch) -> ColumnProfile | None:
-    """The column that best identifies a record, by its name and by how far its values differ."""
+def choose_key(sketch: Sketch) -> list[ColumnProfile]:
+    """The column that best identifies a record, by its name and by how far its values differ. Or several together."""
     candidates = [column for column in sketch.public if _could_be_key(column)]
     ranks = sketch.ranked("identifier", candidates)
+    grades = {column: grade for column in candidates if (grade := _grade(sketch, column, ranks.get(column)))}
+    if min(grades.values(), default=_POOR) >= _POOR and (parts := _parts_of_key(sketch, candidates)):
+        return parts
+
     parent = parent_column(sketch)
 
     def merit(column: ColumnProfile) -> tuple[bool, int, Rank, int]:
         is_referred_to = parent is not None and _refers_to(parent, column)
-        rank = ranks.get(column, Rank(Tier.WORD, 99))
-        return not is_referred_to, _grade(sketch, column, ranks.get(column)) or 0, rank, len(column.path)
+        return not is_referred_to, grades[column], ranks.get(column, Rank(Tier.WORD, 99)), len(column.path)
 
-    graded = [column for column in candidates if _grade(sketch, column, ranks.get(column))]
-    return min(graded, key=merit, default=None)
+    return sorted(grades, key=merit)[:1]
+
+
+def _parts_of_key(sketch: Sketch, candidates: list[ColumnProfile]) -> list[ColumnProfile]:
+    """Adjacent numbers that every row has, and that together tell the sample's rows apart."""
+    numbers = {column for column in sketch.ranked("key-part", candidates) if sketch.fill(column) == 1}
+    rows = sketch.profile.records.sample
+    for are_numbers, run in groupby(sketch.profile.records.columns, numbers.__contains__):
+        parts = list(run)
+        if are_numbers and len({tuple(row[part][0] for part in parts) for row in rows}) == len(rows):
+            return parts
+    return []
 
 
 def _could_be_key(column: ColumnProfile) -> bool:
@@ -49,7 +65,8 @@ def _grade(sketch: Sketch, column: ColumnProfile, rank: Rank | None) -> int | No
         return 3
     if rank and distinct >= 0.9:
         return 4
-    if distinct == 1 and column.share(_CODE.fullmatch) == 1 and not sketch.ranked("date", [column]):
+    is_date = any(sketch.ranked(entry, [column]) for entry in ("date", "start", "end"))
+    if distinct == 1 and column.share(_CODE.fullmatch) == 1 and not is_date:
         return 6 if column.share(is_address) else 5
     if rank and distinct >= 0.5:
         return 7

@@ -146,8 +146,8 @@ def _hide_what_looks_private(sketch: Sketch) -> None:
 
 def _draft_key(sketch: Sketch, need_key: bool) -> None:
     plan = sketch.plan
-    if not plan.key and (chosen := choose_key(sketch)):
-        plan.key = [sketch.planned[chosen].term]
+    if not plan.key:
+        plan.key = [sketch.planned[column].term for column in choose_key(sketch)]
     if not plan.key and need_key:
         raise DuizhaoError(at(sketch.profile.file, Message("drafts.no-key")))
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from duizhao.draft.choices import full_name
+from duizhao.draft.matching import best_rank
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
 from duizhao.draft.profile import ColumnProfile, Profile
 from duizhao.draft.trial import Trial
@@ -139,6 +140,10 @@ def _shape_notes(plan: Plan) -> Iterator[Message]:
 
 
 def _doubts(plan: Plan, profile: Profile) -> Iterator[Message]:
+    key = profile.find(plan.column(plan.key[0])) if len(plan.key) == 1 and not plan.standard else None
+    if key and not (best_rank(key, "identifier") or best_rank(key, "key-part")):
+        yield Message("drafts.doubtful-key", column=key.name, values=_commonest(key))
+
     for column in plan.columns:
         for element in column.elements if column.doubt else ():
             values = _commonest(profile.find(column))
