@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyoxigraph import RdfFormat, Store
 from support.gifts import Listener
-from support.samples import SHARE, costume, edit, put, write
+from support.samples import VERSIONS, costume, edit, put, write
 from support.servers import fetch, served, wait_for
 from support.stores import Oxigraph
 from support.views import public
@@ -59,13 +59,6 @@ def wire(monkeypatch):
     return Wire
 
 
-VERSIONS = {
-    "first": {},
-    "second": {"role": "鷸", "designer": "甲、乙", "數位化日期": "1970年代"},
-    "third": {"creator": "甲", "spatial": "", "keywords": "鷸'乙"},
-    "invalid": {"role": ""},
-    "withheld": {SHARE: "否"},
-}
 STEPS = st.tuples(
     st.sampled_from(["load", "load", "replace", "delete", "link"]),
     st.dictionaries(st.sampled_from("ABCD"), st.sampled_from(list(VERSIONS)), min_size=1),

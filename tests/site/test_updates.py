@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.samples import SHARE, adopt, costume, edit, put, write
+from support.samples import SHARE, VERSIONS, adopt, costume, edit, put, write
 from support.views import public
 
 from duizhao import DuizhaoError, Site
@@ -132,13 +132,6 @@ def test_rebuild_moves_every_iri_to_a_new_base(site, load):
     assert not any("127.0.0.1" in quad for quad in view["graph"])
 
 
-VERSIONS = {
-    "first": {},
-    "second": {"role": "鷸", "designer": "甲、乙", "數位化日期": "1970年代"},
-    "third": {"creator": "甲", "spatial": "", "keywords": "鷸'乙"},
-    "invalid": {"role": ""},
-    "withheld": {SHARE: "否"},
-}
 STEPS = st.tuples(
     st.sampled_from(["load", "load", "replace", "delete"]),
     st.dictionaries(st.sampled_from("ABCD"), st.sampled_from(list(VERSIONS)), min_size=1),

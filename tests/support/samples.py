@@ -15,6 +15,14 @@ PROJECTS = ("folklore", "lanyang", "litienlu", "shanhai", "utheatre")
 BASE = "http://127.0.0.1:8000/"
 CLAM, PORK = "DA2010-068-cu0101", "OP2009-101-cu0101"
 SHARE = "後設資料匯入聯合目錄(是/否)"
+#: The changes to a costume that property tests load, one after another.
+VERSIONS = {
+    "first": {},
+    "second": {"role": "鷸", "designer": "甲、乙", "數位化日期": "1970年代"},
+    "third": {"creator": "甲", "spatial": "", "keywords": "鷸'乙"},
+    "invalid": {"role": ""},
+    "withheld": {SHARE: "否"},
+}
 
 
 def examples(project, name="records.csv"):
