@@ -110,6 +110,21 @@ def test_a_nested_record_has_its_parent_and_inherits_values_and_privacy(site, tm
     assert [result.graph[key]["dcterms:isPartOf"] for key in ("F1", "L1")] == [["B1"], ["F1"]]
 
 
+@pytest.mark.parametrize("selector", ['note[@type="access"]', '//note[@type="access"]', 'note[@type="access"]/text()'])
+def test_a_test_on_a_selector_reaches_nested_records_too(site, tmp_path, selector):
+    tiny.define(site, f"{NESTED}column = '{selector}'\n[fields.note]")
+    xml = """<list>
+    <item><id>B1</id><title>Box</title><note type="access">open</note><note type="general">secret</note>
+        <item><id>F1</id><title>Folder</title></item></item>
+    <item><id>B2</id><title>Safe</title><note type="access">secret</note>
+        <item><id>F2</id><title>Folder</title><note type="access">open</note>
+            <item><id>L2</id><title>Letter</title></item></item></item>
+    </list>"""
+    result = tiny.convert(site, put(tmp_path / "in.xml", xml))
+    assert (sorted(result.graph), result.withheld) == (["B1", "F1"], 3)
+    assert "p:note" not in result.graph["F1"]
+
+
 def test_an_internal_record_is_rejected_by_a_project_that_would_not_look(site, tmp_path):
     tiny.define(site, NESTED)
     result = tiny.convert(site, put(tmp_path / "in.xml", BOXES))

@@ -23,6 +23,7 @@ from duizhao.pipeline.repeats import settle
 from duizhao.pipeline.spool import Spool
 from duizhao.project import Project
 from duizhao.readers import ReadOptions, Roles, Source, open_sources, read
+from duizhao.readers.selectors import is_selector
 
 T = TypeVar("T")
 
@@ -102,11 +103,13 @@ class Intake:
         self.findings += self._columns.take_warnings()
 
     def _roles(self) -> Roles:
-        project = self.project
+        project, tested = self.project, privacy.tested_fields(self.project)
+        by_selector = any(is_selector(name) for field in tested for name in (field.column, *field.aliases))
         return Roles(
             keys=frozenset(field.name for field in project.definition.key),
-            tested=frozenset(field.name for field in privacy.tested_fields(project)),
+            tested=frozenset(field.name for field in tested),
             private=frozenset(field.name for field in project.fields if field.private or field.private_if),
+            select=project.select if by_selector else None,
         )
 
     def _read_source(self, source: Source, rows: Iterator[Row], progress: Progress) -> None:

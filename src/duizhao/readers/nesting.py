@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import zip_longest
 from typing import Generic, NamedTuple, TypeVar
 
 from duizhao.messages import Message
-from duizhao.model import Column, Place, Row
+from duizhao.model import Column, Place, Row, pack_layout, unpack_layout
 from duizhao.readers import tree
 from duizhao.readers.source import MAX_DEPTH, Source, several
-from duizhao.readers.tree import ID, PARENT, Cell
+from duizhao.readers.tree import ID, PARENT, SELECTED_ABOVE, Cell
 from duizhao.values.text import clean
 
 Item = TypeVar("Item")
@@ -69,8 +70,21 @@ class Family(Generic[Item]):
         """The cells that the records inside this one may inherit."""
         return [
             (column, value)
-            for column, value in cells
+            for column, value in cells + self._selected_for_tests(cells)
             if clean(value) and (self._is_tested(column) or any(_is_below(column, path) for path in self._inherited))
+        ]
+
+    def _selected_for_tests(self, cells: list[Cell]) -> list[Cell]:
+        """What tests read through selectors, under the selectors' names: a child lacks what stood beside it."""
+        if not (select := self._source.roles.select):
+            return []
+
+        own = [column for column, _ in cells]
+        layout, values = select(pack_layout(own), [value for _, value in cells])
+        return [
+            (Column(column.path, (SELECTED_ABOVE, *column.steps[1:])), value)
+            for column, before, value in zip_longest(unpack_layout(layout), own, values)
+            if column != before and self._is_tested(column)
         ]
 
     def _inheritance(self, own: list[Cell], offered: list[Cell]) -> list[Cell]:

@@ -14,7 +14,7 @@ from duizhao.model import Column, pack_layout, unpack_layout
 from duizhao.readers.joining import joined_cell
 from duizhao.readers.selector_syntax import Selector, Step, bare, is_selector, parse
 from duizhao.readers.source import Recognise
-from duizhao.readers.tree import INTERNAL, Steps
+from duizhao.readers.tree import INTERNAL, SELECTED_ABOVE, Steps
 from duizhao.values.text import clean, loose
 
 __all__ = ["Selectors", "bare", "is_selector"]
@@ -58,6 +58,8 @@ class Selectors:
         named = list(columns)
         joins: dict[tuple[str, Column], tuple[_Match, list[int]]] = {}
         for position, column in enumerate(columns):
+            if column.steps[:1] == (SELECTED_ABOVE,):
+                continue
             matches = [match for match in self._matches(column.path) if row.passes(match, column)]
             taker = next((match for match in matches if match.selector.separator is None), None)
             hidden = self._is_private(column, taker) or any(m.private and m.selector.separator for m in matches)

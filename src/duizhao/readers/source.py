@@ -63,6 +63,8 @@ class Roles(NamedTuple):
     tested: frozenset[str] = frozenset()
     #: Always or sometimes private, so never run into the text of the element around them.
     private: frozenset[str] = frozenset()
+    #: The project's selectors, by which a test may find its cells: see `Selectors.apply`.
+    select: Callable[[str, list[str]], tuple[str, list[str]]] | None = None
 
 
 @dataclass

@@ -22,6 +22,8 @@ Cell = tuple[Column, str]
 INTERNAL = '[@audience="internal"]'
 #: Columns that a reader adds: what identifies a record, and the key of the record that holds it.
 ID, PARENT = "#id", "#parent"
+#: The first step's number in a cell that a selector took in an ancestor. A record's own elements count from 1.
+SELECTED_ABOVE = 0
 
 
 class Node(NamedTuple):
