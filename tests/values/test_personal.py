@@ -46,6 +46,14 @@ def test_prose_that_mentions_an_address_is_no_cause_for_a_warning():
 
 
 def test_words_that_a_database_ran_together():
-    private = ["donorphone", "INTERNALNOTES", "homeaddress", "replacementprice", "storagelocation", "staffonly"]
+    private = [
+        "donorphone",
+        "DONORADDR",
+        "INTERNALNOTES",
+        "homeaddress",
+        "replacementprice",
+        "storagelocation",
+        "staffonly",
+    ]
     ordinary = ["microphone", "costume", "addressee", "webaddress", "staffordshire", "itemnumber", "artistname"]
     assert [header for header in private + ordinary if kind_of_header([header])] == private
