@@ -252,3 +252,8 @@ def test_a_withheld_record_need_not_be_complete(cli, tmp_path):
     said = cli("new", "p", table(tmp_path, "id¦title¦public\n1¦Kite¦yes\n2¦¦no"), *DEFAULT_FLAGS)
     assert "Withheld" in said.out
     assert "Required but empty" not in said.out
+
+
+def test_days_of_an_unnamed_era_are_still_the_date(tmp_path):
+    path = table(tmp_path, "編號¦題名¦訪談日期\n1¦戰時¦105/4/1\n2¦女工¦105/5/1")
+    assert feeds(proposed(path))["date"] == ["訪談日期"]

@@ -19,7 +19,7 @@ from duizhao.values.text import loose
 
 _NUMBERS = re.compile(r"[\d\s.,;|()\[\]+-]+")
 _YES_OR_NO = ("true", "false", "yes", "no", "y", "n", "是", "否")
-_DAY = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}")
+_DAY = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}|[01]?\d\d[/.-]\d\d?[/.-]\d\d?")
 #: YYYMMDD, with zeros for a month or day that is not known.
 _OFFICIAL_DAY = re.compile(r"(?:0\d\d|1[0-2]\d)(?:0\d|1[0-2])(?:[0-2]\d|3[01])")
 _CLOCK = re.compile(r"\d:(?!00)\d\d")
@@ -49,7 +49,7 @@ def _could_be(value: str, element: str) -> bool:
 
 
 def is_date(value: str, era: str = "") -> bool:
-    """A date that cannot be read for certain, such as 3/4/1998, is still a date."""
+    """A date that cannot be read for certain, such as 3/4/1998 or 105/4/1, is still a date."""
     return bool(_DAY.fullmatch(value)) or any(read_date(part, era) for part in (value, *_ANY_LIST.split(value)[:1]))
 
 
