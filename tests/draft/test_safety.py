@@ -369,6 +369,35 @@ def test_private_words_are_known_in_simplified_chinese_and_not_across_two_words(
     ],
 )
 def test_a_status_in_words_that_no_list_has(site, tmp_path, header, values, withheld):
+    assert withheld_by(site, tmp_path, header, values) == withheld
+
+
+def withheld_by(site, tmp_path, header, values):
+    """The numbers of the records that a draft withholds, given one column with these values."""
     rows = [f"{number}¦Kite¦{value}" for number, value in enumerate(values, 1)]
     fates = drafted(site, table(tmp_path, "\n".join([f"id¦title¦{header}", *rows])))
-    assert [key for key, fate in fates.items() if fate == "withheld"] == withheld
+    return [key for key, fate in fates.items() if fate == "withheld"]
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "withheld"),
+    [
+        ("May we publish this photo online?", ["Yes", "No"], ["2"]),
+        ("Should we not share it?", ["Yes", "No"], ["1"]),
+        ("Is it in the public domain?", ["Yes", "No"], []),
+        ("Previously published", ["Yes", "No"], []),
+        ("授權同意書", ["已簽", "未簽"], ["2"]),
+        ("公開範圍", ["全部公開", "僅供研究"], ["2"]),
+        ("備註", ["", "家屬不希望上網"], ["2"]),
+        ("是否匿名", ["否", "是"], ["2"]),
+    ],
+)
+def test_consent_as_forms_and_oral_histories_ask_for_it(site, tmp_path, header, values, withheld):
+    assert withheld_by(site, tmp_path, header, values) == withheld
+
+
+def test_anonymity_hides_the_people_and_leaves_the_record(site, tmp_path):
+    path = table(tmp_path, "編號¦題名¦受訪者¦提供者¦是否匿名\n1¦戰時¦王甲¦林乙¦否\n2¦女工¦SECRET¦SECRET¦是")
+    found = drafted(site, path)
+    assert (found["1"]["creator"], found["2"]["title"]) == (["王甲"], ["女工"])
+    assert "SECRET" not in rdf(site, path)

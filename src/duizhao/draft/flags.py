@@ -102,12 +102,15 @@ def _read_question(header: str) -> _Question | None:
     """A header may go on to list its answers, as 公開/不公開 and 是否公開（1：公開，0：不公開） do."""
     bare = re.split(r"[(（\[【]|[/／或與、]不", header)[0]
     for text in dict.fromkeys([bare, *halves(bare)]):
-        for kind in ("must-not", "may"):
+        for kind in ("anonymous", "must-not", "may"):
             for asked in data("headers")["publication"][kind]:
                 if (rest := _beside(text, asked)) is not None:
                     is_negated = has_word(spaced(rest), _said("negations"))
                     about = "" if is_negated else re.split("[是可能]否", rest)[0].strip()
                     return _Question(yes_allows=(kind == "may") != is_negated, about=about)
+
+    if bare.rstrip().endswith(("?", "？")) and has_word(spaced(bare), _said("asking")):
+        return _Question(yes_allows=not has_word(spaced(bare), _said("negations")), about="")
     return None
 
 
@@ -189,7 +192,14 @@ def _guarded(flag: ColumnProfile, about: str, sketch: Sketch) -> list[ColumnProf
     join = sketch.join_of(flag)
     if flag.in_list or (join and join.about) or any(map(_is_a_part, headings)):
         return [column for column in others if sketch.headings(column)[: len(headings)] == headings]
+    if has_word(spaced(flag.path[-1]), _said("anonymous")):
+        return [column for column in others if _names_people(column, sketch)] or None
     return None
+
+
+def _names_people(column: ColumnProfile, sketch: Sketch) -> bool:
+    is_credited = any(sketch.ranked(element, [column]) for element in ("creator", "contributor"))
+    return is_credited or has_word(spaced(column.name), data("headers")["publication"]["people"])
 
 
 def _is_pictures(column: ColumnProfile, sketch: Sketch) -> bool:
