@@ -257,3 +257,23 @@ def test_a_withheld_record_need_not_be_complete(cli, tmp_path):
 def test_days_of_an_unnamed_era_are_still_the_date(tmp_path):
     path = table(tmp_path, "編號¦題名¦訪談日期\n1¦戰時¦105/4/1\n2¦女工¦105/5/1")
     assert feeds(proposed(path))["date"] == ["訪談日期"]
+
+
+SURVEY = """
+    序號¦文物普查編號¦文物名稱¦年代/時期¦作者/製造者¦普查日期¦照片1¦照片2¦照片800
+    1¦TN-001¦匾¦光緒7年¦王甲¦112/05/03¦1a.jpg¦1b.jpg¦
+    2¦TN-002¦香爐¦日治時期¦林乙¦112/05/03¦2a.jpg¦¦
+"""
+
+
+def test_a_survey_form_has_its_own_number_its_objects_date_and_all_its_photos(tmp_path):
+    plan = proposed(table(tmp_path, SURVEY))
+    assert [plan.column(term).name for term in plan.key] == ["文物普查編號"]
+    assert feeds(plan) == {"title": ["文物名稱"], "date": ["年代/時期"], "creator": ["作者/製造者"]}
+    assert not any(column.doubt for column in plan.columns)
+    assert [column.name for column in plan.columns if column.options.get("link")] == ["照片1", "照片2"]
+
+
+def test_the_code_of_a_records_kind_is_not_its_key(site, tmp_path):
+    cases = [{"caseId": f"C{n}", "caseName": "Fort", "kind": {"code": f"K{n}"}} for n in (7, 8)]
+    assert list(drafted(site, put(tmp_path / "in.json", json.dumps(cases)))) == ["C7", "C8"]

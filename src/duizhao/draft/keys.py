@@ -27,9 +27,11 @@ def choose_key(sketch: Sketch) -> list[ColumnProfile]:
 
     parent = parent_column(sketch)
 
-    def merit(column: ColumnProfile) -> tuple[bool, int, Rank, int]:
+    def merit(column: ColumnProfile) -> tuple[bool, int, bool, Rank, int]:
         is_referred_to = parent is not None and _refers_to(parent, column)
-        return not is_referred_to, grades[column], ranks.get(column, Rank(Tier.WORD, 99)), len(column.path)
+        rank = ranks.get(column, Rank(Tier.WORD, 99))
+        is_suspect = not rank.is_name and (bool(sketch.headings(column)) or _counts_rows(column))
+        return not is_referred_to, grades[column], is_suspect, rank, len(column.path)
 
     return sorted(grades, key=merit)[:1]
 
@@ -43,6 +45,10 @@ def _parts_of_key(sketch: Sketch, candidates: list[ColumnProfile]) -> list[Colum
         if are_numbers and len({tuple(row[part][0] for part in parts) for row in rows}) == len(rows):
             return parts
     return []
+
+
+def _counts_rows(column: ColumnProfile) -> bool:
+    return all(value == str(number) for number, value in enumerate(column.values, 1))
 
 
 def _could_be_key(column: ColumnProfile) -> bool:

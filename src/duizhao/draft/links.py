@@ -17,17 +17,27 @@ _UNRANKED = Rank(Tier.WORD, 99)
 
 
 def draft_links(sketch: Sketch) -> None:
-    """One column for the pictures and one for the page, unless the plan has them already."""
+    """One column for the page and one for the pictures, with its numbered repeats, unless the plan has them."""
     for kind, find in (("image", _image_column), ("page", _page_column)):
         is_linked = any(planned.options.get("link") == kind for planned in sketch.plan.columns)
         column = None if is_linked else find(sketch)
         if column is None:
             continue
 
-        options = sketch.planned[column].options
-        options["link"] = kind
-        if any(re.search(r"[\s|]https?://", value) for value in column.values):
-            options["split_pattern"] = _SEVERAL_ADDRESSES
+        for linked in [column, *_numbered_repeats(sketch, column)] if kind == "image" else [column]:
+            options = sketch.planned[linked].options
+            options["link"] = kind
+            if any(re.search(r"[\s|]https?://", value) for value in linked.values):
+                options["split_pattern"] = _SEVERAL_ADDRESSES
+
+
+def _numbered_repeats(sketch: Sketch, first: ColumnProfile) -> list[ColumnProfile]:
+    """照片2 and 照片3, beside 照片1. A longer number is more likely a size, as in `image_800`."""
+
+    def unnumbered(column: ColumnProfile) -> tuple[str, str]:
+        return column.table, re.sub(r" \d\d? $", " ", spaced(column.name))
+
+    return [column for column in sketch.public if column is not first and unnumbered(column) == unnumbered(first)]
 
 
 def is_picture(value: str) -> bool:

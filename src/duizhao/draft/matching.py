@@ -116,11 +116,17 @@ def _rank(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
         if _place_in(header, "qualifier", "names") is not None and (is_under_element or own.startswith("@")):
             return None
 
-    rank = _whole(header, headings, entry) or _by_levels(own, headings, entry)
+    rank = _whole(header, headings, entry) or _alternatives(own, headings, entry) or _by_levels(own, headings, entry)
     heading = _whole(parse_header(headings[-1]), (), entry) if headings else None
     if rank and not rank.is_name and heading and heading.is_name:  # each bears the other out
         return Rank(Tier.NAME, len(words(entry).names))
     return rank
+
+
+def _alternatives(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
+    """A header may offer several words for one thing, as 作者/製造者 and Artist/Maker do."""
+    ranks = [_whole(parse_header(word), headings, entry) for word in re.split("[/／]", own)]
+    return min(filter(None, ranks)) if all(ranks) else None
 
 
 def _by_levels(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
