@@ -35,7 +35,9 @@ def migrate(db: sqlite3.Connection) -> None:
 
 def _derive_again(db: sqlite3.Connection) -> None:
     """The index and the counts follow from the documents, so no step needs to carry them over."""
-    indexing.Index(db).rebuild()
+    index = indexing.Index(db)
+    index.stale = True
+    index.bring_up_to_date()
     for project in projects.every(db):
         projects.set_stats(db, project.name, items.stats(db, project.name) | {"commit": project.last_commit})
     state.set_value(db, "graph_outdated", "yes")  # it still answers, and the next write makes it anew
