@@ -32,9 +32,15 @@ PLACES = {
     "臺南市東區": ["台南市東區", "臺南東區", "東區, 台南市"],
     "新竹縣竹東鎮": ["新竹竹東", "竹東鎮"],
     "新竹市東區": ["新竹市東區", "新竹東區"],
-    "桃園市桃園區": ["桃園縣桃園市", "桃園市桃園區莊敬路二段"],
+    "桃園市桃園區": ["桃園縣桃園市", "桃園縣 桃園市", "桃園市桃園區莊敬路二段"],
     "臺中市大安區": ["台中縣大安鄉"],
     "高雄市岡山區": ["岡山區", "高雄岡山"],
+    "南投縣仁愛鄉": ["仁愛鄉", "仁愛鄉霧社", "南投縣—仁愛鄉", "[仁愛鄉]"],
+    "南投縣信義鄉": ["信義鄉"],
+    "高雄市那瑪夏區": ["高雄縣三民鄉", "高雄縣那瑪夏鄉"],
+    "高雄市三民區": ["高雄市三民區"],
+    "新竹市": ["新竹縣新竹市中正路", "[Hsinchu City]", "Hsinchu City."],
+    "連江縣": ["福建省連江縣", "中國、台灣連江縣"],
 }
 
 
@@ -61,6 +67,10 @@ def test_any_spelling_finds_its_area(name):
         "三重市場",
         "中國福建省泉州市",
         "中國, 金山區",
+        "上海市，金山區",
+        "廣東省，潮州鎮",
+        "福建省福州市連江縣",
+        "Yilan County, Heilongjiang, China",
         "台灣",
         "澳門",
         "East District",
@@ -74,6 +84,11 @@ def test_what_is_ambiguous_or_elsewhere_gets_none(text):
 def test_a_list_names_each_area_but_lies_in_none():
     assert [area.name for area in areas_in("宜蘭縣、花蓮縣、羅東")] == ["花蓮縣", "宜蘭縣羅東鎮"]
     assert locate("宜蘭縣、花蓮縣") is None
+
+
+@pytest.mark.parametrize("joint", ["與", "至", " ", " ～ "])
+def test_counties_need_no_list_mark_between_them(joint):
+    assert [area.name for area in areas_in(f"花蓮縣{joint}宜蘭縣頭城鎮")] == ["花蓮縣", "宜蘭縣頭城鎮"]
 
 
 def test_only_an_areas_own_name_is_the_area():

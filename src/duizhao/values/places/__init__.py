@@ -9,11 +9,17 @@ from duizhao.values.places.table import Area, folded, gazetteer
 
 __all__ = ["Area", "areas_in", "is_area", "locate"]
 
-_SEPARATOR = re.compile(r"[\n、，,；;：:/／|·・‧．()（）>]|--| - ")
-#: What may stand before an address, folded: a postcode, the country, the province.
-_PREAMBLE = re.compile(r"(?:\d{3,6}|中华民国|台湾省?|福建省(?=金门)|taiwan$|r\.?o\.?c\.?$)+")
+_SEPARATOR = re.compile(r"[\n、，,；;：:/／|·・‧．()（）\[\]「」>—–_。]|--| - |\.$")
+#: What joins two counties with no list mark, as in 花蓮縣與宜蘭縣.
+_JOINED = re.compile(r"[\s與与和及暨至到~～→](?=(..[縣县市]))")
+#: What may stand before an address, folded: a postcode, the country, the province, the county that a city has left.
+_PREAMBLE = re.compile(
+    r"(?:\d{3,6}|中华民国|台湾省?|福建省(?=金门)|新竹县(?=新竹市)|嘉义县(?=嘉义市)|taiwan$|r\.?o\.?c\.?$)+"
+)
 _COUNTY_WORD = re.compile("(?=(..[县市])(?!场))")
-_ABROAD = re.compile(r"^(?:中国|日本|香港|韩国|越南|china$|japan$|hongkong$)")
+_ABROAD = re.compile(
+    r"中国|日本|香港|韩国|越南|china$|japan$|hongkong$|(?!福建)..江?省|(?:福建省)?福州市|(?:北京|上海|天津|重庆)市"
+)
 #: A longer text is prose.
 _LONGEST = 300
 
@@ -25,9 +31,12 @@ def areas_in(text: str) -> tuple[Area, ...]:
         return ()
 
     parts = _parts(text)
+    is_abroad = any(map(_ABROAD.match, parts))
+    if is_abroad and not re.search("台湾|taiwan", folded(text)):
+        parts = [part for part in parts if not any(name in part for name in gazetteer().also_abroad)]
+
     found = [area for part in parts if (area := _in_county(part))]
     counties = {area.county for area in found}
-    is_abroad = any(map(_ABROAD.match, parts))
 
     # A part with no county may name a township of the one that another part names, or one that needs none.
     for part in parts:
@@ -64,10 +73,17 @@ def is_area(text: str) -> bool:
 
 def _parts(text: str) -> list[str]:
     parts = []
-    for part in map(folded, _SEPARATOR.split(text)):
+    for part in map(folded, _SEPARATOR.split(_JOINED.sub(_list_mark, text))):
         preamble = _PREAMBLE.match(part)
         parts.append(part[preamble.end() :] if preamble else part)
     return [part for part in parts if part]
+
+
+def _list_mark(joint: re.Match[str]) -> str:
+    """A mark where a joint stands between two counties. In 桃園縣 桃園市, the second is a township of the first."""
+    county = gazetteer().full_counties.get(folded(joint[1]))
+    before = _in_county(folded(joint.string[: joint.start()])) if county else None
+    return "、" if county and before and before.county != county.name else joint[0]
 
 
 def _in_county(part: str) -> Area | None:

@@ -56,6 +56,8 @@ class _Row(NamedTuple):
     area: Area
     name: str
     english: str
+    #: What it was called before it was renamed.
+    old_names: list[str]
 
     @property
     def stems(self) -> list[str]:
@@ -74,7 +76,7 @@ class Gazetteer:
 
     def __init__(self) -> None:
         spellings = tomllib.loads(_read("spellings.toml"))
-        counties, townships = _rows()
+        counties, townships = _rows(spellings["townships"])
         self.areas = [row.area for row in counties + townships]
 
         others = spellings["counties"]
@@ -84,19 +86,27 @@ class Gazetteer:
         #: 新竹 and 嘉義 are each a county and a city, but a township after one tells which.
         self.county_stems = [(folded(row.name[:-1]), row.name) for row in counties]
 
+        self.also_abroad = [folded(name) for name in spellings["also_abroad"]]
+
         self.full_within: dict[str, Names] = {}
         self.bare_within: dict[str, Names] = {}
         for county in counties:
             own = [row for row in townships if row.area.county == county.name]
-            full = [(name, row.area) for row in own for name in (row.name, row.english, *row.former_names)]
-            self.full_within[county.name] = Names(full)
+            self.full_within[county.name] = _full_names(own, own)
             self.bare_within[county.name] = Names((stem, row.area) for row in own for stem in row.stems)
 
         alone = [row for row in townships if row.name not in spellings["need_county"]]
         known = [row for row in townships if row.stems and row.name[:-1] not in spellings["need_suffix"]]
-        full = [(name, row.area) for row in alone for name in (row.name, row.english)]
-        self.full_townships = Names(full + [(name, row.area) for row in known for name in row.former_names])
+        self.full_townships = _full_names(alone, known)
         self.bare_townships = Names((row.name[:-1], row.area) for row in known)
+
+
+def _full_names(townships: list[_Row], with_former_names: list[_Row]) -> Names:
+    """A name that one township may have had gives way to one that has it: 仁愛鄉 is in 南投, and was never 仁愛區."""
+    sure = [(name, row.area) for row in townships for name in (row.name, row.english, *row.old_names)]
+    taken = {name for name, _ in sure}
+    guessed = [(name, row.area) for row in with_former_names for name in row.former_names if name not in taken]
+    return Names(sure + guessed)
 
 
 @cache
@@ -113,7 +123,7 @@ def _read(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _rows() -> tuple[list[_Row], list[_Row]]:
+def _rows(old_names: dict[str, list[str]]) -> tuple[list[_Row], list[_Row]]:
     """The counties and the townships. In the table each county comes before its own townships."""
     lines = [line for line in _read("areas.tsv").splitlines() if not line.startswith("#")]
     counties: list[_Row] = []
@@ -123,5 +133,5 @@ def _rows() -> tuple[list[_Row], list[_Row]]:
         county = row["name"] if is_county else counties[-1].name
         name = county if is_county else county + row["name"]
         area = Area(row["code"], name, county, row["latitude"], row["longitude"])
-        (counties if is_county else townships).append(_Row(area, row["name"], row["english"]))
+        (counties if is_county else townships).append(_Row(area, row["name"], row["english"], old_names.get(name, [])))
     return counties, townships
