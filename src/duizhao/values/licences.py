@@ -16,8 +16,8 @@ Words = tuple[str, ...]
 
 _URL = re.compile(r"(?:https?://|(?=creativecommons\.org|rightsstatements\.org))[!#-'*-;=?-~]+", re.IGNORECASE)
 _PAGE_OF_IT = re.compile(r"(?:/(?:deed|legalcode)[\w.-]*)?/?(?:[?#].*)?$")
-#: A line that ends in mid-sentence goes on.
-_LINE_END = re.compile(r"(?<![a-z,])\n")
+#: A line goes on if it ends in mid-sentence or with a label, or if a remark in brackets follows it.
+_LINE_END = re.compile(r"(?<![a-z,:，、：])(?<!適用)\n(?![(（])")
 _PART_END = re.compile(r"[()（）\[\]<>;；|]| / ")
 _LABEL = re.compile(r"([^：:]{1,40})[：:](?!//)")
 _NOTICE = re.compile(r"^(?:copyright )?©[^.,。，]{0,80}[.,。，]", re.IGNORECASE)
@@ -44,6 +44,8 @@ class Licences:
     def _of_line(self, line: str) -> str | None:
         """The line may name its licence more than once, as in 姓名標示 4.0 國際 (CC BY 4.0), but nothing else."""
         line = _statement(line)
+        if "?" in fold(_URL.sub("", line)):
+            return None
         if whole := self._by_words.get(_words(line)):
             return whole
 
