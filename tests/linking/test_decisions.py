@@ -143,6 +143,16 @@ def test_an_edit_by_hand_is_taken_up_and_keeps_its_comments(cli, site, browse):
     assert creators(browse(), "2") == ["李天祿老師", "等人"]
 
 
+def test_statements_written_by_hand_take_no_page_away(site, browse):
+    replaced = "<http://purl.org/dc/terms/isReplacedBy> <name/某丙> ."
+    put(site / "authorities.ttl", f"<name/李天祿> {replaced} <name/某丁> {replaced}")
+    Site(site).rebuild()
+
+    client = browse()
+    assert client.get("/about/name/李天祿.html").status_code == 200
+    assert client.get("/reconcile/preview?id=name/某丁").status_code == 404
+
+
 def test_decisions_follow_a_change_of_base(site, browse):
     decide.merge(site, LI, [TEACHER])
     put(site / "site.toml", 'base_url = "https://archive.example.org/"')

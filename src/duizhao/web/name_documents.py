@@ -26,6 +26,11 @@ def other_spellings(name: Name) -> list[str]:
     return [spelling.label for spelling in authorities(catalogue().state).spellings(name)]
 
 
+def is_linked(name: Name) -> bool:
+    """Whether a public record links to it."""
+    return name.kind in catalogue().kinds_of(name.label)
+
+
 def authority_links(name: Name, items: list[Item]) -> list[str]:
     """Those that the site gives for a name, then those that the sources of these records give."""
     known = authorities(catalogue().state)
@@ -39,7 +44,8 @@ def moved(kind: str, label: str, extension: str = "") -> Response | None:
     """The answer for a spelling that public records use but no longer link to. None for any other."""
     state, spelling = catalogue().state, Name(kind, label)
     known = authorities(state)
-    if spelling not in known.replacements:
+    # authorities.ttl may call a name replaced, but only a decision takes records' links away from it.
+    if spelling not in known.replacements or is_linked(spelling):
         return None
 
     if preferred := known.replacements[spelling]:

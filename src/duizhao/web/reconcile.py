@@ -22,6 +22,7 @@ from duizhao.site.catalogue import Item, State
 from duizhao.values.text import clean, shorten
 from duizhao.web import reconcile_request
 from duizhao.web.context import catalogue, runtime
+from duizhao.web.name_documents import is_linked
 from duizhao.web.reconcile_request import Query
 from duizhao.web.record_rdf import authorities
 from duizhao.web.rendering import LABELS, language, page
@@ -196,4 +197,5 @@ def _entity(path: str) -> Name | Item | None:
         return item if item and item.live else None
 
     name = Name(kind, rest)
-    return name if kind in view.kinds_of(rest) else authorities(view.state).replacements.get(name)
+    candidates = (name, authorities(view.state).replacements.get(name))
+    return next((found for found in candidates if found and is_linked(found)), None)
