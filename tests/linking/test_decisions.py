@@ -143,6 +143,15 @@ def test_an_edit_by_hand_is_taken_up_and_keeps_its_comments(cli, site, browse):
     assert creators(browse(), "2") == ["李天祿老師", "等人"]
 
 
+def test_a_file_of_dotted_keys_takes_more_decisions(site):
+    put(site / "names.toml", 'name."李天祿".also = ["李天祿老師"]\n')
+    decide.link(site, LI, Q1)
+    decide.no_name(site, [ETC])
+
+    decided = decide.decided(site)
+    assert (decided[LI].also, decided[LI].links, decided[ETC].no_name) == (("李天祿老師",), (Q1,), True)
+
+
 def test_statements_written_by_hand_take_no_page_away(site, browse):
     replaced = "<http://purl.org/dc/terms/isReplacedBy> <name/某丙> ."
     put(site / "authorities.ttl", f"<name/李天祿> {replaced} <name/某丁> {replaced}")

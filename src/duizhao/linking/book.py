@@ -1,4 +1,4 @@
-"""Editing names.toml. The curator's comments and layout stay."""
+"""Editing names.toml. The curator's comments and layout stay, unless that would change what the file says."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import Any
 
 import tomlkit
 
+from duizhao.errors import DuizhaoError
 from duizhao.rdf.names import Name
 from duizhao.site import decisions
 from duizhao.site.decisions import Decision
@@ -58,7 +59,21 @@ class Book:
         if not changed:
             return self._text
 
-        document = tomlkit.parse(self._text or _HEADING)
+        text = self._edited(self._text or _HEADING, changed)
+        if self._says_all(text):
+            return text
+        # tomlkit can misplace a key that is added beside dotted ones. The decisions matter more than the layout.
+        return self._edited(_HEADING, [name for name in self.decisions if self[name] != Decision()])
+
+    def _says_all(self, text: str) -> bool:
+        try:
+            written = decisions.parse(text, decisions.FILE)
+        except DuizhaoError:
+            return False
+        return all(written.get(name, Decision()) == self[name] for name in {*written, *self.decisions})
+
+    def _edited(self, text: str, changed: list[Name]) -> str:
+        document = tomlkit.parse(text)
         for name in changed:
             if name.kind not in document:
                 document[name.kind] = tomlkit.table(is_super_table=True)
