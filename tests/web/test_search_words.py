@@ -56,6 +56,7 @@ def keys(client, q):
         ("台南廟", "台南 廟", "g"),
         ("臺南1965", "臺南 1965", "g"),
         ("風球八音", "風球 八音", ""),  # a word that no record has is not taken for its characters
+        ("桃園\u2f24廟埤塘", "桃園 大廟 埤塘", ""),  # the radical for 大, as pasted from a PDF, is not dropped
         ("什么", "什么", "m"),
         ("art", "art", "m"),  # in a field that is not Dublin Core, though "party" is
     ],

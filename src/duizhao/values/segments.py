@@ -6,6 +6,7 @@ The catalogue is the dictionary. It knows its own names and terms, which a gener
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import NamedTuple
@@ -40,8 +41,9 @@ class _Reading(NamedTuple):
 
 def segmented(word: Word, count: Count) -> list[Word]:
     """The words within an unspaced run. Anything else comes back whole."""
-    units = [unit for unit in _UNIT.findall(word.text) if tokens(unit)]
-    if word.quoted or not 3 <= len(units) <= _MOST_UNITS or not re.search(f"[{UNSPACED}]", word.text):
+    text = unicodedata.normalize("NFKC", word.text)  # text from a PDF often has the radical ⽇ for 日
+    units = [unit for unit in _UNIT.findall(text) if tokens(unit)]
+    if word.quoted or not 3 <= len(units) <= _MOST_UNITS or not re.search(f"[{UNSPACED}]", text):
         return [word]
 
     # Of the readings that are equally sound, the one whose words are most often found together wins.
