@@ -189,3 +189,10 @@ def test_openrefine_matches_a_column(app, tmp_path):
         exported = refine.post("export-rows/a.csv", params=project | {"format": "csv"}).content.decode()
 
     assert [row["place"] for row in csv.DictReader(io.StringIO(exported))] == ["臺南", "宜蘭", "花蓮"]
+
+
+def test_other_numbers_are_not_another_spelling(site, browse):
+    catalogue.load(site, {"1": {"place": "中山路1-11號"}})
+    batch = {"same": {"query": "中山路１－11號"}, "other": {"query": "中山路11-1號"}}
+    answer = browse().post("/reconcile", data={"queries": json.dumps(batch)}).json
+    assert [answer[key]["result"][0]["match"] for key in batch] == [True, False]

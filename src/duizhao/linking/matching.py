@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,6 +16,7 @@ from duizhao.linking.mentions import uses_of
 from duizhao.rdf.authorities import authorities_of
 from duizhao.rdf.names import Name
 from duizhao.site.catalogue import Catalogue, Item
+from duizhao.values.folding import fold
 
 #: Scores. Only the first two are sure enough to be matched unasked.
 EXACT, SAME_BUT_FOR_SPELLING, SAME_FORM, AT_MOST_IF_ALIKE = 100, 95, 85, 80
@@ -33,9 +35,14 @@ def likeness(text: str, label: str) -> float:
     if text == label:
         return EXACT
     ours, theirs = bare(label), bare(text)
-    if ours and ours == theirs:
+    if ours and ours == theirs and _numbers(text) == _numbers(label):
         return SAME_BUT_FOR_SPELLING
     return round(AT_MOST_IF_ALIKE * SequenceMatcher(None, theirs, ours[:300]).ratio(), 1) if ours else 0
+
+
+def _numbers(text: str) -> list[str]:
+    """Punctuation between digits is not spelling: 1-11 is not 11-1."""
+    return re.findall(r"\d+", fold(text))
 
 
 class NameIndex:
