@@ -18,7 +18,7 @@ _PREAMBLE = re.compile(
 )
 _COUNTY_WORD = re.compile("(?=(..[县市])(?!场))")
 _ABROAD = re.compile(
-    r"中国|日本|香港|韩国|越南|china$|japan$|hongkong$|(?!福建)..江?省|(?:福建省)?福州市|(?:北京|上海|天津|重庆)市"
+    r"中国|日本|香港|韩国|越南|china$|japan$|hongkong$|(?!福建)..江?省(?![立道])|(?:福建省)?福州市|(?:北京|上海|天津|重庆)市"
 )
 #: A longer text is prose.
 _LONGEST = 300
