@@ -279,3 +279,10 @@ def test_wrong_settings_change_nothing_and_keep_what_was_typed(returning, site):
     returning.follow("網站設定").press("儲存設定", {"name": "新名稱", "admin_email": "nobody"})
     assert (returning.status, returning.page.xpath("//input[@name='name']/@value")) == (422, ["新名稱"])
     assert (site / "site.toml").read_bytes() == before
+
+
+def test_a_loose_photo_that_two_folders_could_hold_goes_to_neither(curator):
+    rows = [["1", "龍燈", "燈籠", "甲/1.jpg"], ["2", "花燈", "燈籠", "photos/1.jpg"]]
+    curator.begin({"a.csv": csv(rows, [*HEADER[:3], "照片檔名"])}).edit(DEFAULTS)
+    assert "有 2 張" in curator.open("/p/lanterns/publish").drop("把照片拖到這裡", {"1.png": picture()}).text
+    assert curator.open("/p/lanterns/map").page.xpath("//*[@id='preview']//img") == []

@@ -6,6 +6,7 @@ INDEX = FileIndex(
     [
         *("scans/IMG_01.TIF", "cafe\u0301.jpg", "1998.1.2.png", "燈籠, 正面.jpg", "both.jpg", "both.tif"),
         *("box1/001.jpg", "box2/001.jpg", "box2/002.jpg", "Case.jpg", "case.jpg"),
+        *("A1/jpg/front.jpg", "A2/jpg/back.jpg"),
     ]
 )
 
@@ -25,6 +26,8 @@ INDEX = FileIndex(
         ("001.jpg", ["box1/001.jpg", "box2/001.jpg"]),
         ("BOX2\\001.tif", ["box2/001.jpg"]),
         ("box1/002.jpg", []),
+        ("A1/jpg/back.jpg", []),
+        ("D:/A2/jpg/back.jpg", ["A2/jpg/back.jpg"]),
         ("case.jpg", ["case.jpg"]),
         ("CASE.jpg", ["Case.jpg", "case.jpg"]),
     ],

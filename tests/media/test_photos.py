@@ -214,3 +214,25 @@ def test_wrong_folders_are_named(site, load, tmp_path):
     listener = Listener()
     Site(site, progress=listener).load("lanyang", tmp_path / "rows.csv", media=tmp_path / "empty")
     assert "no JPEG, PNG or TIFF" in listener.notes[0]
+
+
+def test_a_name_does_not_take_the_photo_of_another_folders_record(site, load, gallery, tmp_path):
+    """box1 has not been scanned yet, and the photo in box2 is of a record that is withheld."""
+    rows = pictured("A", "box1/001.jpg"), pictured("W", "box2/001.jpg", {SHARE: "否"})
+    folder = draw(tmp_path / "scans/box2/001.jpg", "blue").parent.parent
+    for given, media in [(rows, folder), (rows[:1], folder), (rows, folder / "box2")]:
+        result = load(*given, media=media)
+        assert (gallery.paths("A"), result.findings[0].cause) == ([], "missing photo")
+
+    result = load(*rows, media=shutil.copytree(folder / "box2", tmp_path / "loose"))
+    assert (gallery.paths("A"), result.findings[0].cause) == ([], "doubtful photo")
+    assert "box1/001.jpg or box2/001.jpg" in result.findings[0].message
+
+
+def test_the_name_of_a_given_folder_or_zip_tells_namesakes_apart(load, gallery, tmp_path):
+    with zipfile.ZipFile(tmp_path / "box2.zip", "w") as archive:
+        archive.write(draw(tmp_path / "blue.jpg", "blue"), "001.jpg")
+    media = [draw(tmp_path / "box1/001.jpg", "red").parent, tmp_path / "box2.zip"]
+    rows = pictured("A", "box1/001.jpg"), pictured("B", "D:\\box2\\001.jpg"), pictured("C", "box2/001.jpg")
+    assert load(*rows, media=media).findings == []
+    assert [gallery.colours(key) for key in "ABC"] == [["red"], ["blue"], ["blue"]]

@@ -34,7 +34,7 @@ def illustrated(bench: Bench, project: Project, record: Record) -> Illustrated:
         return Illustrated(record, {})
 
     dropped = [(path, path.stat().st_mtime_ns) for path in bench.work.photos]
-    stamp = stamp_of(bench.name, bench.site_stamp, dropped, fields, record)
+    stamp = stamp_of(bench.name, bench.site_stamp, bench.rows_stamp, dropped, fields, record)
     return bench.desk.remember("photos", stamp, lambda: _match(bench, project, record))
 
 
@@ -44,9 +44,12 @@ def _match(bench: Bench, project: Project, record: Record) -> Illustrated:
         schema.create(scratch, media, sources)
         ledger = stack.enter_context(viewing(bench.site)).db if bench.loaded else scratch
 
-        found = originals.find([bench.work.photos_folder], stack) if bench.work.photos else []
+        found = originals.find(bench.work.photos, stack)
         album = Album(scratch, project.name, found, 1, Progress()) if found else None
-        (record,) = Photos(ledger, project, album).attach(iter([record]))
+        photos = Photos(ledger, project, album)
+        if album:
+            photos.expect(bench.records(project))
+        (record,) = photos.attach(iter([record]))
 
         pictures = [match.picture for cell in record.values for match in matches_in(cell)]
         media.set_uses(scratch, 0, set(pictures))  # a picture that no item uses is not given out

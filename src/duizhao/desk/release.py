@@ -61,6 +61,6 @@ def outcome(result: LoadResult) -> Message:
 def _load(bench: Bench, run: Run, rules: Project | None) -> LoadResult:
     work = bench.work
     replace = work.replace and bool(work.files)
-    delivery = Delivery(work.files, work.options, replace, rules, media=[work.photos_folder] if work.photos else [])
+    delivery = Delivery(work.files, work.options, replace, rules, media=work.photos)
     with bench.named_files():
         return loading.load(run, bench.name, delivery)

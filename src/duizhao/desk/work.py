@@ -111,8 +111,8 @@ class Work:
         self.save()
         with storage_errors(self.folder), tempfile.TemporaryDirectory(dir=self.folder) as temporary:
             _store(files, Path(temporary))
-            arrived = [Path(temporary, name) for name in files]
-            count = sum(map(_photos_in, arrived))
+            counts = {name: _photos_in(Path(temporary, name)) for name in files}
+            arrived, count = [Path(temporary, name) for name in files if counts[name]], sum(counts.values())
             if not count:
                 raise DuizhaoError(Message("desk.no-photos"))
 

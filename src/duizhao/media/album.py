@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from duizhao.ledger import media
 from duizhao.media.derivatives import DamagedError, Derivatives, TooLargeError, derive
-from duizhao.media.names import FileIndex, FileName
+from duizhao.media.names import GIVEN, FileIndex, FileName
 from duizhao.media.originals import MAX_BYTES, READ_ERRORS, Original
 from duizhao.model.progress import Progress
 from duizhao.values.photos import Match, Problem
@@ -34,7 +34,7 @@ class Album:
         self._db, self._project, self._threads = db, project, threads
         self._at: dict[str, list[Original]] = defaultdict(list)  # two folders may have the same path in them
         for original in originals:
-            self._at[original.path].append(original)
+            self._at[f"{original.given}{GIVEN}{original.path}"].append(original)
 
         known = media.files(db, project)
         self._index = FileIndex(self._at, (folder for file in known for folder in FileName.parse(file.path).folders))
@@ -47,20 +47,29 @@ class Album:
     def has(self, name: str) -> bool:
         return bool(self._index.best(name))
 
+    def claim(self, name: str, earlier: bool) -> None:
+        self._index.claim(name, earlier)
+
     def unnamed(self) -> list[str]:
         """The files that no name has asked for so far."""
-        return [path for path in self._at if path not in self._named]
+        return [originals[0].path for path, originals in self._at.items() if path not in self._named]
 
     def match(self, names: Iterable[str]) -> dict[str, Match]:
         """Each name's picture, which is then in the ledger, or its problem."""
-        candidates = {name: self._candidates(name) for name in names}
+        paths = {name: self._index.best(name) for name in names}
+        self._named.update(path for found in paths.values() for path in found)
+
+        contested = {}
+        for name, found in paths.items():
+            if found and (rival := self._index.rival(name, found[0])):
+                contested[name] = Match(name, problem="doubtful", files=(name, rival))
+
+        candidates = {name: self._originals(found) for name, found in paths.items() if name not in contested}
         self._take_digests(original for originals in candidates.values() for original in originals)
         self._make_pictures(originals[0] for originals in candidates.values() if self._are_one(originals))
-        return {name: self._decide(name, originals) for name, originals in candidates.items()}
+        return contested | {name: self._decide(name, originals) for name, originals in candidates.items()}
 
-    def _candidates(self, name: str) -> list[Original]:
-        paths = self._index.best(name)
-        self._named.update(paths)
+    def _originals(self, paths: list[str]) -> list[Original]:
         return [original for path in paths for original in self._at[path]]
 
     def _digest(self, original: Original) -> str:
@@ -94,6 +103,8 @@ class Album:
             return Match(name, problem="missing")
         files = tuple(original.path for original in originals[:_LISTED])
         if not self._are_one(originals):
+            if len(set(files)) < len(files):
+                files = tuple(f"{original.given}/{original.path}".lstrip("/") for original in originals[:_LISTED])
             return Match(name, problem="doubtful", files=files)
 
         original = originals[0]

@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from duizhao.values.photos import EXTENSIONS, is_address, looks_like_photo
 from duizhao.values.text import loose
 
-__all__ = ["FileIndex", "FileName", "looks_like_photo", "names_in"]
+__all__ = ["GIVEN", "FileIndex", "FileName", "looks_like_photo", "names_in"]
 
+GIVEN = "/./"
 #: Tried in turn, as the later ones are the likelier to be part of a name.
 _SEPARATORS = (r"[\n|;；]", "、", "[,，]", r"\s+/\s+", r"(?i)(?<=\.jpg|\.png|\.tif|jpeg|tiff)\s+")
 
@@ -46,35 +47,92 @@ def names_in(text: str, is_known: Callable[[str], bool], separators: tuple[str, 
     return [name for part in (first, *others) for name in names_in(part, is_known, separators[1:])]
 
 
+class _File(NamedTuple):
+    path: str
+    name: FileName
+    #: How many of its folders lie within the folder or zip that was given.
+    depth: int
+
+
+class _Claim(NamedTuple):
+    """A name with a folder in it, on a file that is among its best."""
+
+    name: str
+    folders: tuple[str, ...]
+    fit: tuple[int, bool]
+    #: Whether the name is only in a row of an earlier load.
+    earlier: bool
+
+
 class FileIndex:
+    """A path may start with the name of the folder or zip that it was given in, followed by GIVEN."""
+
     def __init__(self, paths: Iterable[str], other_folders: Iterable[str] = ()) -> None:
         """`other_folders` are known to exist, though none of these paths may be in them."""
-        self._by_stem: dict[str, list[tuple[str, FileName]]] = defaultdict(list)
-        self._folders = set(other_folders)
-        for path in paths:
-            parsed = FileName.parse(path)
-            self._by_stem[parsed.stem].append((path, parsed))
-            self._folders.update(parsed.folders)
+        self._files: list[_File] = []
+        #: A stem and one of its folders, or "" for any → the places of those files in the list.
+        self._places: dict[tuple[str, str], set[int]] = defaultdict(set)
+        self._folders, self._given = set(other_folders), set[str]()
+        self._claims: dict[str, list[_Claim]] = defaultdict(list)
+        for place, path in enumerate(paths):
+            name = FileName.parse(path)
+            depth = len(FileName.parse(path.rpartition(GIVEN)[2]).folders)
+            self._files.append(_File(path, name, depth))
+            self._folders.update(name.folders)
+            self._given.update(name.folders[: len(name.folders) - depth])
+            for folder in ("", *name.folders):
+                self._places[name.stem, folder].add(place)
+
+    def claim(self, name: str, earlier: bool = False) -> None:
+        """Say that some row has this name, so that another folder's name does not take its file."""
+        wanted = FileName.parse(name)
+        for file in self._fittest(name) if wanted.folders else ():
+            self._claims[file.path].append(_Claim(name, wanted.folders, _fit(wanted, file.name), earlier))
 
     def best(self, name: str) -> list[str]:
-        """The paths that fit the name best. More than one is a doubt."""
+        """The paths that fit the name best, and fit no rival better. More than one is a doubt."""
+        wanted, paths = FileName.parse(name), []
+        for file in self._fittest(name):
+            fit = _fit(wanted, file.name)
+            if not any(rival.fit > fit for rival in self._rivals(wanted, file.path)):
+                paths.append(file.path)
+        return paths
+
+    def rival(self, name: str, path: str) -> str:
+        """A name in this load that has another folder, and fits the file just as well. It may be the one meant."""
         wanted = FileName.parse(name)
+        fit = _fit(wanted, FileName.parse(path))
+        return next((rival.name for rival in self._rivals(wanted, path) if rival.fit == fit and not rival.earlier), "")
+
+    def _rivals(self, wanted: FileName, path: str) -> Iterator[_Claim]:
+        for claim in self._claims.get(path, ()):
+            if any(a != b for a, b in zip(reversed(wanted.folders), reversed(claim.folders), strict=False)):
+                yield claim
+
+    def _fittest(self, name: str) -> list[_File]:
+        wanted = FileName.parse(name)
+        places = self._places.get((wanted.stem, ""), set())
+        for folder in reversed(wanted.folders):  # thousands of folders may each have a 1.jpg
+            places = places & self._places.get((wanted.stem, folder), set()) or places
+
         typed = unicodedata.normalize("NFC", re.split(r"[/\\]", name)[-1])
-        ranked: dict[tuple[int, bool, bool], list[str]] = defaultdict(list)
-        for path, parsed in self._by_stem.get(wanted.stem, ()):
-            if self._is_elsewhere(wanted, parsed):
-                continue
-            shared = _shared_folders(wanted, parsed)
-            as_typed = unicodedata.normalize("NFC", path.rpartition("/")[2]) == typed
-            ranked[shared, parsed.extension == wanted.extension, as_typed].append(path)
+        ranked: dict[tuple[int, bool, bool], list[_File]] = defaultdict(list)
+        for file in (self._files[place] for place in sorted(places)):
+            if not self._is_elsewhere(wanted, file):
+                as_typed = unicodedata.normalize("NFC", file.path.rpartition("/")[2]) == typed
+                ranked[*_fit(wanted, file.name), as_typed].append(file)
         return ranked[max(ranked)] if ranked else []
 
-    def _is_elsewhere(self, wanted: FileName, found: FileName) -> bool:
-        """If there is a folder box1, then box2/001.jpg is another photo than box1/001.jpg."""
-        if not wanted.folders or not found.folders:
-            return False
-        return wanted.folders[-1] in self._folders and wanted.folders[-1] not in found.folders
+    def _is_elsewhere(self, wanted: FileName, file: _File) -> bool:
+        """If there is a folder box1, then box2/001.jpg is another photo than box1/001.jpg, at any depth.
+
+        The folder that was given may be a mere wrapper, so it is told only from the others that were given.
+        """
+        for level, folder in enumerate(wanted.folders[::-1][: len(file.name.folders)]):
+            if folder in (self._folders if level < file.depth else self._given) and folder not in file.name.folders:
+                return True
+        return False
 
 
-def _shared_folders(wanted: FileName, found: FileName) -> int:
-    return len(set(wanted.folders) & set(found.folders))
+def _fit(wanted: FileName, found: FileName) -> tuple[int, bool]:
+    return len(set(wanted.folders) & set(found.folders)), wanted.extension == found.extension

@@ -32,6 +32,8 @@ class Original(NamedTuple):
     #: Changes whenever the content does, and is known without reading it.
     stamp: str
     open: Callable[[], IO[bytes]]
+    #: The name of that folder or zip. A photo that is given by itself has none.
+    given: str = ""
 
 
 def check(sources: Iterable[Path]) -> None:
@@ -49,8 +51,10 @@ def find(sources: Iterable[Path], stack: ExitStack) -> list[Original]:
     found: list[Original] = []
     for source in sources:
         if source.is_dir():
+            name = _decoded(os.fsencode(source.resolve().name))
             for file in _files_under(source):
-                found += _in_file(file, file.relative_to(source).as_posix(), stack)
+                inside = _in_file(file, file.relative_to(source).as_posix(), stack)
+                found += [original._replace(given=f"{name}/{original.given}".rstrip("/")) for original in inside]
         else:
             found += _in_file(source, source.name, stack)
     return found
@@ -74,7 +78,8 @@ def _in_file(file: Path, path: str, stack: ExitStack) -> list[Original]:
     if not file.is_file():  # a broken link, or a pipe
         return []
     if file.suffix.lower() == ".zip":
-        return _in_zip(file, stack)
+        name = _decoded(os.fsencode(path[: -len(".zip")]))
+        return [original._replace(given=name) for original in _in_zip(file, stack)]
     if file.suffix.lower() not in EXTENSIONS:
         return []
 

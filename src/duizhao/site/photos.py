@@ -7,10 +7,11 @@ A picture is served only while the graph of a published record links to it.
 
 from __future__ import annotations
 
+import os
 import pickle
 import sqlite3
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
@@ -56,6 +57,24 @@ class Photos:
         if not self._fields or not (self._album or media.has_pictures(self._db)):
             return records
         return (record for batch in batched(records, _BATCH) for record in self._attach_to(batch))
+
+    def expect(self, records: Iterable[Record]) -> None:
+        """Tell the album the names in all of a load's rows, and in the stored rows that it leaves as they are."""
+        keys, names = set(), set()
+        for record in records:
+            keys.add(record.key)
+            names.update(self._names_with_folders(record))
+        others = (row.record for row in self._sources.latest() if row.record.key not in keys)
+        earlier = {name for record in others for name in self._names_with_folders(record)}
+
+        assert self._album
+        for name in sorted(names | earlier):
+            self._album.claim(name, earlier=name not in names)
+
+    def _names_with_folders(self, record: Record) -> list[str]:
+        if b"/" not in record.cells and b"\\" not in record.cells:
+            return []
+        return [name for cell in self._cells(record, {}) for name in cell.names if "/" in name or "\\" in name]
 
     def _attach_to(self, batch: list[Record]) -> Iterator[Record]:
         earlier = self._earlier_matches(batch)
@@ -107,13 +126,22 @@ class _NewPhotos(Photos):
 
     def attach(self, records: Iterator[Record]) -> Iterator[Record]:
         self._progress.start(Message("media.preparing"))
-        batches = 0
-        for batch in batched(super().attach(records), _BATCH):
-            pickle.dump(batch, self._spool)
-            batches += 1
+        waiting = self._set_aside(records)
+        self.expect(self._take_up(waiting))
+        return self._take_up(self._set_aside(super().attach(self._take_up(waiting))))
 
-        self._spool.seek(0)
-        return (record for _ in range(batches) for record in pickle.load(self._spool))
+    def _set_aside(self, records: Iterator[Record]) -> list[int]:
+        """Returns where each batch starts in the file."""
+        starts = []
+        for batch in batched(records, _BATCH):
+            starts.append(self._spool.seek(0, os.SEEK_END))
+            pickle.dump(batch, self._spool)
+        return starts
+
+    def _take_up(self, starts: list[int]) -> Iterator[Record]:
+        for start in starts:
+            self._spool.seek(start)
+            yield from pickle.load(self._spool)
 
 
 def _choose(name: str, found: Match | None, earlier: Match | None, stored: Match | None) -> Match:
