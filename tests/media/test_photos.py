@@ -8,7 +8,8 @@ from contextlib import closing
 import pytest
 from support.gifts import Listener
 from support.photos import colour_of, draw, opened
-from support.samples import BASE, SHARE, costume, write
+from support.samples import BASE, SHARE, costume, put, write
+from support.tiny import define
 
 from duizhao import DuizhaoError, Site, create_app
 from duizhao.media import album
@@ -236,3 +237,18 @@ def test_the_name_of_a_given_folder_or_zip_tells_namesakes_apart(load, gallery, 
     rows = pictured("A", "box1/001.jpg"), pictured("B", "D:\\box2\\001.jpg"), pictured("C", "box2/001.jpg")
     assert load(*rows, media=media).findings == []
     assert [gallery.colours(key) for key in "ABC"] == [["red"], ["blue"], ["blue"]]
+
+
+def test_replacements_mend_and_drop_the_names_of_photos(site, folder, tmp_path):
+    def shown():
+        with viewing(site) as catalogue:
+            return [len(pictures_of(BASE, item.document)) for item in catalogue.published("p")]
+
+    field = '[fields.photo]\nlink = "image"\nreplace = { "rde.jpg" = "red.jpg"'
+    define(site, field + " }")
+    Site(site).load("p", put(tmp_path / "in.csv", "id,title,photo\nA,a,rde.jpg\nB,b,blue.tif\n"), media=folder)
+    assert shown() == [1, 1]
+
+    define(site, field + ', "blue.tif" = "" }')
+    Site(site).rebuild()
+    assert shown() == [1, 0]

@@ -102,7 +102,8 @@ class Photos:
         for field in self._fields:
             for position in positions.get(field, ()):
                 cell = values[position]
-                if names := [name for part in _parts(field, cell) for name in names_in(part, is_known)]:
+                names = [name for part in _parts(field, cell) for name in names_in(part, is_known)]
+                if names or matches_in(cell):  # an edit may have left a stored cell with no names
                     cells.append(_Cell(position, [name for name in dict.fromkeys(names) if name not in field.absent]))
         return cells
 
@@ -163,7 +164,7 @@ def _parts(field: Field, cell: str) -> list[str]:
     is_web_link = note_of(cell, "link") and not looks_like_photo(text)
     if is_web_link or text in field.absent:
         return []
-    return field.split.split(text) if field.split else [text]
+    return [part for tidied in field.texts(text) for part in field.parts(tidied)]
 
 
 def _image_fields(project: Project) -> list[Field]:
