@@ -84,3 +84,8 @@ def test_the_pixel_limit(tmp_path, monkeypatch):
     assert derived(draw(tmp_path / "a.png", size=(60, 40)))
     with pytest.raises(TooLargeError):
         derived(draw(tmp_path / "a.png", size=(60, 41)))
+
+
+def test_a_deep_grey_scan_in_which_zero_is_white_is_no_negative(tmp_path):
+    path = draw(tmp_path / "a.tif", 0, mode="I;16", tiffinfo={262: 0})
+    assert colour_of(derived(path).display) == "white"

@@ -16,6 +16,7 @@ DISPLAY_SIDE = 1600
 #: The union catalog asks for this much on each side, so a scroll's long side may pass DISPLAY_SIDE.
 SHORTEST_SIDE = 500
 _LONGEST_JPEG = 65_500
+_PHOTOMETRIC, _ZERO_IS_WHITE = 262, 0  # a TIFF tag, and one of its values
 _FORMATS = ("JPEG", "PNG", "TIFF", "GIF", "BMP", "WEBP", "JPEG2000")
 
 #: Photos of more pixels than this are decoded one at a time.
@@ -60,12 +61,18 @@ def derive(file: IO[bytes]) -> Derivatives:
 
 def _for_display(original: Image.Image) -> Image.Image:
     profile = original.info.get("icc_profile")
+    # Pillow turns such a scan round only if it has 8 bits or fewer.
+    is_negative = (
+        original.mode.startswith("I;16") and getattr(original, "tag_v2", {}).get(_PHOTOMETRIC) == _ZERO_IS_WHITE
+    )
     original.draft(None, _display_size(original))  # lets a JPEG be decoded at a half, a quarter or an eighth
     original.load()
     with suppress(ValueError, TypeError, SyntaxError, OSError):  # damaged EXIF does not spoil the pixels
         ImageOps.exif_transpose(original, in_place=True)
 
     image = _in_eight_bits(original)
+    if is_negative:
+        image = ImageOps.invert(image)
     image = image.resize(_display_size(image), Image.Resampling.LANCZOS, reducing_gap=3)
     return _in_srgb(_on_white(image), profile)
 
