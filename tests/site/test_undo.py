@@ -127,3 +127,11 @@ def test_the_history_is_bounded(site, gifts, monkeypatch):
     gifts.load(gift("A"), gift("B"))
     assert [event.standing for event in events(site)][:2] == ["undoable", "final"]
     assert b"Fan 3" not in (site / "ledger.sqlite").read_bytes()
+
+
+def test_an_undo_that_only_withdraws_asks_too(site, gifts):
+    gifts.load(gift("A"), gift("B"))
+    refusing = Listener(False)
+    with pytest.raises(DuizhaoError, match="nothing was undone"):
+        undo(Run(site, progress=refusing))
+    assert (refusing.notes, len(gifts.public())) == (["Undoing this load withdraws 2 records of gifts."], 2)

@@ -134,7 +134,7 @@ def _hidden_in(project: Project, row: StoredRow) -> set[str]:
 
 
 def _review(run: Run, undone: Undone) -> None:
-    """Say first what would be public again. What was hidden comes back only if someone says yes."""
+    """Say first what would be public again, and what would go. What was hidden comes back only if someone says yes."""
     result, project = undone.result, undone.event.project
     if undone.returned:
         run.progress.note(
@@ -142,11 +142,13 @@ def _review(run: Run, undone: Undone) -> None:
         )
     if result.changed:
         run.progress.note(Message("site.undo-reverts", project=project, count=result.changed))
+    if result.withdrawn:
+        run.progress.note(Message("site.undo-withdraws", project=project, count=result.withdrawn))
     for line in result.disclosure.describe(project, undoing=True):
         run.progress.note(line)
 
     result.needs_yes = bool(result.disclosure)
-    if run.yes or run.dry_run or not (undone.returned or result.changed or result.disclosure):
+    if run.yes or run.dry_run or not (undone.returned or result.changed or result.withdrawn or result.disclosure):
         return
     if not run.progress.confirm(Message("site.ask-undo"), not result.disclosure):
         raise DuizhaoError(Message("site.undo-declined"))
