@@ -135,3 +135,14 @@ def test_an_undo_that_only_withdraws_asks_too(site, gifts):
     with pytest.raises(DuizhaoError, match="nothing was undone"):
         undo(Run(site, progress=refusing))
     assert (refusing.notes, len(gifts.public())) == (["Undoing this load withdraws 2 records of gifts."], 2)
+
+
+def test_a_deleted_record_does_not_return_under_its_earlier_key(site, gifts):
+    gifts.load(gift("A"), gift("B"))
+    gifts.load(gift("A", phone="forgetme"), gift("B"))
+    edit(gifts.settings, 'key = "id"', 'key = "title"')
+    gifts.load(yes=True)
+    Site(site).delete("gifts", "Fan A")
+    for _ in range(2):
+        undo(Run(site, yes=True))
+        assert list(gifts.public()) == ["B"]

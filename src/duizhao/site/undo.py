@@ -12,7 +12,7 @@ from duizhao.ledger.history import Event
 from duizhao.ledger.sources import StoredRow
 from duizhao.messages import Message
 from duizhao.pipeline import privacy
-from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.intake import batched
 from duizhao.project import Project
 from duizhao.site.catalogue import viewing
@@ -47,6 +47,8 @@ def undo(run: Run, name: str | None = None) -> Undone:
             raise DuizhaoError(Message("site.nothing-to-undo"))
 
         update = Update(writer, _rules_before(writer, event), run.workers, run.dry_run)
+        if update.edit.is_edit:
+            history.forget(writer.db, event.project, _deleted_under_new_keys(writer, update, event))
         undone = _Reversal(writer, update, event).carry_out()
         _review(run, undone)
 
@@ -63,6 +65,20 @@ def _rules_before(writer: Writer, event: Event) -> Project:
     return stored._replace(files=history.saved_rules(writer.db, event.id) or stored.files).compile(
         writer.settings.base_url
     )
+
+
+def _deleted_under_new_keys(writer: Writer, update: Update, event: Event) -> list[str]:
+    """If the load gave records other keys, a later `delete` knew them only by those. These are their earlier keys."""
+    if not any(later.action == "delete" and later.id > event.id for later in history.events(writer.db, event.project)):
+        return []
+
+    keys = []
+    for record in (row.record for row in history.saved_rows(writer.db, event.id)):
+        new_key, _ = key_of(update.edit.old, record.layout, record.values)
+        was_public = new_key != record.key and item_changes.status(writer.db, event.project, new_key)
+        if was_public and not update.sources.of_keys([new_key]):
+            keys.append(record.key)
+    return keys
 
 
 class _Reversal:
