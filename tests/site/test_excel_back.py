@@ -168,3 +168,23 @@ def test_the_crosswalk_report_has_fields_rules_and_a_sample_and_nothing_private(
 
     cli("report", "--crosswalk", tmp_path / "out.html", "--language", "en")
     assert "Metadata crosswalk report" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        '[[withhold]]\nfield = "state"\nis = "no"\n[fields.donor]',
+        '[fields.donor]\nprivate_if = { field = "state", is = "no" }',
+    ],
+)
+def test_a_doubt_that_a_table_cannot_show_holds_its_row(site, marked, cli, tmp_path, setting):
+    define(site, f"{setting}\n[fields.state]")
+    trees = [
+        {"id": "A", "title": "a", "state": "yes"},
+        {"id": "B", "title": "b", "donor": "Zdonor", "state": {"value": "no"}},
+    ]
+    Site(site).load("p", [put(tmp_path / "in.json", json.dumps(trees))])
+    assert "Zdonor" not in cli("export", "--to", "ntriples", "--out", "-").out
+    marked()
+    assert load_again(site, tmp_path, "p").unchanged == 1
+    assert "Zdonor" not in cli("export", "--to", "ntriples", "--out", "-").out

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from duizhao.formats import excel
 from duizhao.formats.source_table import SourceTable, TableRow
 from duizhao.messages import Message, worded
-from duizhao.model import Finding, Record
+from duizhao.model import Column, Finding, Record, pack_cells, pack_layout
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.returned import HOLD, NOTES
@@ -105,12 +105,29 @@ class _Marking:
     def _why_held(self, record: Record) -> str:
         """A row that looks whole in a workbook, but is not, must not load until someone has looked at it."""
         cells = Cells(self._project, record)
-        if record.fault or privacy.screen(self._project, record, cells).fault:
+        screening = privacy.screen(self._project, record, cells)
+        if record.fault or screening.fault:
             return Message("reports.hold-shifted", place=record.place)
+        if self._would_open(record, cells, screening):
+            return Message("reports.hold-undecided", place=record.place)
         notes = [row.notes for row in self._table.rows(record)] if cells.noted else []
         if not all(map(excel.fits, [*cells.typed, *notes])):
             return Message("reports.hold-cut", limit=excel.LONGEST_CELL, place=record.place)
         return ""
+
+    def _would_open(self, record: Record, cells: Cells, screening: privacy.Screening) -> bool:
+        """Whether the table's row hides less than the record does, as when a doubt has become an empty cell."""
+        hidden = {field for field in screening.hidden if cells.filled(field)}
+        if not (screening.withheld or hidden):
+            return False
+
+        layout = pack_layout(Column((name,) if name else ()) for name in self._table.header)
+        for row in self._table.rows(record):
+            flat = record._replace(layout=layout, cells=pack_cells(row.cells))
+            again = privacy.screen(self._project, flat, Cells(self._project, flat))
+            if again.withheld or (not screening.withheld and hidden.issubset(again.hidden)):
+                return False
+        return True
 
     def _widths(self) -> list[int]:
         """Wide enough for most of the first rows. A Han character takes about two widths."""
