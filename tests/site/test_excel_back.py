@@ -188,3 +188,9 @@ def test_a_doubt_that_a_table_cannot_show_holds_its_row(site, marked, cli, tmp_p
     marked()
     assert load_again(site, tmp_path, "p").unchanged == 1
     assert "Zdonor" not in cli("export", "--to", "ntriples", "--out", "-").out
+
+
+def test_the_findings_in_a_csv_are_in_the_chosen_language(cli, load):
+    load(costume("B", role=""))
+    assert "缺少必填的" in cli("report", "--format", "csv", "--language", "zh-Hant").out
+    assert "缺少必填的" not in cli("report", "--format", "csv").out

@@ -13,7 +13,7 @@ from duizhao.cli.console import describe, say, table, write
 from duizhao.cli.language import language, named_language
 from duizhao.cli.output import redirected
 from duizhao.errors import DuizhaoError
-from duizhao.messages import CHINESE, Message
+from duizhao.messages import CHINESE, ENGLISH, Message
 from duizhao.model import ELEMENTS
 from duizhao.site import report as reporting
 from duizhao.site.catalogue import Catalogue, viewing
@@ -79,7 +79,7 @@ def _show(catalogue: Catalogue, reports: list[ProjectReport], form: str) -> None
     if form == "json":
         say(json.dumps({"projects": [each.as_dict() for each in reports]}, ensure_ascii=False, indent=2))
     elif form == "csv":
-        write(reporting.as_csv(reports))
+        write(reporting.as_csv(reports, named_language() or ENGLISH))
     elif form == "shacl":
         write(reporting.as_shacl(reports, catalogue.state.base, catalogue.state.prefixes))
     elif reports:

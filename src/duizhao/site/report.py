@@ -9,7 +9,7 @@ from typing import Any
 from duizhao.formats import excel, marked_rows, rdf
 from duizhao.ledger import items, notices
 from duizhao.ledger.sources import Sources, StoredRow
-from duizhao.messages import joined
+from duizhao.messages import joined, worded
 from duizhao.model import ELEMENTS, Finding
 from duizhao.project import Project
 from duizhao.rdf.iris import SH, XSD, namespace, record_iri
@@ -75,18 +75,18 @@ def _file_order(row: StoredRow) -> tuple[str, str, int]:
     return place.file, place.sheet, place.row
 
 
-def as_csv(reports: list[ProjectReport]) -> bytes:
+def as_csv(reports: list[ProjectReport], language: str) -> bytes:
     """One sheet. Its `kind` column tells the counts from one another, and from findings."""
     columns = ["project", "kind", "count", *Finding("info", joined(), joined()).as_dict()]
     rows: list[list[Any]] = [columns]
     for report in reports:
-        for entry in _entries(report):
+        for entry in _entries(report, language):
             entry["project"] = report.project
             rows.append([entry.get(column) for column in columns])
     return excel.table(rows)
 
 
-def _entries(report: ProjectReport) -> Iterator[dict[str, object]]:
+def _entries(report: ProjectReport, language: str) -> Iterator[dict[str, object]]:
     for fate, count in report.fates.items():
         yield {"kind": fate, "count": count}
     for element, count in report.elements.items():
@@ -96,7 +96,8 @@ def _entries(report: ProjectReport) -> Iterator[dict[str, object]]:
     for link, count in report.without.items():
         yield {"kind": f"no {link}", "count": count}
     for finding in report.findings:
-        yield {"kind": "finding", **finding.as_dict()}
+        words = {"cause": worded(finding.cause, language), "message": worded(finding.as_message(), language)}
+        yield {"kind": "finding", **finding.as_dict(), **words}
 
 
 def as_shacl(reports: list[ProjectReport], base: str, prefixes: dict[str, str]) -> bytes:
