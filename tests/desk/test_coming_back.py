@@ -281,6 +281,13 @@ def test_wrong_settings_change_nothing_and_keep_what_was_typed(returning, site):
     assert (site / "site.toml").read_bytes() == before
 
 
+def test_a_wrong_logo_changes_no_other_setting(returning, site):
+    before = (site / "site.toml").read_bytes()
+    values = {"base_url": "https://lanterns.example.org/", "logo": (io.BytesIO(b"text"), "logo.png")}
+    assert returning.follow("網站設定").press("儲存設定", values).status == 422
+    assert (site / "site.toml").read_bytes() == before
+
+
 def test_a_loose_photo_that_two_folders_could_hold_goes_to_neither(curator):
     rows = [["1", "龍燈", "燈籠", "甲/1.jpg"], ["2", "花燈", "燈籠", "photos/1.jpg"]]
     curator.begin({"a.csv": csv(rows, [*HEADER[:3], "照片檔名"])}).edit(DEFAULTS)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import mimetypes
+import tempfile
 from base64 import b64encode
+from pathlib import Path
 
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
@@ -35,9 +37,10 @@ def save() -> ResponseReturnValue:
     values = {name: clean(form[name]) for name in _TEXTS}
     values["colour"] = form["colour"] if "coloured" in form else ""
     try:
+        logo = _checked_logo()
         change_settings(site, **values)
-        if upload := request.files.get("logo"):
-            change_settings(site, logo=save_logo(site, upload.read()))
+        if logo is not None:
+            change_settings(site, logo=save_logo(site, logo))
         elif "no_logo" in form:
             change_settings(site, logo="")
     except DuizhaoError as error:
@@ -49,6 +52,16 @@ def save() -> ResponseReturnValue:
 
     change(Message("desk.saving-settings"), work)
     return go(".show")
+
+
+def _checked_logo() -> bytes | None:
+    """The uploaded logo, if there is one. A wrong one is refused before any setting is written."""
+    if not (upload := request.files.get("logo")):
+        return None
+    data: bytes = upload.read()
+    with tempfile.TemporaryDirectory(prefix="duizhao-") as trial:
+        save_logo(Path(trial), data)
+    return data
 
 
 def _page(values: dict[str, str], problem: str = "") -> str:
