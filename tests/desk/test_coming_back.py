@@ -288,6 +288,15 @@ def test_a_wrong_logo_changes_no_other_setting(returning, site):
     assert (site / "site.toml").read_bytes() == before
 
 
+def test_rows_from_two_files_of_one_name_are_all_kept(returning):
+    returning.drop("新的清冊", {"清冊.csv": csv([[f"B{n}", *ROWS[0][1:]] for n in range(4)])}).press("發布")
+    assert "A4" in returning.open("/p/lanterns/mend?rows=failing").page.find_class("sheet")[0].text_content()
+
+    returning.open("/p/lanterns/map").edit({"default.publisher": "新館"})
+    book = openpyxl.load_workbook(io.BytesIO(returning.open("/p/lanterns/mend").download("Excel")))
+    assert [row[0] for row in book.active.values][1:] == ["A1", "A2", "A3", "A4", "B0", "B1", "B2", "B3"]
+
+
 def test_a_loose_photo_that_two_folders_could_hold_goes_to_neither(curator):
     rows = [["1", "龍燈", "燈籠", "甲/1.jpg"], ["2", "花燈", "燈籠", "photos/1.jpg"]]
     curator.begin({"a.csv": csv(rows, [*HEADER[:3], "照片檔名"])}).edit(DEFAULTS)

@@ -34,8 +34,12 @@ class Cause:
 
 class Troubles:
     def __init__(self, findings: list[Finding], records: list[Record]) -> None:
-        self._records = {record.place: record for record in records}
-        self._by_place: dict[Place, list[Finding]] = defaultdict(list)
+        self._records = records
+        #: Rows that were stored from several files of the same name share their places.
+        self._at: dict[Place, list[Record]] = defaultdict(list)
+        for record in records:
+            self._at[record.place].append(record)
+        self._by_row: dict[tuple[Place, str], list[Finding]] = defaultdict(list)
         self.wants_photos = any(map(wants_photo, findings))
         #: The findings that are about no record, but about a file or its header.
         self.about_files: list[Finding] = []
@@ -43,8 +47,8 @@ class Troubles:
         for finding in worst_first(findings):
             cause = causes.setdefault((finding.severity, finding.cause), Cause(finding.severity, finding.cause))
             cause.findings.append(finding)
-            if self._record_of(finding):
-                self._by_place[finding.place].append(finding)
+            if found := self._record_of(finding):
+                self._by_row[found.place, found.key].append(finding)
             elif not finding.key:
                 self.about_files.append(finding)
         self.causes = list(causes.values())
@@ -58,9 +62,10 @@ class Troubles:
         return len(rows)
 
     def _record_of(self, finding: Finding) -> Record | None:
-        """A row that was stored from an earlier file of the same name has the same place, but another key."""
-        record = self._records.get(finding.place)
-        return record if record and finding.key in ("", record.key) else None
+        """A finding with no key, if no row there lacks one too, is about the latest row in its place."""
+        there = self._at.get(finding.place, [])
+        unnamed = there[-1] if there and not finding.key else None
+        return next((record for record in there if record.key == finding.key), unnamed)
 
     def cell(self, finding: Finding) -> str:
         """The text of the cells that a finding points to."""
@@ -72,12 +77,10 @@ class Troubles:
 
     def rows(self, view: str) -> list[tuple[Record, list[Finding]]]:
         """Rows with their findings: `all`, the `failing`, the `doubtful` too, or those of the cause with that id."""
-        rows = [(record, self._by_place.get(place, [])) for place, record in self._records.items()]
+        rows = [(record, self._by_row.get((record.place, record.key), [])) for record in self._records]
         if view == "all":
             return rows
 
         causes = [cause for cause in self.causes if cause.id == view or cause.severity in _VIEWS.get(view, ())]
-        places: set[Place] = set()
-        for cause in causes:
-            places.update(finding.place for finding in cause.findings if self._record_of(finding))
-        return [(record, findings) for record, findings in rows if record.place in places]
+        chosen = {self._record_of(finding) for cause in causes for finding in cause.findings}
+        return [(record, findings) for record, findings in rows if record in chosen]
