@@ -297,6 +297,17 @@ def test_rows_from_two_files_of_one_name_are_all_kept(returning):
     assert [row[0] for row in book.active.values][1:] == ["A1", "A2", "A3", "A4", "B0", "B1", "B2", "B3"]
 
 
+def test_a_change_to_hidden_rows_alone_is_noticed(returning, site, tmp_path):
+    assert "家族合照" in returning.open("/p/lanterns/mend?rows=all").text
+    returning.open("/p/lanterns/record?key=A3").press("撤下這筆紀錄", {"sure": "on"})
+    assert "家族合照" not in returning.open("/p/lanterns/mend?rows=all").text
+
+    returning.open("/p/lanterns/undo")
+    (tmp_path / "later.csv").write_bytes(csv(ROWS[2:3]))
+    Site(site).load("lanterns", tmp_path / "later.csv")
+    assert "請重新確認" in returning.press("復原").text
+
+
 def test_a_loose_photo_that_two_folders_could_hold_goes_to_neither(curator):
     rows = [["1", "龍燈", "燈籠", "甲/1.jpg"], ["2", "花燈", "燈籠", "photos/1.jpg"]]
     curator.begin({"a.csv": csv(rows, [*HEADER[:3], "照片檔名"])}).edit(DEFAULTS)

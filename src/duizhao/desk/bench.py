@@ -42,7 +42,7 @@ class Bench:
         state = desk.state()
         #: Its rules as of its last load, and what stands for the site's present content.
         self.loaded = state.projects.get(name) if state else None
-        self.site_stamp = state.token if state else ""
+        self.site_stamp = f"{state.token} {desk.last_event()}" if state else ""
 
     @property
     def begun(self) -> bool:

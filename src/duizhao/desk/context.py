@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -13,6 +14,8 @@ from flask import current_app
 from duizhao.desk.guard import new_secret
 from duizhao.desk.jobs import Jobs
 from duizhao.desk.server import Showroom
+from duizhao.errors import storage_errors
+from duizhao.ledger import connection, history
 from duizhao.project import Project
 from duizhao.site.catalogue import State, viewing
 from duizhao.site.settings import Settings
@@ -46,6 +49,11 @@ class Desk:
             return None
         with viewing(self.site) as catalogue:
             return catalogue.state
+
+    def last_event(self) -> int:
+        """The state's token moves only with what is public. This moves with withheld and rejected rows too."""
+        with storage_errors(self.site), closing(connection.connect(self.site)) as db:
+            return history.last_id(db)
 
     def loaded(self) -> dict[str, Project]:
         """The projects that have been loaded, with the rules that they were loaded under."""

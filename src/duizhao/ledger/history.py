@@ -58,6 +58,11 @@ def events(db: sqlite3.Connection, project: str | None = None) -> list[Event]:
     ]
 
 
+def last_id(db: sqlite3.Connection) -> int:
+    (number,) = db.execute("SELECT max(id) FROM events").fetchone()
+    return int(number or 0)
+
+
 def begin(db: sqlite3.Connection, stamp: int, action: Action, project: str, files: list[str]) -> int:
     cursor = db.execute(
         "INSERT INTO events (stamp, action, project, files, counts, standing) "
