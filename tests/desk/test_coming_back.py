@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from PIL import Image
 from support.desk import DEFAULTS, HEADER, MENDED, ROWS, Curator, csv, term_of, workbook
+from support.gifts import Gifts, gift
 
 from duizhao import Site
 
@@ -306,6 +307,16 @@ def test_a_change_to_hidden_rows_alone_is_noticed(returning, site, tmp_path):
     (tmp_path / "later.csv").write_bytes(csv(ROWS[2:3]))
     Site(site).load("lanterns", tmp_path / "later.csv")
     assert "請重新確認" in returning.press("復原").text
+
+
+def test_a_field_that_its_row_now_clears_is_named_first(curator, site):
+    gifts = Gifts(site)
+    gifts.load(gift("A", anon="yes"), gift("B"), gift("C", anon="yes"))
+    rows = [gift("A"), gift("B", title="Kite"), gift("C", anon="yes", title="Kite")]
+    curator.open("/p/gifts/").drop("新的清冊", {"gifts.csv": gifts.file(*rows).read_bytes()})
+    (named,) = curator.page.xpath("//*[@id='disclosure']//li/text()")
+    assert ("donor" in named, "1 筆" in named) == (True, True)
+    assert "請先勾選確認" in curator.press("發布").text
 
 
 def test_a_loose_photo_that_two_folders_could_hold_goes_to_neither(curator):

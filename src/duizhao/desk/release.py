@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 from duizhao import draft
 from duizhao.desk.bench import Bench
 from duizhao.desk.context import stamp_of
 from duizhao.desk.jobs import Job
 from duizhao.errors import DuizhaoError
+from duizhao.ledger.sources import Sources
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
+from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
 from duizhao.site import loading, lookup
+from duizhao.site.catalogue import viewing
 from duizhao.site.changes import LoadResult
 from duizhao.site.loading import Delivery
 from duizhao.site.run import Run
+from duizhao.site.undo import hidden_in
 
 
 def stamp(bench: Bench) -> str:
@@ -36,9 +42,30 @@ def trial(bench: Bench) -> Job[LoadResult]:
             added = [change.key for change in result.changes if change.kind == "added"]
             for key in lookup.withheld_among(bench.site, bench.name, added):
                 result.disclosure.add_record(key)
+            _count_cleared_fields(bench, project, result)
         return result
 
     return bench.desk.jobs.trial(stamp(bench), Message("desk.trying"), work)
+
+
+def _count_cleared_fields(bench: Bench, project: Project, result: LoadResult) -> None:
+    """The fields that a record's stored row hid and its new row does not. The load counts those of an edit."""
+    old = bench.loaded
+    if not (old and bench.work.files and any(field.private_if for field in old.fields)):
+        return
+
+    keys = {change.key for change in result.changes if change.kind in ("added", "changed")}
+    was_hidden: dict[str, set[str]] = defaultdict(set)
+    with viewing(bench.site) as catalogue:
+        for row in Sources(catalogue.db, bench.name).of_keys(keys):
+            was_hidden[row.record.key] |= hidden_in(old, row.record)
+
+    for record in bench.records(project):
+        if names := was_hidden.get(record.key):
+            cleared, cells = names - hidden_in(old, record) - hidden_in(project, record), Cells(project, record)
+            for field in project.fields:
+                if field.name in cleared and not field.private and cells.filled(field):
+                    result.disclosure.fields[cells.column(field)] += 1
 
 
 def publish(bench: Bench, progress: Progress) -> str:

@@ -11,6 +11,7 @@ from duizhao.ledger import history, item_changes, joins, notices, projects
 from duizhao.ledger.history import Event
 from duizhao.ledger.sources import StoredRow
 from duizhao.messages import Message
+from duizhao.model import Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.intake import batched
@@ -117,7 +118,7 @@ class _Reversal:
             for row in update.sources.of_keys(keys):
                 if row.fate == "withheld":
                     self.withheld.add(row.record.key)
-                elif hidden := _hidden_in(update.edit.old, row):
+                elif hidden := hidden_in(update.edit.old, row.record):
                     self.hidden.setdefault(row.record.key, set()).update(hidden)
                 update.sources.remove_row(row.id)
 
@@ -131,7 +132,7 @@ class _Reversal:
             elif key in self.withheld:
                 update.result.disclosure.add_record(key)
             elif key in self.hidden:
-                self._count_fields(public[key], self.hidden[key] - _hidden_in(update.project, public[key]))
+                self._count_fields(public[key], self.hidden[key] - hidden_in(update.project, public[key].record))
 
     def _count_fields(self, row: StoredRow, names: set[str]) -> None:
         project = self.update.project
@@ -145,8 +146,9 @@ class _Reversal:
         return bool(status and status.live)
 
 
-def _hidden_in(project: Project, row: StoredRow) -> set[str]:
-    return {field.name for field in privacy.screen(project, row.record, Cells(project, row.record)).hidden}
+def hidden_in(project: Project, record: Record) -> set[str]:
+    """The names of the fields that a test hides in this row."""
+    return {field.name for field in privacy.screen(project, record, Cells(project, record)).hidden}
 
 
 def _review(run: Run, undone: Undone) -> None:
