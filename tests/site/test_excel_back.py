@@ -124,7 +124,7 @@ def test_a_row_in_doubt_stays_closed_until_it_is_mended(site, marked, tmp_path):
     for row in (["id", "title", "state", "phone"], ["E", "e", "#REF!", ""]):
         book.active.append(row)
     book.save(tmp_path / "in.xlsx")
-    short = put(tmp_path / "in.csv", f"id,title,state,phone\nS,s,0912\nL,l,,,\nM,m,x,y,z\nT,{'長' * 40_000},,\n")
+    short = put(tmp_path / "in.csv", f"id,title,state,phone\nS,s,0912-345-678\nL,l,,\nM,m,x,y,z\nT,{'長' * 40_000},,\n")
     Site(site).load("p", [tmp_path / "in.xlsx", short])
 
     sheet = marked()
