@@ -131,3 +131,21 @@ def test_the_later_of_a_row_and_a_deletion_wins(site, tmp_path):
         )
         found = {record.key: record.values for record in intake.records()}
     assert (list(found), intake.deletions, "new" in found["a"]) == (["a", "c"], {"b"}, True)
+
+
+SEALING = """spread = "subject"
+[[withhold]]
+field = "status"
+is = "secret"
+[fields.subject]
+[fields.status]
+ditto = ["同上"]
+"""
+
+
+@pytest.mark.parametrize("further_row", [",,toys,", "A,a,toys,"])
+def test_a_ditto_mark_below_a_record_of_several_rows_means_that_record(site, further_row):
+    define(site, SEALING)
+    rows = f"id,title,subject,status\nA,a,paper,secret\n{further_row}\nB,b,wood,同上\nC,c,tin,\nD,d,tin,同上\n"
+    result = convert(site, rows)
+    assert ([key for key in "ABCD" if key in result.graph], result.withheld) == (["C", "D"], 2)

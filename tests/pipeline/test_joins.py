@@ -153,3 +153,53 @@ def test_hiding_the_id_hides_the_row_that_it_joins(site):
     define(site, JOIN.replace("json = true", guarded), creator="p:name")
     text = convert(site, "id,title,maker_id,anon\nA,a,7,no\nB,b,8,yes\n", MAKERS).text
     assert ("Ash" in text, "Birch" in text) == (True, False)
+
+
+BY_STATUS = '[[withhold]]\nfield = "status"\nis = "secret"\n' + JOIN + '[fields.status]\ntable = "makers"\n'
+
+
+def test_an_id_that_cannot_be_read_passes_no_test_that_withholds(site, tmp_path):
+    define(site, BY_STATUS)
+    book = openpyxl.Workbook()
+    for row in (["id", "title", "maker_id"], ["A", "a", 7], ["B", "b", "#N/A"], ["C", "c", None]):
+        book.active.append(row)
+    book.save(tmp_path / "o.xlsx")
+    parts = put(tmp_path / "o.json", '[{"id": "D", "title": "d", "maker_id": {"ref": 8}}]')
+
+    result = convert(site, tmp_path / "o.xlsx", parts, "id,name,status\n7,Ash,\n8,Birch,secret\n")
+    assert ([key for key in "ABCD" if key in result.graph], result.withheld) == (["A", "C"], 2)
+
+
+@pytest.mark.parametrize(
+    ("column", "secret"),
+    [('note[@type="access"]', '<note type="access">secret</note>'), ("status", "<status><v>secret</v></status>")],
+)
+def test_a_test_reads_a_second_table_in_xml_as_it_does_a_record(site, tmp_path, column, secret):
+    define(site, f"{BY_STATUS}column = '{column}'")
+    makers = f"<makers><m><id>7</id><name>Ash</name></m><m><id>8</id><name>Birch</name>{secret}</m></makers>"
+    result = convert(site, OBJECTS, put(tmp_path / "m.xml", makers))
+    assert ("A1" in result.graph, result.withheld) == (True, 1)
+
+
+def test_what_a_second_table_in_xml_marks_as_private_stays_so(site, tmp_path):
+    marks = """[fields.real]\ntable = "makers"\ncolumn = 'name[@type="real"]'\nprivate = true\n"""
+    define(site, f'{JOIN}{marks}[fields.mark]\ncolumn = "@audience"', creator="p:name")
+    makers = """<makers><m><id>7</id><name>Ash</name><name type="real">SECRET</name></m>
+        <m audience="internal"><id>8</id><name>SECRET</name></m></makers>"""
+    result = convert(site, OBJECTS, put(tmp_path / "m.xml", makers))
+    assert (result.graph["A1"]["dc:creator"], "SECRET" in result.text) == (["Ash"], False)
+
+
+def test_a_joined_field_may_have_ditto_marks(site):
+    define(site, JOIN + 'ditto = ["同上"]', creator="p:name")
+    assert convert(site, OBJECTS, "id,name\n7,Ash\n8,同上\n").graph["A2"]["dc:creator"] == ["Ash"]
+
+
+def test_the_records_are_not_taken_for_a_table_after_which_their_workbook_is_named(site, tmp_path):
+    define(site, JOIN.replace("[fields.maker_id]", 'file = "makers*"\n[fields.maker_id]'), creator="p:name")
+    book = openpyxl.Workbook()
+    for sheet, path in ((book.active, OBJECTS), (book.create_sheet("作者"), MAKERS)):
+        for line in path.read_text().splitlines():
+            sheet.append(line.split(","))
+    book.save(tmp_path / "makers-and-objects.xlsx")
+    assert convert(site, tmp_path / "makers-and-objects.xlsx").graph["A2"]["dc:creator"] == ["Birch"]

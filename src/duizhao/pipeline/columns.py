@@ -8,7 +8,7 @@ from typing import NamedTuple
 from duizhao.errors import DuizhaoError, at, nearest
 from duizhao.messages import Message, joined
 from duizhao.model import Column, Finding, Place, Row
-from duizhao.pipeline.joins import is_id
+from duizhao.pipeline.joins import bound, is_id
 from duizhao.pipeline.privacy import needed_fields, tested_fields
 from duizhao.project import Project
 from duizhao.project.fields import Field, JoinedTable
@@ -60,7 +60,7 @@ class ColumnCheck:
         headers, seen = self._project.table_headers[table.name], None
         for row in rows:
             if row.layout is not seen:
-                seen, binding = row.layout, headers.bind(row.layout)
+                seen, (binding, _) = row.layout, bound(self._project, table, row)
                 unknown = [column for column in binding.unknown if not is_id(table, column)]
                 place = source.header[0] if source.header else row.place
                 self._note_unknown(place, headers, binding._replace(unknown=unknown))

@@ -11,31 +11,43 @@ from itertools import chain
 
 from duizhao.model import Record, Row, pack_cells, pack_layout, unpack_layout
 from duizhao.pipeline import privacy
-from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.cells import Cells, key_of
 from duizhao.project import Project
 from duizhao.project.fields import Field
 from duizhao.values.notes import error_in
 from duizhao.values.text import clean, loose
 
 
-def with_dittos(project: Project, rows: Iterator[Row]) -> Iterator[Row]:
-    """A cell that is one of its field's `ditto` marks takes the cell above."""
-    fields = [field for field in project.fields if field.ditto]
-    return _fill_down(project, fields, rows) if fields else rows
+def with_dittos(project: Project, rows: Iterator[Row], table: str = "") -> Iterator[Row]:
+    """A cell that is one of its field's `ditto` marks takes the cell above. The rows may be a second table's."""
+    fields = [field for field in project.fields if field.ditto and field.table == table]
+    return _fill_down(project, fields, rows, table) if fields else rows
 
 
-def _fill_down(project: Project, fields: list[Field], rows: Iterator[Row]) -> Iterator[Row]:
+def _fill_down(project: Project, fields: list[Field], rows: Iterator[Row], table: str) -> Iterator[Row]:
+    headers = project.table_headers[table] if table else project.headers
     above: Row | None = None
     for row in rows:
         if above and above.layout == row.layout and not above.fault:
             row = row._replace(values=list(row.values))
-            positions = project.headers.bind(row.layout).positions
+            positions = headers.bind(row.layout).positions
             for field in fields:
                 for position in positions.get(field, ()):
                     if loose(clean(row.values[position])) in field.ditto:
                         row.values[position] = above.values[position]
-        above = row
         yield row
+        above = _as_seen_from_below(project, above, row) if above and project.definition.spread and not table else row
+
+
+def _as_seen_from_below(project: Project, above: Row, row: Row) -> Row:
+    """Where a record's further row is empty, a ditto mark below it means what the record said before."""
+    if above.layout != row.layout or above.fault:
+        return row
+    key, key_above = (key_of(project, each.layout, each.values)[0] for each in (row, above))
+    if key and key != key_above:
+        return row
+    pairs = zip(row.values, above.values, strict=True)
+    return row._replace(values=[cell if clean(cell) or error_in(cell) else earlier for cell, earlier in pairs])
 
 
 def with_continuations(project: Project, records: Iterator[Record]) -> Iterator[Record]:
