@@ -2,6 +2,7 @@
 
 from contextlib import closing
 
+import openpyxl
 import pytest
 from support.samples import converted, put
 from support.tiny import CASES, convert, define
@@ -149,3 +150,15 @@ def test_a_ditto_mark_below_a_record_of_several_rows_means_that_record(site, fur
     rows = f"id,title,subject,status\nA,a,paper,secret\n{further_row}\nB,b,wood,同上\nC,c,tin,\nD,d,tin,同上\n"
     result = convert(site, rows)
     assert ([key for key in "ABCD" if key in result.graph], result.withheld) == (["C", "D"], 2)
+
+
+def test_no_row_leans_on_the_record_above_a_skipped_one(site, tmp_path):
+    define(site, SEALING)
+    book = openpyxl.Workbook()
+    for row in ("id,title,subject,status", "A,a,paper,", "B,b,x,secret", ",,SECRET,", "C,SECRET,x,同上", "D,d,tin,"):
+        book.active.append(row.split(","))
+    book.active.row_dimensions[3].hidden = True
+    book.save(tmp_path / "in.xlsx")
+
+    result = convert(site, tmp_path / "in.xlsx", hidden_rows="skip")
+    assert (result.published, "SECRET" in result.text) == (2, False)

@@ -11,6 +11,7 @@ from duizhao.readers.header import HEAD, Grid, Header, columns_of, find_header, 
 from duizhao.readers.marks import noted
 from duizhao.readers.sheets import Line, Sheet
 from duizhao.readers.source import MAX_COLUMNS, Source, check_cells
+from duizhao.readers.tree import words
 from duizhao.values.text import NOTE_MARK, clean
 
 _MISSING = noted("", "missing")
@@ -76,6 +77,7 @@ class _Table:
         """Blank rows are passed over, and so is the header where a printout repeats it."""
         file, header_row, unit, sheet = self._place
         hidden: list[int] = []
+        below_skipped = False
         for number, values in lines:
             text = "".join(values)
             if number <= header_row or self._is_blank(text, values) or values in header_rows:
@@ -85,6 +87,7 @@ class _Table:
             if number - 1 in hidden_rows:
                 hidden.append(number)
                 if self._source.options.hidden_rows == "skip":
+                    below_skipped = True
                     continue
 
             place, fault = Place(file, number, unit, sheet), ""
@@ -95,9 +98,18 @@ class _Table:
             if len(values) != self._width:
                 values, misfit = self._fitted(values, place)
                 fault = fault or misfit
+            if below_skipped := below_skipped and self._leans_on_row_above(values):
+                fault = fault or Message("workbooks.below-skipped")
             if not self._unnamed or self._has_named_values(values, place) or fault:
                 yield Row(place, self._layout, values, fault)
         self._warn_at_the_end(hidden)
+
+    def _leans_on_row_above(self, values: list[str]) -> bool:
+        """Whether a row has a ditto mark or no key. Below a skipped row, it would lean on some other record."""
+        source, texts = self._source, list(map(clean, values))
+        columns = zip(self._header.columns, texts, strict=True)
+        keys = [text for column, text in columns if source.field_of(column) in source.roles.keys]
+        return (bool(keys) and not any(keys)) or any(text.lower() in words()["dittos"] for text in texts)
 
     def _is_blank(self, text: str, values: list[str]) -> bool:
         if NOTE_MARK in text:
