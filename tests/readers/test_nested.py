@@ -149,3 +149,12 @@ def test_nested_records_are_never_swallowed_in_silence(site, tmp_path):
 def test_a_files_text_cannot_pass_for_a_note(tmp_path, name, text):
     found = opened(put(tmp_path / name, text))
     assert (found.cells, note_of(found.rows[0].values[1], "link")) == ([["id=A1", "title=Kitelink=x"]], None)
+
+
+def test_a_parent_whose_answer_stands_one_level_down_withholds_its_children(site, tmp_path):
+    tiny.define(site, NESTED)
+    xml = """<list><item><id>B1</id><title>Box</title><status>open</status></item>
+    <item><id>B2</id><title>Safe</title><status><value>secret</value></status>
+        <item><id>F2</id><title>Folder</title></item></item></list>"""
+    result = tiny.convert(site, put(tmp_path / "in.xml", xml))
+    assert (list(result.graph), result.withheld) == (["B1"], 2)

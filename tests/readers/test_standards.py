@@ -144,3 +144,9 @@ def test_every_record_of_a_real_file_is_read(name, count):
     found = opened(shared(f"real/{name}"))
     assert (len({cells[0] for cells in found.cells}), [row.fault for row in found.rows if row.fault]) == (count, [])
     assert not any("Ã" in cell or "Ì" in cell for cells in found.cells for cell in cells)
+
+
+def test_a_level_whose_did_is_internal_takes_its_components_with_it(tmp_path):
+    series = '<c><did audience="internal"><unittitle>S</unittitle></did><c><did><unittitle>F</unittitle></did></c></c>'
+    found = opened(put(tmp_path / "in.xml", f"<ead><archdesc><did/><dsc>{series}</dsc></archdesc></ead>"))
+    assert ["@audience=internal" in cells for cells in found.cells] == [False, True, True]

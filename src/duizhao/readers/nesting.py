@@ -32,6 +32,7 @@ class _Parent(NamedTuple):
     cells: list[Cell]
     id: str
     key: str
+    internal: bool = False
 
 
 class Family(Generic[Item]):
@@ -52,6 +53,7 @@ class Family(Generic[Item]):
         if depth > MAX_DEPTH:
             raise tree.too_deep(part.place)
 
+        part = part._replace(internal=part.internal or parent.internal)
         cells = part.cells + self._inheritance(part.cells, parent.cells)
         identity = part.id or (f"{parent.id}-{position}" if parent.id else str(position))
         added = [tree.cell(name, value) for name, value in ((ID, identity), (PARENT, parent.key))]
@@ -59,12 +61,19 @@ class Family(Generic[Item]):
         yield record_row(self._source, part._replace(cells=added + cells))
 
         if children:
-            as_parent = _Parent(self._bequest(cells), identity, self._key(added + cells) or identity)
+            as_parent = _Parent(self._bequest(cells), identity, self._key(added + cells) or identity, part.internal)
             for number, child in enumerate(children, 1):
                 yield from self._rows(child, number, as_parent, depth + 1)
 
     def _is_tested(self, column: Column) -> bool:
-        return self._source.field_of(column) in self._source.roles.tested
+        """A part of a tested field counts too, as in `"status": {"value": "secret"}`, unless it is a field itself."""
+        field_of, tested = self._source.field_of, self._source.roles.tested
+        if field := field_of(column):
+            return field in tested
+        if column.path[-1:] and column.path[-1].startswith("@"):
+            return False
+        holders = (Column(column.path[:depth], column.steps[:depth]) for depth in range(1, len(column.path)))
+        return bool(tested) and any(field_of(holder) in tested for holder in holders)
 
     def _bequest(self, cells: list[Cell]) -> list[Cell]:
         """The cells that the records inside this one may inherit."""
