@@ -85,3 +85,11 @@ def test_refusals(tmp_path, make, words):
     make(tmp_path / "in")
     with pytest.raises(DuizhaoError, match=words):
         opened(tmp_path / "in")
+
+
+def test_a_link_to_a_folder_is_named_as_skipped(tmp_path):
+    put(tmp_path / "all" / "a.csv", "id,title\nA,a\n")
+    put(tmp_path / "more" / "b.csv", "id,title\nB,b\n")
+    (tmp_path / "all" / "linked").symlink_to(tmp_path / "more", target_is_directory=True)
+    (warning,) = opened(tmp_path / "all").warnings
+    assert "linked" in warning.message

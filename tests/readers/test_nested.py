@@ -158,3 +158,30 @@ def test_a_parent_whose_answer_stands_one_level_down_withholds_its_children(site
         <item><id>F2</id><title>Folder</title></item></item></list>"""
     result = tiny.convert(site, put(tmp_path / "in.xml", xml))
     assert (list(result.graph), result.withheld) == (["B1"], 2)
+
+
+def listed(tag, *keys):
+    return "".join(f"<{tag}><id>{key}</id><title>Kite</title></{tag}>" for key in keys)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "unread"),
+    [
+        ("in.xml", f"<r><a>{listed('item', 1, 2)}</a><b>{listed('item', 3)}</b></r>", "/r/b/item"),
+        ("in.xml", f"<r><kites>{listed('kite', 1, 2)}</kites><fans>{listed('fan', 3)}</fans></r>", "/r/fans/fan"),
+        (
+            "in.json",
+            json.dumps({"kites": [{"id": n, "title": "Kite"} for n in (1, 2)], "fans": [{"id": 3, "title": "Fan"}]}),
+            "/fans",
+        ),
+    ],
+)
+def test_records_in_another_branch_are_named(site, tmp_path, name, text, unread):
+    tiny.define(site, "")
+    result = tiny.convert(site, put(tmp_path / name, text))
+    assert (result.published, [unread in finding.message for finding in result.findings]) == (2, [True])
+
+
+def test_two_lists_are_not_two_records(tmp_path):
+    found = opened(put(tmp_path / "in.xml", f"<r><a>{listed('item', *range(9))}</a><b>{listed('item', 9)}</b></r>"))
+    assert (len(found.rows), len(found.warnings)) == (9, 1)

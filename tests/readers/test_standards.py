@@ -150,3 +150,10 @@ def test_a_level_whose_did_is_internal_takes_its_components_with_it(tmp_path):
     series = '<c><did audience="internal"><unittitle>S</unittitle></did><c><did><unittitle>F</unittitle></did></c></c>'
     found = opened(put(tmp_path / "in.xml", f"<ead><archdesc><did/><dsc>{series}</dsc></archdesc></ead>"))
     assert ["@audience=internal" in cells for cells in found.cells] == [False, True, True]
+
+
+def test_deletions_that_a_record_path_passes_over_are_counted(tmp_path):
+    deletion = '<record><header status="deleted"><identifier>oai:x:9</identifier></header></record></ListRecords>'
+    text = (STANDARDS / "oai-1.xml").read_text(encoding="utf-8").replace("</ListRecords>", deletion)
+    (warning,) = opened(put(tmp_path / "in.xml", text), record_path="dc").warnings
+    assert "marked as deleted" in warning.message

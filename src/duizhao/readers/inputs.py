@@ -131,7 +131,7 @@ class _Input:
 
 
 def _walk(folder: Path) -> list[Member]:
-    """A folder's files at any depth, in the order of their names. Links to other folders are not followed."""
+    """A folder's files at any depth, in the order of their names. A link to a folder counts as a file to skip."""
 
     def fail(error: OSError) -> None:
         raise error
@@ -139,7 +139,7 @@ def _walk(folder: Path) -> list[Member]:
     members: dict[str, Path | None] = {}
     for parent, folders, files in os.walk(folder, onerror=fail):
         folders[:] = [name for name in folders if not _is_litter(name)]
-        for file in files:
+        for file in files + [name for name in folders if Path(parent, name).is_symlink()]:
             path = Path(parent, file)
             name = path.relative_to(folder).as_posix()
             members[name] = path if _is_catalogue(name) and path.is_file() else None

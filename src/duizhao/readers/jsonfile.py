@@ -15,7 +15,7 @@ from duizhao.readers.jsonnodes import Converter, is_list, members_of, sample_of
 from duizhao.readers.jsonstream import DECODER, Large, Stream
 from duizhao.readers.nesting import Family, Part
 from duizhao.readers.source import MAX_DEPTH, MAX_JSON_RECORD, Source
-from duizhao.readers.survey import Survey, settle_nesting
+from duizhao.readers.survey import Survey, settle_nesting, warn_of_unread
 from duizhao.readers.tree import ID, Node, Steps
 
 #: The path of the top value. The items of an array have its path, but in a sample they are one step below it.
@@ -134,7 +134,9 @@ class _Rows:
 
     def __init__(self, source: Source, sample: Node, wanted: Steps) -> None:
         self._source = source
-        self._nested = settle_nesting(source, Survey(source, sample), wanted)
+        survey = Survey(source, sample)
+        self._nested = settle_nesting(source, survey, wanted)
+        warn_of_unread(source, survey.lookalikes(wanted))
         self._family = Family(source, self._divide)
         self.count = 0
         self.not_objects: list[Place] = []

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 from duizhao.messages import Message
 from duizhao.model import Column
@@ -84,6 +85,20 @@ class Survey:
             return fields > max(5, len(nodes[0].children)) and len(nodes) <= _FEW_PARTS
         return len(nodes) <= (_MANY_PARTS if fields > 5 else _FEW_PARTS)
 
+    def lookalikes(self, wanted: Steps) -> list[Steps]:
+        """The paths, apart from the records' own branch, at which nodes have mostly the same fields as they."""
+        read = [path for path in self._nodes if matches(wanted, path)]
+        fields = {column.path for path in read for column in self._columns[path]}
+
+        found = []
+        for path, columns in self._columns.items():
+            if any(all(a == b for a, b in zip(path, other, strict=False)) for other in read):
+                continue
+            own = {column.path for column in columns}
+            if len(own & fields) > max(1, len(own) / 2, len(fields) / 4):
+                found.append(path)
+        return found
+
     def nested(self, wanted: Steps) -> tuple[str, bool]:
         """The name of the records within these records, if any, and whether the project has fields in them."""
         for path, records in self._nodes.items():
@@ -118,14 +133,26 @@ def _has_title(node: Node) -> bool:
     return any(child.text and child.name.lstrip("@").lower() in words()["titles"] for child in node.children)
 
 
+def _is_list(node: Node) -> bool:
+    return len(node.children) > 1 and len({child.name for child in node.children}) == 1
+
+
 def _filed_by_id(branches: list[Node]) -> bool:
     """Records filed under their ids have different names and the same fields."""
     if len(branches) < 2 or len({branch.name for branch in branches}) < len(branches):
+        return False
+    if any(map(_is_list, branches)) and not any(child.text for branch in branches for child in branch.children):
         return False
     shapes = Counter(frozenset(child.name for child in branch.children) for branch in branches)
     if max(shapes.values()) > len(branches) / 2:
         return True
     return all(_has_title(branch) and re.search(r"\d", branch.name) for branch in branches)
+
+
+def warn_of_unread(source: Source, paths: Iterable[Steps]) -> None:
+    for path in paths:
+        message = Message("trees.elsewhere", path="/" + "/".join(filter(None, path)))
+        source.warn(Message("trees.cause-skipped"), message)
 
 
 def settle_nesting(source: Source, survey: Survey, wanted: Steps) -> frozenset[str]:

@@ -7,7 +7,7 @@ from duizhao.model import Row
 from duizhao.readers import oai, standards, tree, xmlstream
 from duizhao.readers.nesting import Family, record_row
 from duizhao.readers.source import Source
-from duizhao.readers.survey import Survey, settle_nesting
+from duizhao.readers.survey import Survey, settle_nesting, warn_of_unread
 from duizhao.readers.tree import Steps
 from duizhao.readers.xmlnodes import Converter, fields_within, has_own_text
 from duizhao.readers.xmlstream import Element
@@ -66,6 +66,8 @@ def _survey(source: Source, root: Element) -> tuple[Steps, str, frozenset[str]]:
     naming = max(choices, key=lambda name: results[name][1])
     wanted, _ = results[naming]
     nested = settle_nesting(source, surveys[naming], wanted)
+    strays = xmlstream.Strays(wanted)
+    warn_of_unread(source, [path for path in surveys[naming].lookalikes(wanted) if not strays.covers(path)])
     if naming and not source.options.record_path:
         wanted = _as_tags(Converter(source, naming), root, wanted)
 

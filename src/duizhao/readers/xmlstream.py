@@ -15,6 +15,7 @@ from duizhao.model import Place
 from duizhao.readers import tree
 from duizhao.readers.encoding import open_text
 from duizhao.readers.source import MAX_VALUES, Source
+from duizhao.readers.survey import warn_of_unread
 from duizhao.readers.tree import Steps
 from duizhao.values.text import FORBIDDEN, FORBIDDEN_MARK
 
@@ -129,16 +130,29 @@ class Strays:
 
     def __init__(self, wanted: Steps) -> None:
         self._beside = (*wanted[:-1], "*") if wanted[0] != "**" else ()
+        self._wanted, self._name = wanted, wanted[-1]
         self._counts = Counter[Steps]()
+        #: Where else there are branches with the records' name, and how many deletions of OAI-PMH were passed over.
+        self._elsewhere: dict[Steps, None] = {}
+        self._deletions = 0
 
     def __call__(self, element: Element, path: Steps) -> None:
         if len(element) and tree.matches(self._beside, path):
             self._counts[path] += 1
+        elif len(element) and path[-1] == self._name:
+            self._elsewhere[path] = None
+        self._deletions += path[-2:] == ("record", "header") and element.get("status") == "deleted"
+
+    def covers(self, path: Steps) -> bool:
+        return path[-1] == self._name or tree.matches(self._beside, path)
 
     def warn(self, source: Source) -> None:
         for path, count in self._counts.items():
             message = Message("trees.skipped", count=count, name=path[-1], path="/".join(path[:-1]))
             source.warn(Message("trees.cause-skipped"), message)
+        warn_of_unread(source, [path for path in self._elsewhere if path != self._wanted[: len(path)]])
+        if self._deletions:
+            source.warn(Message("trees.cause-skipped"), Message("trees.unheeded-deletions", count=self._deletions))
 
 
 def discard(element: Element) -> None:
