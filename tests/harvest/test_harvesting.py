@@ -238,3 +238,28 @@ def test_a_finding_aids_components_follow_it(cli, site, provider):
     provider.change("2", None)
     counts = json.loads(cli("harvest", "aids", "--json").out)
     assert (titles(site, "aids"), counts["deleted"], counts["unchanged"]) == (["Aid 1", "Aid 3", "a"], 3, 2)
+
+
+def test_records_nested_in_any_xml_are_records_and_follow_theirs(cli, site, provider):
+    def item(name):
+        return f"<item><id>{name}</id><title>{name}</title></item>"
+
+    box = '<item xmlns=""><id>{id}</id><title>Box {id}</title>{title}</item>'
+    provider.template = re.sub("(?s)<dc .*</dc>", box, provider.template)
+    provider.records = {"1": (item("a") + item("b"), "2020"), "2": (item("c"), "2020"), "3": ("", "2020")}
+    cli("harvest", "boxes", provider.url, *DEFAULT_FLAGS)
+    assert titles(site, "boxes") == ["Box 1", "Box 2", "Box 3", "a", "b", "c"]
+
+    provider.change("1", item("a"))
+    provider.change("2", None)
+    cli("harvest", "boxes")
+    assert titles(site, "boxes") == ["Box 1", "Box 3", "a"]
+
+
+def test_marc_in_a_collection_of_one_is_marc(cli, site, provider):
+    fields = [("245", "{title}"), ("541", "SECRET")]
+    marc = "".join(f'<datafield tag="{tag}"><subfield code="a">{text}</subfield></datafield>' for tag, text in fields)
+    collection = f'<collection xmlns="http://www.loc.gov/MARC21/slim"><record>{marc}</record></collection>'
+    provider.template = re.sub("(?s)<dc .*</dc>", collection, provider.template)
+    cli("harvest", "books", provider.url, *DEFAULT_FLAGS)
+    assert (titles(site, "books"), "SECRET" in cli("export", "--to", "nquads", "--out", "-").out) == (ALL, False)

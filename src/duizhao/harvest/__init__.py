@@ -122,8 +122,10 @@ def _load(run: Run, name: str, delivery: Delivery, done: Harvest, findings: list
 
 
 def _former_parts(site: Path, project: Project | None, identifiers: Collection[object], scratch: Path) -> list[Path]:
-    """A file that deletes the components of the finding aids that came again. Those that they still have return."""
-    if not (project and project.definition.standard == "ead" and Settings.exists(site)):
+    """A file that deletes the records nested in those that came again. Those that they still have return."""
+    if not (project and Settings.exists(site)):
+        return []
+    if project.definition.standard != "ead" and not project.definition.source.nested:
         return []
     with viewing(site) as catalogue:
         write_deletions(scratch / "former.xml", harvests.parts_of(catalogue.db, project.name, identifiers))

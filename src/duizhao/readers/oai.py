@@ -7,10 +7,11 @@ from duizhao.model import Row
 from duizhao.readers import tree, xmlstream
 from duizhao.readers.marks import noted
 from duizhao.readers.source import Source
-from duizhao.readers.standards import Records
+from duizhao.readers.standards import Records, standard_of
+from duizhao.readers.survey import Survey, settle_nesting
 from duizhao.readers.tree import ID, Cell, Node, Steps
-from duizhao.readers.xmlnodes import Converter
-from duizhao.readers.xmlstream import Element, place_of
+from duizhao.readers.xmlnodes import Converter, Outliner
+from duizhao.readers.xmlstream import Element, local, place_of
 from duizhao.values.origins import Origin
 
 NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
@@ -40,11 +41,12 @@ def read(source: Source, sample: Element) -> Iterator[Row]:
         if element.tag == f"{OAI}resumptionToken" and (element.text or "").strip():
             source.warn(Message("trees.cause-partial"), Message("trees.partial"))
 
-    first = sample.find(f"*/{OAI}record/{OAI}metadata/*")
-    records = None if first is None else Records(source, first)
+    found = (_payload(source, record) for record in sample.iterfind(f"*/{OAI}record"))
+    payloads = [payload for payload in found if payload is not None]
+    records = _records_like(source, payloads) if payloads else None
     size = records.size if records else xmlstream.FAMILY_SIZE
     for record in xmlstream.records(source, lambda path: path[2:] == ("record",), size, outside):
-        identifier, payload = text_at(record, "header/identifier"), record.find(f"{OAI}metadata/*")
+        identifier, payload = text_at(record, "header/identifier"), _payload(source, record)
         if is_deletion(record):
             cells = [tree.cell(ID, identifier), *_header(source, record, None)]
             source.deletions.append(tree.as_row(cells, place_of(source, record)))
@@ -52,9 +54,27 @@ def read(source: Source, sample: Element) -> Iterator[Row]:
             message = Message("trees.no-metadata", identifier=identifier)
             source.warn(Message("trees.cause-no-metadata"), message, place_of(source, record))
         else:
-            records = records or Records(source, payload)
+            records = records or _records_like(source, [payload])
             header = _header(source, record, _origin(sample, record, payload))
             yield from records.rows(payload, header, identifier)
+
+
+def _payload(source: Source, record: Element) -> Element | None:
+    """Some repositories put each MARC or MODS record in a collection of its own."""
+    payload = record.find(f"{OAI}metadata/*")
+    if payload is not None and local(payload.tag) in ("collection", "modsCollection") and len(payload) == 1:
+        return payload[0] if standard_of(source, payload[0]) in ("marc", "mods") else payload
+    return payload
+
+
+def _records_like(source: Source, payloads: list[Element]) -> Records:
+    """Records that follow no standard may hold others, as in any XML."""
+    first = payloads[0]
+    if standard_of(source, first):
+        return Records(source, first)
+
+    sample = Node("", None, [Outliner(source).node(payload) for payload in payloads])
+    return Records(source, first, settle_nesting(source, Survey(source, sample), ("", "*")))
 
 
 def _check_is_of_records(source: Source, root: Element) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from duizhao.model import Column, Row
 from duizhao.readers import dspace, ead, marc, tree, xmlstream
-from duizhao.readers.nesting import Part, record_row
+from duizhao.readers.nesting import Family, Part, record_row
 from duizhao.readers.source import Source
 from duizhao.readers.tree import ID, Cell, Node, Steps
 from duizhao.readers.xmlnodes import Converter, fields_within
@@ -90,19 +90,25 @@ class _DublinCoreConverter(Converter):
 class Records:
     """Turns elements like the first into rows, whatever standard they follow, if any."""
 
-    def __init__(self, source: Source, first: Element) -> None:
-        self._source = source
+    def __init__(self, source: Source, first: Element, nested: frozenset[str] = frozenset()) -> None:
+        """`nested` names the records within those that follow none."""
+        self._source, self._nested = source, nested
         self._standard = source.standard = standard_of(source, first)
         #: How many elements one of them may hold.
-        self.size = xmlstream.FAMILY_SIZE if self._standard == "ead" else xmlstream.RECORD_SIZE
+        self.size = xmlstream.FAMILY_SIZE if self._standard == "ead" or nested else xmlstream.RECORD_SIZE
         converter = {"mods": _ModsConverter, "dc": _DublinCoreConverter}.get(self._standard, Converter)
-        self._converter = converter(source, fields=fields_within(first))
+        is_nested = (lambda tag: tree.unnumbered(tag) in nested) if nested else None
+        naming = "" if self._standard else source.options.name_attribute
+        self._converter = converter(source, naming, fields_within(first), is_nested)
 
     def rows(self, element: Element, header: list[Cell] | None = None, harvested_id: str = "") -> Iterator[Row]:
         """`header` and `harvested_id` are what an OAI-PMH response says of the record."""
         source, header = self._source, header or []
         if self._standard == "ead":
             yield from ead.rows(source, element, header, harvested_id)
+            return
+        if self._nested:
+            yield from self._family(element, header, harvested_id)
             return
 
         part = self._part(element)
@@ -112,6 +118,15 @@ class Records:
             source.deletions.append(row)
         elif part.cells or header:
             yield row
+
+    def _family(self, outermost: Element, header: list[Cell], harvested_id: str) -> Iterator[Row]:
+        def divide(element: Element) -> tuple[Part, list[Element]]:
+            part, inside = self._converter.divide(element)
+            # An id may be unique only within its harvested record.
+            identity = harvested_id if element is outermost else part.id and f"{harvested_id}-{part.id}"
+            return part._replace(cells=part.cells + header, id=identity), inside
+
+        return Family(self._source, divide).rows(outermost)
 
     def _part(self, element: Element) -> Part:
         if self._standard == "marc":

@@ -9,7 +9,7 @@ from duizhao.readers.nesting import Family, record_row
 from duizhao.readers.source import Source
 from duizhao.readers.survey import Survey, settle_nesting, warn_of_unread
 from duizhao.readers.tree import Steps
-from duizhao.readers.xmlnodes import Converter, fields_within, has_own_text
+from duizhao.readers.xmlnodes import Converter, Outliner, fields_within
 from duizhao.readers.xmlstream import Element
 
 
@@ -44,24 +44,13 @@ def _read_plain(source: Source, sample: Element) -> Iterator[Row]:
     strays.warn(source)
 
 
-class _Outliner(Converter):
-    """Converts a sample, in which nobody knows yet where records begin, so a group is never taken for a text."""
-
-    def is_text(self, element: Element, path: Steps) -> bool:
-        return has_own_text(element)
-
-    def step(self, element: Element) -> str:
-        """A record that is marked internal is still one of the records."""
-        return self.name(element)
-
-
 def _survey(source: Source, root: Element) -> tuple[Steps, str, frozenset[str]]:
     """The records' path, the attribute that names their fields if one does, and the names of nested records."""
     given = source.options.name_attribute
     naming = given or _naming_attribute(root)
     choices = [naming] if given or not source.recognise else list(dict.fromkeys(["", naming]))
 
-    surveys = {name: Survey(source, _Outliner(source, name).node(root)) for name in choices}
+    surveys = {name: Survey(source, Outliner(source, name).node(root)) for name in choices}
     results = {name: survey.records() for name, survey in surveys.items()}
     naming = max(choices, key=lambda name: results[name][1])
     wanted, _ = results[naming]

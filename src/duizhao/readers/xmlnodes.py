@@ -200,6 +200,17 @@ class Converter:
         return text
 
 
+class Outliner(Converter):
+    """Converts a sample, in which nobody knows yet where records begin, so a group is never taken for a text."""
+
+    def is_text(self, element: Element, path: Steps) -> bool:
+        return has_own_text(element)
+
+    def step(self, element: Element) -> str:
+        """A record that is marked internal is still one of the records."""
+        return self.name(element)
+
+
 def _is_own(attribute: object) -> bool:
     """Whether an attribute is XML's own, such as xml:lang, and says nothing about the record."""
     return str(attribute).startswith(_OWN_ATTRIBUTES)
