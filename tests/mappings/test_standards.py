@@ -224,3 +224,42 @@ def test_a_librarys_finding_aid(publish, site):
 def test_a_librarys_internal_finding_aid():
     records, result = converted("ead", shared("real/ead/m0198_from_ASpace.xml"))
     assert (records, result.withheld) == ([], 1 + 6)
+
+
+def test_marcs_coded_dates_and_languages(publish, tmp_path):
+    def record(dates, more=""):
+        fixed = f'<controlfield tag="001">{dates}</controlfield><controlfield tag="008">850101{dates}</controlfield>'
+        return f"<record>{fixed}{field('245', 'a', 'Kites')}{more}</record>"
+
+    def field(tag, code, text):
+        return f'<datafield tag="{tag}"><subfield code="{code}">{text}</subfield></datafield>'
+
+    years = {"q19001950": "ca. 1900/1950", "i19001950": "1900/1950", "c19909999": "1990/..", "r19901850": "1990"}
+    stated = record("m19011902", field("260", "c", "1901") + field("041", "a", "engfreger"))
+    records = publish(put(tmp_path / "in.xml", f"<collection>{''.join(map(record, years))}{stated}</collection>"))
+    assert {key: records[key]["date"] for key in years} == {key: [date] for key, date in years.items()}
+    assert (records["m19011902"]["date"], records["m19011902"]["language"]) == (["1901"], ["eng", "fre", "ger"])
+
+
+def test_a_mods_note_for_staff_is_private(publish, tmp_path):
+    notes = '<note displayLabel="Staff Only">SECRET</note><note displayLabel="Inscription">To Ash</note>'
+    text = (CASES / "mods.xml").read_text(encoding="utf-8").replace("<originInfo>", f"{notes}<originInfo>", 1)
+    assert publish(put(tmp_path / "mods.xml", text))["A1"]["description"] == ["To Ash"]
+
+
+def finding_aid(tmp_path, description):
+    did = f"<did><unitid>A</unitid><unittitle>Papers</unittitle>{description}</did>"
+    return put(tmp_path / "ead.xml", f"<ead><archdesc>{did}</archdesc></ead>")
+
+
+def test_a_donor_is_no_creator(publish, cli, tmp_path):
+    names = """<origination label="Donor"><persname>SECRET</persname></origination>
+        <origination><persname>Ash</persname><persname role="dnr">SECRET</persname></origination>"""
+    assert publish(finding_aid(tmp_path, names))["A"]["creator"] == ["Ash"]
+    assert "SECRET" not in cli("export", "--to", "nquads", "--out", "-").out
+
+
+def test_an_ead3_date_may_have_only_its_standard_form(publish, tmp_path):
+    span = '<daterange><fromdate standarddate="1900"/><todate standarddate="1950"/></daterange>'
+    records = publish(finding_aid(tmp_path, f"<unitdatestructured>{span}</unitdatestructured>"))
+    assert records["A"]["date"] == ["1900/1950"]

@@ -22,6 +22,10 @@ class _EadConverter(Converter):
         """Whatever EAD allows in running text is part of it."""
         return True
 
+    def leaf_text(self, element: Element) -> str:
+        """EAD3 may give a date only in its standard form."""
+        return super().leaf_text(element) or element.get("standarddate", "")
+
     def is_text(self, element: Element, path: Steps) -> bool:
         tag, words = local(element.tag), tree.words()["ead"]
         return has_own_text(element) or tag in words["texts"] or tag in words["headings"]
