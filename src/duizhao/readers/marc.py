@@ -53,6 +53,8 @@ def from_xml(record: Element) -> Node:
             fields.append(data_field(tag, indicators, subfields))
         elif kind in ("leader", "controlfield"):
             fields.append(fixed_field("leader" if kind == "leader" else tag, element.text or ""))
+    if not any(field.name == "leader" for field in fields):  # some repositories leave it out
+        fields.append(fixed_field("leader", ""))
     return Node("record", None, fields)
 
 
