@@ -1,9 +1,11 @@
 """A store follows the ledger, through failures on either side."""
 
+import gc
 import shutil
 import tempfile
 from pathlib import Path
 
+import httpx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,6 +21,7 @@ from duizhao.graph import outside
 from duizhao.graph.client import Client, StoreError
 from duizhao.messages import Message
 from duizhao.site.catalogue import viewing
+from duizhao.site.settings import Settings
 
 TITLES = "/sparql?query=SELECT ?key { ?record core:key ?key } ORDER BY ?key"
 
@@ -103,6 +106,20 @@ def test_a_load_sends_only_what_changed_in_bounded_requests(site, load, store, w
     load(costume("k0", role="鷸"), *rows[1:])
     assert [n for n in range(10) if f"/k{n}>".encode() in b"".join(wire.sent)] == [0]
     assert_in_step(site, store)
+
+
+def test_what_was_sent_is_not_held_until_garbage_is_collected(site, store):
+    store.start_site(site)
+    target = outside.OutsideStore(Settings.read(site).store, "http://example.org/")
+    gc.collect()
+    gc.disable()
+    try:
+        target.add("http://example.org/graph", [b'<http://example.org/a> <http://example.org/b> "marker" .\n'])
+        held = [found for found in gc.get_objects() if type(found) is httpx.Request and b"marker" in found.content]
+    finally:
+        gc.enable()
+        target.close()
+    assert held == []
 
 
 def test_the_store_is_killed_in_mid_load(cli, site, load, store, browse, wire, tmp_path):

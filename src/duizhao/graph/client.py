@@ -89,6 +89,9 @@ class Client:
                     problem = Message("store.answered", status=response.status_code, reason=response.reason_phrase)
                     raise StoreError(address, problem, response.status_code, _explanation(response))
                 yield response
+            # httpx leaves a reference cycle in each. It would hold the request's body until garbage is collected.
+            for finished in (*response.history, response):
+                finished.stream = httpx.ByteStream(b"")
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
             reason = verbatim(str(error) or type(error).__name__)
             raise StoreError(address, Message("store.failed", reason=reason)) from None
