@@ -9,7 +9,7 @@ import pytest
 from lxml import etree
 from support.drafts import DEFAULT_FLAGS, DEFAULTS
 from support.provider import Answer, providing
-from support.samples import PROJECTS, expected, flattened
+from support.samples import PROJECTS, expected, flattened, put
 from support.tiny import CASES
 
 from duizhao import Choices, Site
@@ -238,6 +238,29 @@ def test_a_finding_aids_components_follow_it(cli, site, provider):
     provider.change("2", None)
     counts = json.loads(cli("harvest", "aids", "--json").out)
     assert (titles(site, "aids"), counts["deleted"], counts["unchanged"]) == (["Aid 1", "Aid 3", "a"], 3, 2)
+
+
+@pytest.mark.parametrize("together", [False, True])
+@pytest.mark.parametrize(("then", "left"), [(None, []), ("b", ["Aid", "b"])])
+def test_they_follow_it_in_saved_responses_too(cli, site, tmp_path, together, then, left):
+    def response(name, part):
+        component = f'<c id="{part}"><did><unittitle>{part}</unittitle></did></c>'
+        aid = f"<ead><archdesc><did><unittitle>Aid</unittitle></did><dsc>{component}</dsc></archdesc></ead>"
+        record = f"<header><identifier>o1</identifier></header><metadata>{aid}</metadata>"
+        deletion = '<header status="deleted"><identifier>o1</identifier></header>'
+        return put(
+            tmp_path / name,
+            '<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/"><responseDate>2020-01-01T00:00:00Z</responseDate>'
+            "<request>http://example.org/oai</request>"
+            f"<ListRecords><record>{record if part else deletion}</record></ListRecords></OAI-PMH>",
+        )
+
+    first, second = response("1.xml", "a"), response("2.xml", then)
+    cli("new", "aids", first, *DEFAULT_FLAGS)
+    cli("load", "aids", first)
+    assert titles(site, "aids") == ["Aid", "a"]
+    cli("load", "aids", *([first] if together else []), second)
+    assert titles(site, "aids") == left
 
 
 def test_records_nested_in_any_xml_are_records_and_follow_theirs(cli, site, provider):

@@ -263,3 +263,22 @@ def test_an_ead3_date_may_have_only_its_standard_form(publish, tmp_path):
     span = '<daterange><fromdate standarddate="1900"/><todate standarddate="1950"/></daterange>'
     records = publish(finding_aid(tmp_path, f"<unitdatestructured>{span}</unitdatestructured>"))
     assert records["A"]["date"] == ["1900/1950"]
+
+
+def test_the_day_of_scanning_does_not_date_a_mods_record(publish, tmp_path):
+    made = "<originInfo><dateIssued>1896</dateIssued></originInfo>"
+    scanned = '<originInfo eventType="digitization"><dateCreated>2015</dateCreated></originInfo>'
+    title = "<titleInfo><title>Kite</title></titleInfo>"
+    xml = f'<mods xmlns="http://www.loc.gov/mods/v3" ID="m">{title}{made}{scanned}</mods>'
+    assert publish(put(tmp_path / "in.xml", xml))["m"]["date"] == ["1896"]
+
+
+@pytest.mark.parametrize(("statuses", "titles"), [("ndn", [["Kite 2"]]), ("dnd", [])])
+def test_a_marc_record_ends_as_the_file_last_has_it(publish, tmp_path, statuses, titles):
+    records = [
+        f'<record><leader>00000{status}am a2200000 a 4500</leader><controlfield tag="001">M1</controlfield>'
+        f'<datafield tag="245"><subfield code="a">Kite {number}</subfield></datafield></record>\n'
+        for number, status in enumerate(statuses)
+    ]
+    xml = f'<collection xmlns="http://www.loc.gov/MARC21/slim">{"".join(records)}</collection>'
+    assert [dc["title"] for dc in publish(put(tmp_path / "in.xml", xml)).values()] == titles

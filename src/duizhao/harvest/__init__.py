@@ -6,7 +6,7 @@ The whole list is fetched first (listing.py), and then loaded like any saved res
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -18,7 +18,6 @@ from duizhao.draft import Choices, Draft, draft
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.harvest.client import Repository, base_url, public_url
 from duizhao.harvest.listing import Listing
-from duizhao.harvest.spool import write_deletions
 from duizhao.ledger import harvests, notices
 from duizhao.ledger.harvests import Feed, Harvest
 from duizhao.messages import Message
@@ -88,8 +87,7 @@ def harvest(run: Run, name: str, request: Request) -> Harvested:
 
         response, started = scratch / "response.xml", listing.spool.position.started
         identifiers = listing.spool.merge(response, repository.name, started or _now())
-        files = [*_former_parts(run.site, project, identifiers, scratch), response]
-        stack.enter_context(shown_as(dict.fromkeys(files, repository.name)))
+        stack.enter_context(shown_as({response: repository.name}))
 
         drafted = None
         if project is None:
@@ -100,7 +98,7 @@ def harvest(run: Run, name: str, request: Request) -> Harvested:
             drafted = draft(run.site, name, response, choices, ReadOptions())
 
         doubt = listing.doubt(len(identifiers))
-        delivery = Delivery(files, replace=request.full and not doubt)
+        delivery = Delivery([response], replace=request.full and not doubt)
         findings = _findings(listing, doubt, Place(repository.name))
         result = _load(run, name, delivery, Harvest(feed, since if doubt else started), findings)
         listing.spool.discard()
@@ -119,17 +117,6 @@ def _load(run: Run, name: str, delivery: Delivery, done: Harvest, findings: list
     result = loading.load(run, name, replace(delivery, before_commit=keep))
     result.findings[:0] = findings
     return result
-
-
-def _former_parts(site: Path, project: Project | None, identifiers: Collection[object], scratch: Path) -> list[Path]:
-    """A file that deletes the records nested in those that came again. Those that they still have return."""
-    if not (project and Settings.exists(site)):
-        return []
-    if project.definition.standard != "ead" and not project.definition.source.nested:
-        return []
-    with viewing(site) as catalogue:
-        write_deletions(scratch / "former.xml", harvests.parts_of(catalogue.db, project.name, identifiers))
-    return [scratch / "former.xml"]
 
 
 def _feed(name: str, request: Request, last: Harvest | None) -> Feed:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -98,16 +98,6 @@ class Spool:
                     if last[_identity(record, number)] == number:
                         out.write("\n", record, with_tail=False)
         return last
-
-
-def write_deletions(path: Path, identifiers: Iterable[str]) -> None:
-    """A response that says of each of these that it is deleted."""
-    root = etree.Element(f"{OAI}OAI-PMH")
-    records = etree.SubElement(root, f"{OAI}ListRecords")
-    for identifier in identifiers:
-        header = etree.SubElement(etree.SubElement(records, f"{OAI}record"), f"{OAI}header", status="deleted")
-        etree.SubElement(header, f"{OAI}identifier").text = identifier
-    path.write_bytes(etree.tostring(root, encoding="utf-8"))
 
 
 def _identity(record: Element, number: int) -> str | int:

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from duizhao.ledger import history, sources, state
@@ -41,12 +41,15 @@ def save(db: sqlite3.Connection, project: str, harvest: Harvest) -> None:
     state.set_value(db, f"harvest {project}", to_json(kept))
 
 
-def parts_of(db: sqlite3.Connection, project: str, identifiers: Container[object]) -> list[str]:
-    """The keys of the records that came inside these harvested ones, as a finding aid's components do."""
+def parts_of(db: sqlite3.Connection, project: str, is_meant: Callable[[str], bool]) -> list[str]:
+    """The keys of the records that came inside harvested ones, as a finding aid's components do.
+
+    `is_meant` chooses among the harvested ones, by their OAI identifiers.
+    """
     found = []
     for row in sources.Sources(db, project).latest():
         origin = origin_of(row.record.values)
-        if origin and origin.identifier in identifiers and origin.identifier != row.record.key:
+        if origin and origin.identifier != row.record.key and is_meant(origin.identifier):
             found.append(row.record.key)
     return found
 

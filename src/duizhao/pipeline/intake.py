@@ -5,7 +5,7 @@ Only then is it known which keys repeat, what a second table holds, and that no 
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, groupby, islice
@@ -24,6 +24,7 @@ from duizhao.pipeline.spool import Spool
 from duizhao.project import Project
 from duizhao.readers import ReadOptions, Roles, Source, open_sources, read
 from duizhao.readers.selectors import is_selector
+from duizhao.values.origins import origin_of
 
 T = TypeVar("T")
 
@@ -53,6 +54,8 @@ class Intake:
         self.repeated: Counter[str] = Counter()
 
         self._spool, self._columns = Spool(), ColumnCheck(project)
+        #: A harvested record's identifier → the keys of the records that were nested in it.
+        self._parts: dict[str, list[str]] = defaultdict(list)
         #: Rows up to this number are not stored ones.
         self._last_given = 0
 
@@ -131,13 +134,22 @@ class Intake:
         for batch in batched(spread.with_continuations(self.project, records), 1000):
             self._spool.add(batch)
             if source.harvested:  # a later response has the newer version
-                self._spool.remove([record.key for record in batch], earlier)
+                self._spool.remove(self._with_parts(record.key for record in batch), earlier)
+                self._note_parts(batch)
             if not self.tables:
                 self._foresee(batch)
             progress.advance(len(batch))
 
-        if source.deletions:
-            self._delete(source.deletions)
+        for row in source.deletions:
+            self._delete(row, earlier)
+
+    def _note_parts(self, records: list[Record]) -> None:
+        for record in records if self.project.has_nested_records else []:
+            if (origin := origin_of(record.values)) and origin.identifier != record.key:
+                self._parts[origin.identifier].append(record.key)
+
+    def _with_parts(self, keys: Iterable[str]) -> list[str]:
+        return [found for key in keys for found in (key, *self._parts.get(key, ()))]
 
     def _keyed(self, source: Source, rows: Iterator[Row]) -> Iterator[Record]:
         project, seen = self.project, None
@@ -154,17 +166,17 @@ class Intake:
             place, layout = source.header
             self._columns.note(source, place, project.headers.bind(layout))
 
-    def _delete(self, rows: list[Row]) -> None:
-        keys = set()
-        for row in rows:
-            if key := self._record(row).key:
-                keys.add(key)
-            else:
-                cause, message = Message("intake.keyless-deletion-cause"), Message("intake.keyless-deletion")
-                self.findings.append(Finding("warning", cause, message, row.place))
+    def _delete(self, row: Row, earlier: int) -> None:
+        """A record that comes again further down the same file stays. Rows up to `earlier` are from other files."""
+        if not (key := self._record(row).key):
+            cause, message = Message("intake.keyless-deletion-cause"), Message("intake.keyless-deletion")
+            self.findings.append(Finding("warning", cause, message, row.place))
+            return
 
-        self._spool.remove(keys, self._spool.last_number)
-        self.deletions |= keys
+        rows = self._spool.of_key(key)
+        again = [number for number, record in rows.items() if number > earlier and record.place.row > row.place.row]
+        self._spool.remove(self._with_parts([key]), again[0] - 1 if again else self._spool.last_number)
+        self.deletions.add(key)
 
     def add(self, rows: Iterable[Row], unless_present: bool = False) -> None:
         """Add rows that come from no file. With `unless_present`, what the files say of a key wins."""

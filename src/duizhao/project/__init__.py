@@ -72,6 +72,10 @@ class Project:
             self._selectors = DuizhaoError(at(declared.file, error.args[0]))
         self.has_selectors = bool(self._selectors)
 
+    @property
+    def has_nested_records(self) -> bool:
+        return bool(self.definition.source.nested) or self.definition.standard == "ead"
+
     def select(self, layout: str, values: list[str]) -> tuple[str, list[str]]:
         """A row as `headers` must be shown it: with the XML cells that a selector takes named after it."""
         if isinstance(self._selectors, Selectors):

@@ -67,7 +67,7 @@ def check_stored_rows(edit: Edit, rows: Iterable[StoredRow]) -> None:
     lacking: dict[tuple[str, Field], Place] = {}
     for row in rows:
         cells, place = Cells(edit.new, row.record), row.record.place
-        if _reads_nested_records(edit.old):
+        if edit.old.has_nested_records:  # as they were read, they inherited only the fields that were tested then
             raise DuizhaoError(Message("site.nested-untestable", project=edit.new.name, file=place.file))
 
         present = set(cells.binding.positions)
@@ -96,11 +96,6 @@ def _newly_tested(edit: Edit) -> set[Field]:
 def _lost_its_value(edit: Edit, record: Record, field: Field) -> bool:
     before = edit.old.definition.fields.get(field.name)
     return bool(before and Cells(edit.old, record).filled(before))
-
-
-def _reads_nested_records(project: Project) -> bool:
-    """These take their parents' tested fields while they are read, so they lack any that was not tested then."""
-    return bool(project.definition.source.nested) or project.definition.standard == "ead"
 
 
 def _no_column(edit: Edit, field: Field, place: Place) -> DuizhaoError:

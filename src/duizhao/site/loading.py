@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.ledger import history, notices, projects
+from duizhao.ledger import harvests, history, notices, projects
 from duizhao.media import originals
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
@@ -88,6 +88,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
 
     update.forget_files(files)
     unmended = update.files_with_keyless_rows()
+    intake.deletions |= _former_parts(writer, intake)
     update.remove(key for key in sorted(intake.deletions) if update.sources.of_keys([key]))
     changed_ids = joins.store(writer.db, update.event, intake, delivery.replace)
     update.lost_joined_rows = any(ids - intake.tables.given[table].keys() for table, ids in changed_ids.items())
@@ -112,6 +113,14 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     rules_before = stored.files if stored and update.edit.is_edit else ""
     history.finish(writer.db, update.event, update.result.counts(), rules_before)
     return update.result
+
+
+def _former_parts(writer: Writer, intake: Intake) -> set[str]:
+    """The stored records that were nested in a harvested one which is now deleted, or has come again without them."""
+    if not (intake.project.has_nested_records and any(source.harvested for source in intake.sources)):
+        return set()
+    parts = harvests.parts_of(writer.db, intake.project.name, lambda key: key in intake.deletions or key in intake)
+    return {key for key in parts if key not in intake}
 
 
 def _leave_as_loaded(run: Run, writer: Writer, stored: projects.StoredProject, settings_changed: bool) -> None:
