@@ -28,9 +28,8 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=Path(__file__).parent / ".work", help="scratch and results")
     arguments = parser.parse_args()
 
-    os.environ.pop(
-        "PYTHONDONTWRITEBYTECODE", None
-    )  # pip compiles the peers, so we must not start from source each time
+    # pip compiles the peers, so we must not start from source each time.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     bench = Bench(arguments.work.resolve(), arguments.records, arguments.seed)
     for name in arguments.parts:
         results.keep(bench.folder, name, PARTS[name](bench))

@@ -46,7 +46,8 @@ def virtuoso(bench: Bench) -> Iterator[Row]:
         ours = questions.ask(OURS, site, names, rounds=2)
         questions.check_same(ours, theirs)
         seconds, before = questions.total(ours), questions.total(theirs)
-        yield Row("The same questions, Virtuoso", f"{seconds:.1f} s", f"0.1.0: {before:.1f} s", before / seconds, "≥ 3")
+        work = "The same questions, Virtuoso: times as fast"
+        yield Row(work, f"{seconds:.1f} s", f"0.1.0: {before:.1f} s", before / seconds, "≥ 3")
 
         again = bench.reload(site)
         mine, first = f"{again.seconds:.1f} s", f"the first load, {cost.seconds:.0f} s"
