@@ -67,18 +67,20 @@ def _rml(project: str, source: Path) -> str:
     space, record = f"{BASE}ns/{project}#", f"{BASE}id/{project}/{{{columns[KEY_COLUMN[project]]}}}"
     maps: dict[str, list[tuple[str, str]]] = {record: []}
     for name, field in fields.items():
-        for nth, i in enumerate((i for i, column in enumerate(header) if column == field["column"]), 1):
+        own = fields[field.get("from", name)]["column"]
+        for nth, i in enumerate((i for i, column in enumerate(header) if column == own), 1):
             subject = f"{record}#credit-{nth}" if "group" in field else record
+            value = f'rml:reference "{columns[i]}"'
             if not field.get("private"):
-                maps.setdefault(subject, []).append((space + name, f'rml:reference "{columns[i]}"'))
+                value = _edited(value, "list") if "join" in field else value
+                maps.setdefault(subject, []).append((space + name, value))
     for node in list(maps)[1:]:
         maps[record].append((f"{space}creator", f'rml:template "{node}" ; rml:termType rml:IRI'))
     for element, template in RULES[project]:
         text = _SLOT.sub(lambda slot: f"{{{columns[int(slot[1])]}}}", template)
         value = f'rml:{"template" if "{" in text else "constant"} "{text}" ; rml:termType rml:Literal'
         if edit := re.search(r"\|(\w+)", template):
-            argument = f"rml:input [ rml:parameter <urn:f:text> ; rml:inputValueMap [ {value} ] ]"
-            value = f"rml:functionExecution [ rml:function <urn:f:{edit[1]}> ; {argument} ] ; rml:termType rml:Literal"
+            value = _edited(value, edit[1])
         maps[record].append((DC + element, value))
     lines = ["@prefix rml: <http://w3id.org/rml/> ."]
     for number, (subject, pairs) in enumerate(maps.items()):
@@ -88,6 +90,11 @@ def _rml(project: str, source: Path) -> str:
         lines += [f"  rml:predicateObjectMap [ rml:predicate <{p}> ; rml:objectMap [ {o} ] ] ;" for p, o in pairs]
         lines.append(f'  a rml:TriplesMap ; rml:subjectMap [ rml:template "{subject}" ] .')
     return "\n".join(lines)
+
+
+def _edited(value: str, edit: str) -> str:
+    argument = f"rml:input [ rml:parameter <urn:f:text> ; rml:inputValueMap [ {value} ] ]"
+    return f"rml:functionExecution [ rml:function <urn:f:{edit}> ; {argument} ] ; rml:termType rml:Literal"
 
 
 def has_catmandu() -> bool:
