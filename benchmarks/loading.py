@@ -61,9 +61,9 @@ def million(bench: Bench) -> Iterator[Row]:
     site, database, count = bench.folder / "large-site", bench.folder / "large-virtuoso", 10 * bench.count
     with running(database, buffers=680_000) as settings:
         cost = bench.first_load(OURS, site, count, settings)
+        answers = questions.ask(OURS, site, questions.names_in(OURS), limit=1000)  # stops if the store is behind
         yield Row(f"`load` of {count:,}, Virtuoso", str(cost), "2048 MB, Virtuoso aside", cost.megabytes / 2048, "≤ 1")
 
-        answers = questions.ask(OURS, site, questions.names_in(OURS), limit=1000)
         slowest = max(answers, key=lambda name: answers[name].seconds)
         seconds, work = answers[slowest].seconds, f"The slowest of its {len(answers)} questions, to 1,000 rows"
         yield Row(work, f"{seconds:.1f} s, `{slowest}`", "30 s", seconds / 30, "≤ 1")
