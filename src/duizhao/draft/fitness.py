@@ -36,7 +36,8 @@ def fits(column: ColumnProfile, element: str) -> bool:
     if not column.values:
         return True
     if element == "date":
-        return column.share(lambda value: is_date(value, era_of(column))) > 0.3
+        era = era_of(column)
+        return column.share(lambda value: is_date(value, era)) > 0.3
     return column.share(lambda value: _could_be(value, element)) > 0.5
 
 
