@@ -59,13 +59,17 @@ def test_a_table_may_have_several_rows_for_each_record(site):
     assert (result.graph["A"]["dc:coverage"], result.graph["B"]["dc:coverage"]) == (["x", "z"], ["y"])
 
 
-def test_a_table_may_be_another_sheet(site, tmp_path):
-    define(site, JOIN, creator="p:name")
+def save_both_tables(workbook):
     book = openpyxl.Workbook()
     for sheet, path in ((book.active, OBJECTS), (book.create_sheet("作者"), MAKERS)):
         for line in path.read_text().splitlines():
             sheet.append(line.split(","))
-    book.save(tmp_path / "both.xlsx")
+    book.save(workbook)
+
+
+def test_a_table_may_be_another_sheet(site, tmp_path):
+    define(site, JOIN, creator="p:name")
+    save_both_tables(tmp_path / "both.xlsx")
     assert convert(site, tmp_path / "both.xlsx").graph["A2"]["dc:creator"] == ["Birch"]
 
 
@@ -197,9 +201,5 @@ def test_a_joined_field_may_have_ditto_marks(site):
 
 def test_the_records_are_not_taken_for_a_table_after_which_their_workbook_is_named(site, tmp_path):
     define(site, JOIN.replace("[fields.maker_id]", 'file = "makers*"\n[fields.maker_id]'), creator="p:name")
-    book = openpyxl.Workbook()
-    for sheet, path in ((book.active, OBJECTS), (book.create_sheet("作者"), MAKERS)):
-        for line in path.read_text().splitlines():
-            sheet.append(line.split(","))
-    book.save(tmp_path / "makers-and-objects.xlsx")
+    save_both_tables(tmp_path / "makers-and-objects.xlsx")
     assert convert(site, tmp_path / "makers-and-objects.xlsx").graph["A2"]["dc:creator"] == ["Birch"]
