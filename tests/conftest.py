@@ -6,7 +6,7 @@ from support import samples
 
 from duizhao import Site, create_app
 from duizhao.cli import run
-from duizhao.site import writer
+from duizhao.site.write import writer
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(hypothesis.HealthCheck)

@@ -14,16 +14,19 @@ from duizhao.pipeline.workers import Workers
 from duizhao.project.files import project_names
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
-from duizhao.site import examples, explain, export, loading, operations, push, queries, report
+from duizhao.site import examples, export, push, queries
 from duizhao.site.catalogue import viewing
-from duizhao.site.changes import LoadResult
 from duizhao.site.conversion import PathLike, paths
 from duizhao.site.examples import ExampleResult
-from duizhao.site.explain import Explanation
-from duizhao.site.report import ProjectReport
-from duizhao.site.run import Run
+from duizhao.site.reports import explain, report
+from duizhao.site.reports.explain import Explanation
+from duizhao.site.reports.report import ProjectReport
 from duizhao.site.settings import Settings, checked_base
-from duizhao.site.writer import locked
+from duizhao.site.write import load as loading
+from duizhao.site.write import operations
+from duizhao.site.write.changes import LoadResult
+from duizhao.site.write.run import Run
+from duizhao.site.write.writer import locked
 
 
 class Site:

@@ -7,7 +7,7 @@ from support.desk import DEFAULTS, csv
 from support.threaded import hosting
 from werkzeug import Request, Response
 
-from duizhao.linking import decide
+from duizhao.names import decide
 from duizhao.rdf.names import Name
 
 MANIFEST = {"name": "Mock", "identifierSpace": "http://people.example/", "schemaSpace": "http://people.example/ns"}

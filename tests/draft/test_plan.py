@@ -9,7 +9,7 @@ from support.samples import PROJECTS, ROOT, edit, put
 
 from duizhao import Choices, DuizhaoError, ReadOptions
 from duizhao.draft import Plan, compile_plan, extend, profile_files, propose, read_plan, save_plan
-from duizhao.draft.rendering import render
+from duizhao.draft.files.rendering import render
 from duizhao.messages import CHINESE, worded
 from duizhao.project import Project
 

@@ -8,8 +8,8 @@ from support.stores import Virtuoso
 
 from duizhao import Progress, Site
 from duizhao.graph.engine import Question, answer
-from duizhao.graph.outside import OutsideStore
-from duizhao.graph.outside_queries import OutsideGraph
+from duizhao.graph.remote.queries import OutsideGraph
+from duizhao.graph.remote.store import OutsideStore
 from duizhao.graph.snapshots import Reader
 from duizhao.ledger import outbox
 from duizhao.project.questions import saved_queries

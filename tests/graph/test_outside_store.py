@@ -17,8 +17,8 @@ from support.stores import Oxigraph
 from support.views import public
 
 from duizhao import DuizhaoError, Site
-from duizhao.graph import outside
-from duizhao.graph.client import Client, StoreError
+from duizhao.graph.remote import store as outside
+from duizhao.graph.remote.client import Client, StoreError
 from duizhao.messages import Message
 from duizhao.site.catalogue import viewing
 from duizhao.site.settings import Settings

@@ -5,10 +5,10 @@ from support import album
 from support.views import indexed
 
 from duizhao import Site
-from duizhao.ledger import index_entry
-from duizhao.ledger.search import Search, search
-from duizhao.site import graph
+from duizhao.ledger.search import entry
+from duizhao.ledger.search.query import Search, search
 from duizhao.site.catalogue import viewing
+from duizhao.site.write import graph
 from duizhao.values import folding
 
 
@@ -21,7 +21,7 @@ def found(site, text):
 def before(site, monkeypatch, clock):
     """Two records, indexed by a folding that reads k as q. Gives their datestamp."""
     with monkeypatch.context() as then:
-        then.setattr(index_entry, "indexed", lambda text: folding.indexed(text).replace("k", "q"))
+        then.setattr(entry, "indexed", lambda text: folding.indexed(text).replace("k", "q"))
         album.load(site, {"a": "kite", "b": "kiln"})
     assert not found(site, "kite")
     clock.now += 100

@@ -3,9 +3,9 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from duizhao.linking.book import Book
+from duizhao.names.names_file import Book
 from duizhao.rdf.names import Name
-from duizhao.site.decisions import Decision, parse
+from duizhao.site.name_decisions import Decision, parse
 
 LAYOUTS = [
     "",

@@ -12,7 +12,7 @@ from support.samples import BASE, put
 from support.views import public
 
 from duizhao import DuizhaoError, Site
-from duizhao.linking import decide
+from duizhao.names import decide
 from duizhao.rdf.names import Name
 
 LI, TEACHER, SPACED, ETC = (Name("name", label) for label in ("李天祿", "李天祿老師", "李 天祿", "等人"))
@@ -233,7 +233,7 @@ def test_nothing_is_merged_unasked_and_a_review_asks(cli, site, monkeypatch):
 
 
 def test_the_index_of_names_answers_in_rdf_page_by_page(site, browse, monkeypatch):
-    monkeypatch.setattr("duizhao.web.name_documents._NAMES_IN_A_PAGE", 2)
+    monkeypatch.setattr("duizhao.web.linked_data.name_documents._NAMES_IN_A_PAGE", 2)
     catalogue.load(site, {"5": {"place": "李天祿"}})
     client, url, labels = browse(), f"{BASE}names", []
     while url:

@@ -13,8 +13,8 @@ from support.samples import edit, put
 from support.threaded import hosting, started
 from werkzeug import Request, Response
 
-from duizhao.linking import reconcile, service
-from duizhao.values import waiting
+from duizhao import http
+from duizhao.names import reconcile, service
 
 SPACE = "http://example.org/entity/"
 MANIFEST = {"name": "Mock", "identifierSpace": SPACE, "schemaSpace": SPACE}
@@ -25,7 +25,7 @@ PEOPLE = [f"作者{number:02}" for number in range(12)]
 def waits(monkeypatch):
     waited = []
     monkeypatch.setattr(service, "time", SimpleNamespace(sleep=waited.append, monotonic=lambda: 0))
-    monkeypatch.setattr(waiting, "time", SimpleNamespace(time=lambda: 0))
+    monkeypatch.setattr(http, "time", SimpleNamespace(time=lambda: 0))
     return waited
 
 

@@ -3,8 +3,8 @@
 import pytest
 from support import catalogue
 
-from duizhao.linking import decide
-from duizhao.linking.similar import proposals
+from duizhao.names import decide
+from duizhao.names.similar import proposals
 from duizhao.rdf.names import Name
 
 ALIKE = {

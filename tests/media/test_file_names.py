@@ -1,6 +1,6 @@
 import pytest
 
-from duizhao.media.names import FileIndex, names_in
+from duizhao.media.file_names import FileIndex, names_in
 
 INDEX = FileIndex(
     [

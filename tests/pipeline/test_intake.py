@@ -9,7 +9,7 @@ from support.tiny import CASES, convert, define
 
 from duizhao import Progress, ReadOptions, Site
 from duizhao.messages import CHINESE, worded
-from duizhao.pipeline.intake import Intake
+from duizhao.pipeline.intake.records import Intake
 from duizhao.project import Project
 from duizhao.site.catalogue import viewing
 

@@ -10,7 +10,7 @@ from support.tiny import CASES, convert, define
 import duizhao
 from duizhao import Progress, ReadOptions
 from duizhao.pipeline.batch import process
-from duizhao.pipeline.intake import Intake
+from duizhao.pipeline.intake.records import Intake
 from duizhao.project import Project
 
 ASH, BIRCH = "http://example.org/ash", "http://example.org/birch"

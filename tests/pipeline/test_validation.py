@@ -8,10 +8,10 @@ import pytest
 from support.samples import PROJECTS, converted, costume, grid, put, write
 
 from duizhao import Progress, ReadOptions
-from duizhao.pipeline import validate
 from duizhao.pipeline.batch import process
-from duizhao.pipeline.intake import Intake
-from duizhao.pipeline.plain_screen import PlainScreen
+from duizhao.pipeline.intake.records import Intake
+from duizhao.pipeline.shacl import validate
+from duizhao.pipeline.shacl.screen import PlainScreen
 from duizhao.project import Project
 
 HEAD = """

@@ -10,7 +10,7 @@ from support.samples import put
 from support.tiny import CASES
 
 from duizhao import DuizhaoError
-from duizhao.readers import jsonstream
+from duizhao.readers.trees import json_stream
 
 MILLIONS = 3_000_000
 READ_UNDER_A_CAP = """
@@ -47,7 +47,7 @@ def test_enormous_records_are_refused_and_stray_cells_read_in_little_memory(tmp_
 @pytest.fixture
 def small_window(monkeypatch):
     """Makes a file of a few lines as hard to hold as one of many megabytes."""
-    monkeypatch.setattr(jsonstream, "MAX_JSON_RECORD", 60)
+    monkeypatch.setattr(json_stream, "MAX_JSON_RECORD", 60)
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import pytest
 from support.reading import opened
 from support.tiny import CASES
 
-from duizhao.readers.number_formats import EPOCH_1904, shown
-from duizhao.readers.ods import shown_time
+from duizhao.readers.workbooks.number_formats import EPOCH_1904, shown
+from duizhao.readers.workbooks.ods import shown_time
 
 DAY = 36328  # 1999-06-17
 

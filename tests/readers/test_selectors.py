@@ -6,7 +6,7 @@ from support.samples import put
 from duizhao import ReadOptions
 from duizhao.model import unpack_layout
 from duizhao.readers import Source, read
-from duizhao.readers.selectors import Selectors, is_selector
+from duizhao.readers.trees.selectors import Selectors, is_selector
 from duizhao.values.text import clean
 
 RECORD = """<list><r>

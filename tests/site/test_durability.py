@@ -18,8 +18,8 @@ from support.views import public
 
 from duizhao import Site
 from duizhao.graph.snapshots import Reader
-from duizhao.site import graph
-from duizhao.site.writer import locked
+from duizhao.site.write import graph
+from duizhao.site.write.writer import locked
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 

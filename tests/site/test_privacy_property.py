@@ -11,8 +11,8 @@ from support.samples import as_csv, put
 from support.views import public
 
 from duizhao import Choices, DuizhaoError, Site
-from duizhao.site.run import Run
-from duizhao.site.undo import undo
+from duizhao.site.write.run import Run
+from duizhao.site.write.undo import undo
 
 MARKER = "zqxhush"
 KEYS = "ABCDEF"

@@ -11,8 +11,8 @@ from support.views import public
 from duizhao import DuizhaoError, Site
 from duizhao.ledger import history
 from duizhao.site.catalogue import viewing
-from duizhao.site.run import Run
-from duizhao.site.undo import events, undo
+from duizhao.site.write.run import Run
+from duizhao.site.write.undo import events, undo
 
 VERSIONS = [{}, {"title": "Kite"}, {"title": ""}, {"status": "secret"}, {"anon": "yes"}, {"anon": "yes", "title": ""}]
 

@@ -7,7 +7,7 @@ from duizhao import Choices, ReadOptions, Site
 from duizhao.draft import profile_files, propose
 from duizhao.model.progress import Progress
 from duizhao.pipeline.batch import process
-from duizhao.pipeline.intake import Intake
+from duizhao.pipeline.intake.records import Intake
 from duizhao.project import Project
 from support.samples import ROOT, write
 

@@ -59,7 +59,7 @@ def test_counts_follow_the_other_filters(client):
 
 
 def test_a_sampled_result_has_exact_counts(client, monkeypatch):
-    monkeypatch.setattr("duizhao.ledger.search._SAMPLE", 2)
+    monkeypatch.setattr("duizhao.ledger.search.query._SAMPLE", 2)
     assert search(client, "")["facets"]["creator"] == {"林甲": 2, "陳乙": 2}
 
 

@@ -121,7 +121,7 @@ def test_a_token_survives_a_restart_and_a_load_and_keeps_its_filters(paged, site
 
 
 def test_a_response_during_a_load_is_dated_no_later_than_its_changes(site, load, browse, monkeypatch):
-    from duizhao.site import graph
+    from duizhao.site.write import graph
 
     load(costume("A"))
     client, during, write_graph = browse(), [], graph.prepare

@@ -8,11 +8,11 @@ from support import album
 from support.samples import CLAM, ROOT, costume
 
 from duizhao import Site
-from duizhao.linking import decide
 from duizhao.messages import phrases as translations
+from duizhao.names import decide
 from duizhao.rdf.names import Name
-from duizhao.web.record_view import RELATIONS
-from duizhao.web.results import HEADINGS
+from duizhao.web.pages.record_view import RELATIONS
+from duizhao.web.pages.results import HEADINGS
 
 FILM = "/doc/litienlu/NTNU-LTLPT-tm_vd-129-001-t.html"
 

@@ -14,7 +14,7 @@ from support.outside import shared
 from support.samples import BASE, CLAM, PROJECTS, adopt, costume, expected, put, write
 
 from duizhao import Site
-from duizhao.linking import decide
+from duizhao.names import decide
 from duizhao.rdf.names import Name
 
 JSON = {"Accept": "application/json"}

@@ -19,7 +19,7 @@ from support.servers import wait_for
 from support.threaded import hosting, started
 
 from duizhao import Site, create_app
-from duizhao.linking import decide
+from duizhao.names import decide
 from duizhao.rdf.names import Name
 
 NASTY = "<b>50%25 & a/b?</b>"

@@ -14,7 +14,7 @@ from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.model import Place
 from duizhao.site import examples
-from duizhao.site.explain import Origin
+from duizhao.site.reports.explain import Origin
 from duizhao.values.text import shorten
 
 

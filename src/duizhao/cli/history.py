@@ -10,15 +10,15 @@ import click
 
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, say, summary, table
-from duizhao.cli.loading import show_result
+from duizhao.cli.load import show_result
 from duizhao.cli.output import redirected
 from duizhao.ledger.history import Event
 from duizhao.messages import Message, joined
 from duizhao.pipeline.workers import Workers
-from duizhao.site import undo as undoing
 from duizhao.site.catalogue import timestamp
-from duizhao.site.changes import some_of
-from duizhao.site.run import Run
+from duizhao.site.write import undo as undoing
+from duizhao.site.write.changes import some_of
+from duizhao.site.write.run import Run
 
 
 @click.command()

@@ -12,9 +12,9 @@ from duizhao.messages import Message
 from duizhao.values.text import loose, shorten
 
 if TYPE_CHECKING:
-    from duizhao.linking.mentions import Spelling
-    from duizhao.linking.reconcile import Suggestion
-    from duizhao.linking.similar import Proposal
+    from duizhao.names.mentions import Spelling
+    from duizhao.names.reconcile import Suggestion
+    from duizhao.names.similar import Proposal
 
 
 def show_proposals(proposals: list[Proposal]) -> None:
@@ -24,7 +24,7 @@ def show_proposals(proposals: list[Proposal]) -> None:
 
 
 def review_proposals(site: Path, proposals: list[Proposal]) -> None:
-    from duizhao.linking import decide
+    from duizhao.names import decide
 
     if not proposals:
         say(Message("names.none-alike"), err=True)
@@ -57,7 +57,7 @@ def show_suggestions(suggestions: list[Suggestion]) -> None:
 
 
 def review_suggestions(site: Path, suggestions: list[Suggestion]) -> None:
-    from duizhao.linking import decide
+    from duizhao.names import decide
 
     for suggestion in suggestions:
         _show_suggestion(suggestion)

@@ -12,7 +12,7 @@ from flask import Flask
 
 from duizhao.desk import pages, rendering
 from duizhao.desk.context import Desk
-from duizhao.desk.guard import Guard
+from duizhao.desk.security import Guard
 from duizhao.desk.uploads import LIMIT_MB
 
 __all__ = ["create_desk"]

@@ -11,8 +11,8 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from flask import current_app
 
-from duizhao.desk.guard import new_secret
 from duizhao.desk.jobs import Jobs
+from duizhao.desk.security import new_secret
 from duizhao.desk.server import Showroom
 from duizhao.errors import storage_errors
 from duizhao.ledger import connection, history

@@ -7,8 +7,8 @@ import sqlite3
 from contextlib import ExitStack, closing
 from typing import NamedTuple
 
-from duizhao.desk.bench import Bench
 from duizhao.desk.context import stamp_of
+from duizhao.desk.workspace import Bench
 from duizhao.ledger import media, schema, sources
 from duizhao.media import originals
 from duizhao.media.album import Album
@@ -16,7 +16,7 @@ from duizhao.model import Record
 from duizhao.model.progress import Progress
 from duizhao.project import Project
 from duizhao.site.catalogue import viewing
-from duizhao.site.photos import Photos
+from duizhao.site.write.photos import Photos
 from duizhao.values.photos import matches_in
 
 

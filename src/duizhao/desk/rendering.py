@@ -11,7 +11,7 @@ from jinja2 import Environment, StrictUndefined, pass_context
 from jinja2.runtime import Context
 
 from duizhao.desk.context import Notice, desk
-from duizhao.desk.troubles import wants_photo
+from duizhao.desk.findings import wants_photo
 from duizhao.desk.uploads import LIMIT_MB
 from duizhao.messages import CHINESE, Message, language_of, phrase, worded
 from duizhao.web.rendering import LABELS

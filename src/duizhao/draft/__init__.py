@@ -2,7 +2,7 @@
 
     files ─sampling→ Profile ─proposal→ Plan ─rendering, saving→ a project's files ─readback→ Plan
 
-The desk edits the same Plan. What a draft knows about headers is in words.toml and headers.toml.
+The desk edits the same Plan. What a draft knows about headers is in drafts.toml and headers.toml.
 """
 
 from __future__ import annotations
@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from duizhao.draft.choices import Choices
+from duizhao.draft.files.readback import read_plan
+from duizhao.draft.files.rendering import compile_plan
+from duizhao.draft.files.saving import save_plan
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding, WrittenRule
-from duizhao.draft.profile import ColumnProfile, Profile, profile_rows
-from duizhao.draft.proposal import extend, propose
-from duizhao.draft.readback import read_plan
-from duizhao.draft.rendering import compile_plan
-from duizhao.draft.sampling import profile_files
-from duizhao.draft.saving import save_plan
+from duizhao.draft.propose import extend, propose
+from duizhao.draft.sample.profile import ColumnProfile, Profile, profile_rows
+from duizhao.draft.sample.reading import profile_files
 from duizhao.draft.standards import standard_crosswalks
 from duizhao.draft.summary import Draft, summarise
 from duizhao.errors import DuizhaoError

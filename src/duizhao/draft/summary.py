@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from duizhao.draft.choices import full_name
-from duizhao.draft.matching import best_rank
+from duizhao.draft.guess.headers import best_rank
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
-from duizhao.draft.profile import ColumnProfile, Profile
-from duizhao.draft.trial import Trial
+from duizhao.draft.sample.profile import ColumnProfile, Profile
+from duizhao.draft.sample.sample_run import Trial
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS, Finding
 from duizhao.project import Project

@@ -1,17 +1,16 @@
-"""The word lists of words.toml."""
+"""The word lists of drafts.toml."""
 
 from __future__ import annotations
 
-import tomllib
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
-from typing import Any
+
+from duizhao.values.lexicon import word_lists
 
 
 @dataclass(frozen=True)
 class Words:
-    """The headers that suggest one thing. words.toml explains each list."""
+    """The headers that suggest one thing. drafts.toml explains each list."""
 
     names: list[str] = field(default_factory=list)
     fallback: list[str] = field(default_factory=list)
@@ -21,11 +20,5 @@ class Words:
 
 
 @cache
-def data(name: str) -> dict[str, Any]:
-    """One of the TOML files beside this module."""
-    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
-
-
-@cache
 def words(entry: str) -> Words:
-    return Words(**data("words")[entry])
+    return Words(**word_lists("drafts")[entry])

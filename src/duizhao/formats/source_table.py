@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from duizhao.model import Column, Record, pack_cells, pack_layout, unpack_layout
-from duizhao.pipeline import privacy, spread
+from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
-from duizhao.pipeline.joins import without_joined
+from duizhao.pipeline.intake import multi_row
+from duizhao.pipeline.intake.joins import without_joined
+from duizhao.pipeline.intake.workbook_roundtrip import packed_notes
 from duizhao.pipeline.lift.groups import arrange
-from duizhao.pipeline.returned import packed_notes
 from duizhao.project import Project
 from duizhao.project.fields import Field
 from duizhao.project.headers import Binding, is_ours
@@ -75,7 +76,7 @@ class SourceTable:
     def _own_rows(self, record: Record) -> Iterator[Record]:
         record = without_joined(record)
         columns, values = unpack_layout(record.layout), record.values
-        width = spread.width_of_row(self._project, record.layout)
+        width = multi_row.width_of_row(self._project, record.layout)
         if width == len(columns):
             yield record
             return

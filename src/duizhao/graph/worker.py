@@ -20,7 +20,7 @@ def _graph(snapshots: Reader) -> Graph:
     standing = outbox.Standing.parse(connection.peek(snapshots.site, outbox.NAME))
     if not (standing and standing.addresses):
         return snapshots
-    from duizhao.graph.outside_queries import OutsideGraph  # only now, as it imports httpx
+    from duizhao.graph.remote.queries import OutsideGraph  # only now, as it imports httpx
 
     snapshots.let_go()
     return OutsideGraph(standing)

@@ -25,13 +25,13 @@ from duizhao.model import Finding, Place
 from duizhao.project import Project
 from duizhao.project.files import check_name, project_names
 from duizhao.readers import ReadOptions, shown_as
-from duizhao.site import loading
 from duizhao.site.catalogue import viewing
-from duizhao.site.changes import LoadResult
-from duizhao.site.loading import Delivery
-from duizhao.site.run import Run
 from duizhao.site.settings import Settings
-from duizhao.site.writer import Writer
+from duizhao.site.write import load
+from duizhao.site.write.changes import LoadResult
+from duizhao.site.write.load import Delivery
+from duizhao.site.write.run import Run
+from duizhao.site.write.writer import Writer
 
 __all__ = ["Harvested", "Request", "harvest", "last_harvest", "public_url"]
 
@@ -114,7 +114,7 @@ def _load(run: Run, name: str, delivery: Delivery, done: Harvest, findings: list
 
     for finding in findings:
         run.progress.found(finding)
-    result = loading.load(run, name, replace(delivery, before_commit=keep))
+    result = load.load(run, name, replace(delivery, before_commit=keep))
     result.findings[:0] = findings
     return result
 

@@ -7,11 +7,11 @@ import time
 import httpx
 
 from duizhao.errors import DuizhaoError, at
-from duizhao.harvest import pages
-from duizhao.harvest.pages import Page
+from duizhao.harvest import responses
+from duizhao.harvest.responses import Page
+from duizhao.http import retry_after
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
-from duizhao.values.waiting import retry_after
 
 #: The limits on one response: its size once unpacked, a silence within it, and all of it.
 MAX_BYTES, MAX_SILENCE, MAX_SECONDS = 64 << 20, 120, 600
@@ -72,7 +72,7 @@ class Repository:
     def ask(self, arguments: dict[str, str]) -> Page:
         body = self._fetch(arguments)
         try:
-            return pages.parse(body)
+            return responses.parse(body)
         except DuizhaoError as error:
             raise self.error(error.message) from None
 
@@ -122,7 +122,7 @@ class Repository:
 
         body = self._body(response)
         # Some repositories give the protocol's own errors a status such as 400 or 422.
-        if response.status_code != 200 and not (pages.looks_like_oai(body) and b"error" in body):
+        if response.status_code != 200 and not (responses.looks_like_oai(body) and b"error" in body):
             raise self.error(Message("harvest.refused", status=status))
         return body
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from duizhao.errors import DuizhaoError
 from duizhao.harvest.client import Repository
-from duizhao.harvest.pages import Page
+from duizhao.harvest.responses import Page
 from duizhao.harvest.spool import Spool
 from duizhao.ledger.harvests import Feed
 from duizhao.messages import Message, joined
 from duizhao.model.progress import Progress
-from duizhao.readers.oai import OAI, text_at
+from duizhao.readers.standards.oai import OAI, text_at
 from duizhao.values.text import shorten
 
 _RESTARTS = 3  # after expired tokens

@@ -7,7 +7,7 @@ from html.entities import html5
 from typing import NamedTuple
 
 from duizhao.messages import Message
-from duizhao.readers.xmlstream import FORBIDDEN_REFERENCE
+from duizhao.readers.trees.xml_stream import FORBIDDEN_REFERENCE
 from duizhao.values.text import FORBIDDEN
 
 _XML_ENTITIES = ("amp", "lt", "gt", "quot", "apos")

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from lxml import etree
 
-from duizhao.harvest import pages
-from duizhao.harvest.pages import Page
+from duizhao.harvest import responses as pages
 from duizhao.harvest.repairs import Repair
+from duizhao.harvest.responses import Page
 from duizhao.messages import pack, unpack
-from duizhao.readers.oai import NAMESPACE, OAI, text_at
-from duizhao.readers.xmlstream import Element
+from duizhao.readers.standards.oai import NAMESPACE, OAI, text_at
+from duizhao.readers.trees.xml_stream import Element
 
 
 @dataclass

@@ -5,7 +5,6 @@ from types import ModuleType
 
 from duizhao.ledger import (
     history,
-    indexing,
     items,
     joins,
     media,
@@ -18,6 +17,7 @@ from duizhao.ledger import (
     spellings,
     state,
 )
+from duizhao.ledger.search import indexing
 
 #: Kept in SQLite's user_version. A change to any table raises it, and comes with a step in migrations/.
 FORMAT = 2

@@ -6,8 +6,8 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 
 from duizhao.ledger import item_changes, items
-from duizhao.ledger.index_entry import tag
-from duizhao.ledger.listings import matching
+from duizhao.ledger.search.entry import tag
+from duizhao.ledger.search.listings import matching
 from duizhao.rdf import names
 from duizhao.rdf.names import Name
 

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from duizhao.ledger import media
 from duizhao.media.derivatives import DamagedError, Derivatives, TooLargeError, derive
-from duizhao.media.names import GIVEN, FileIndex, FileName
+from duizhao.media.file_names import GIVEN, FileIndex, FileName
 from duizhao.media.originals import MAX_BYTES, READ_ERRORS, Original
 from duizhao.model.progress import Progress
 from duizhao.values.photos import Match, Problem

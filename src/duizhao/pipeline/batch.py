@@ -10,13 +10,13 @@ from typing import Literal
 from duizhao.messages import Message, verbatim
 from duizhao.model import DublinCore, Fate, Finding, Record
 from duizhao.pipeline import privacy
+from duizhao.pipeline.cell_warnings import warn_of_doubtful_cells
 from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.crosswalk import Crosswalk, Mapped, predicates
-from duizhao.pipeline.doubts import warn_of_doubtful_cells
-from duizhao.pipeline.findings import findings_of
 from duizhao.pipeline.lift import Predicates, lift
 from duizhao.pipeline.lookups import add_lookups
-from duizhao.pipeline.validate import Validator
+from duizhao.pipeline.shacl.findings import findings_of
+from duizhao.pipeline.shacl.validate import Validator
 from duizhao.project import Project
 from duizhao.project.definition import Field
 

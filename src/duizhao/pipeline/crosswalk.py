@@ -12,9 +12,9 @@ from pyoxigraph import QueryTriples, RdfFormat, Store
 
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS, DublinCore
+from duizhao.pipeline.dc_values import Maker, Output, Said, record_described
 from duizhao.pipeline.lift import Lifted, LiftedBatch, Predicates
 from duizhao.pipeline.lift.graph import Part
-from duizhao.pipeline.outputs import Maker, Output, Said, record_described
 from duizhao.project import Project
 from duizhao.project.rule import Rule
 from duizhao.rdf import ntriples

@@ -21,7 +21,7 @@ from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model import Record
 from duizhao.pipeline.cluster import Cluster
-from duizhao.pipeline.intake import batched
+from duizhao.pipeline.intake.records import batched
 
 T = TypeVar("T")
 #: Fewer batches than this do not repay starting processes.

@@ -18,7 +18,7 @@ from duizhao.project.shapes import Shapes
 from duizhao.project.tomlfile import Table
 from duizhao.project.vocabulary import Vocabulary
 from duizhao.rdf.iris import DC, DEFAULT_BASE, PREFIXES
-from duizhao.readers.selectors import Selectors
+from duizhao.readers.trees.selectors import Selectors
 from duizhao.values.text import natural
 
 

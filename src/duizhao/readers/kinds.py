@@ -8,7 +8,12 @@ from duizhao.messages import Message
 from duizhao.readers.source import Source, several
 
 _WORKBOOKS = ("zipped-workbook", "xls", "html", "excel2003", "flat-ods")
-_READERS = {"csv": "delimited", "xml": "xmlfile", "json": "jsonfile", "marc": "marcfile"}
+_READERS = {
+    "csv": "tables.delimited",
+    "xml": "trees.xml_file",
+    "json": "trees.json_file",
+    "marc": "standards.marc_file",
+}
 _NOT_CATALOGUES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf")
 #: A leader and the first entry of a directory.
 _MARC = re.compile(rb"\d{5}[ -~]{7}\d{5}[ -~]{7}\d{12}")
@@ -58,7 +63,7 @@ def _table_in_markup(start: bytes) -> str:
 
 def reader_of(source: Source) -> ModuleType:
     """Imported on demand: workers, which import this package, read no files."""
-    return import_module(f"duizhao.readers.{_READERS.get(kind_of(source), 'spreadsheet')}")
+    return import_module(f"duizhao.readers.{_READERS.get(kind_of(source), 'workbooks.workbook')}")
 
 
 def by_sheet(source: Source) -> list[Source]:

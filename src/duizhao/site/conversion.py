@@ -16,7 +16,7 @@ from duizhao.messages import Message
 from duizhao.model import Fate, Finding, Record
 from duizhao.model.progress import Progress
 from duizhao.pipeline.batch import Depth, process
-from duizhao.pipeline.intake import Intake
+from duizhao.pipeline.intake.records import Intake
 from duizhao.pipeline.workers import Runner, Workers
 from duizhao.project import Project
 from duizhao.readers import ReadOptions

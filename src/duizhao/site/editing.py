@@ -9,7 +9,7 @@ from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.site import settings
 from duizhao.site.catalogue import viewing
 from duizhao.site.settings import Settings
-from duizhao.site.writer import locked
+from duizhao.site.write.writer import locked
 
 
 def change_settings(site: Path, **values: str) -> Settings:

@@ -13,13 +13,13 @@ from duizhao.messages import Message
 from duizhao.model import DublinCore, Place
 from duizhao.model.progress import Progress
 from duizhao.pipeline.batch import Outcome, process
-from duizhao.pipeline.intake import Intake, batched
+from duizhao.pipeline.intake.records import Intake, batched
 from duizhao.project import Project
 from duizhao.project.files import BUNDLED, project_folder
 from duizhao.project.rule import RuleError
 from duizhao.project.tomlfile import read_text
 from duizhao.readers import ReadOptions
-from duizhao.site.changes import compare_dc
+from duizhao.site.write.changes import compare_dc
 
 EXPECTED = "expected.json"
 #: Starts the name of a joined table's file, which is read with each file of records.

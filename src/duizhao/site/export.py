@@ -17,7 +17,7 @@ from duizhao.ledger.items import Item
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS
 from duizhao.model.progress import Progress
-from duizhao.pipeline.intake import batched
+from duizhao.pipeline.intake.records import batched
 from duizhao.project import Project
 from duizhao.rdf import ntriples
 from duizhao.rdf.iris import page_url, record_iri

@@ -16,8 +16,12 @@ _SECONDS = 3600
 
 def push(catalogue: Catalogue, url: str, project: str | None, progress: Progress) -> dict[str, int]:
     """Replace each graph in turn, and return how many triples each has."""
-    from duizhao.graph.client import Client, StoreError, is_store_address  # only now, as they import httpx
-    from duizhao.graph.replacing import replace_graph
+    from duizhao.graph.remote.client import (
+        Client,
+        StoreError,
+        is_store_address,  # only now, as they import httpx
+    )
+    from duizhao.graph.remote.replacing import replace_graph
 
     if not is_store_address(url):
         raise DuizhaoError(Message("store.push-address"))

@@ -15,9 +15,10 @@ from duizhao.ledger import connection, outbox, state
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.project.tomlfile import read_text
-from duizhao.site import graph, settings
+from duizhao.site import settings
 from duizhao.site.settings import Settings
-from duizhao.site.writer import locked, writing
+from duizhao.site.write import graph
+from duizhao.site.write.writer import locked, writing
 
 
 def move(site: Path, addresses: Mapping[str, str] | None, progress: Progress, take_over: bool = False) -> str:
@@ -40,7 +41,7 @@ def move(site: Path, addresses: Mapping[str, str] | None, progress: Progress, ta
 
 
 def _write_settings(site: Path, addresses: Mapping[str, str]) -> None:
-    from duizhao.graph.outside import OutsideStore, checked_addresses
+    from duizhao.graph.remote.store import OutsideStore, checked_addresses
 
     if checked_addresses(addresses):
         with closing(OutsideStore(addresses, Settings.read(site).base_url)) as store:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from functools import cache
-from importlib.resources import files
 
 from duizhao.values.folding import fold
+from duizhao.values.lexicon import word_lists
 from duizhao.values.text import HAN
 
 #: A name's words, sorted: CC BY-NC 4.0 and 姓名標示-非商業性 4.0 國際 have the same.
@@ -70,7 +69,7 @@ class _Vocabulary:
     """licences.toml, folded."""
 
     def __init__(self) -> None:
-        table = tomllib.loads(files(__package__).joinpath("licences.toml").read_text(encoding="utf-8"))
+        table = word_lists("licences")
         self.meanings = dict.fromkeys(map(fold, table["idle"]), "")
         for word, spellings in table["same"].items():
             self.meanings |= dict.fromkeys(map(fold, spellings), word)

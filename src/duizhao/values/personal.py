@@ -6,15 +6,14 @@ The words and patterns are in personal.toml.
 from __future__ import annotations
 
 import re
-import tomllib
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from duizhao.messages import Message
 from duizhao.values.header_words import has_word, spaced
+from duizhao.values.lexicon import word_lists
 
 #: Every pattern needs one of these, so most cells are passed over at the cost of one quick search.
 _WORTH_A_LOOK = re.compile(r"[\d@＠庫櫃架]|(?i:shelf|bay|rack|cabinet|drawer|aisle|vault|storeroom)")
@@ -25,19 +24,14 @@ _ID_WEIGHTS = (1, 9, 8, 7, 6, 5, 4, 3, 2, 1, 1)
 
 
 @cache
-def _data() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("personal.toml").read_text(encoding="utf-8"))
-
-
-@cache
 def _reasons() -> dict[str, dict[str, Any]]:
-    return {kind: entry for kind, entry in _data().items() if isinstance(entry, dict)}
+    return {kind: entry for kind, entry in word_lists("personal").items() if isinstance(entry, dict)}
 
 
 @cache
 def _english_words() -> frozenset[str]:
     phrases = [phrase for entry in _reasons().values() for phrase in entry["words"] if phrase.isascii()]
-    return frozenset([*" ".join(phrases).split(), *_data()["companions"]])
+    return frozenset([*" ".join(phrases).split(), *word_lists("personal")["companions"]])
 
 
 @cache

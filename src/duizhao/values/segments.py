@@ -12,7 +12,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from duizhao.values.folding import LETTER, UNSPACED, tokens
-from duizhao.values.words import Word
+from duizhao.values.search_words import Word
 
 #: How many records hold all of these words.
 Count = Callable[..., int]

@@ -33,8 +33,8 @@ class _KeyConverter(PathConverter):
 
 def _blueprints() -> Iterator[Blueprint]:
     """Any module of this package may add routes, in a `blueprint` of its own."""
-    for found in pkgutil.iter_modules(__path__):
-        module = importlib.import_module(f"{__name__}.{found.name}")
+    for found in pkgutil.walk_packages(__path__, f"{__name__}."):
+        module = importlib.import_module(found.name)
         if hasattr(module, "blueprint"):
             yield module.blueprint
 

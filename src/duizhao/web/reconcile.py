@@ -10,11 +10,11 @@ from weakref import WeakKeyDictionary
 
 from flask import Blueprint, Response, abort, request
 
-from duizhao.ledger.search import Search, search
-from duizhao.linking.matching import SAME_BUT_FOR_SPELLING, Match, NameIndex, record_matches
-from duizhao.linking.mentions import records_of, title_of
+from duizhao.ledger.search.query import Search, search
 from duizhao.messages import Message, worded
 from duizhao.model import to_json
+from duizhao.names.matching import SAME_BUT_FOR_SPELLING, Match, NameIndex, record_matches
+from duizhao.names.mentions import records_of, title_of
 from duizhao.rdf.iris import key_of, record_iri
 from duizhao.rdf.names import KINDS, Name
 from duizhao.rdf.pictures import pictures_of
@@ -22,9 +22,9 @@ from duizhao.site.catalogue import Item, State
 from duizhao.values.text import clean, shorten
 from duizhao.web import reconcile_request
 from duizhao.web.context import catalogue, runtime
-from duizhao.web.name_documents import is_linked
+from duizhao.web.linked_data.name_documents import is_linked
+from duizhao.web.linked_data.record_rdf import authorities
 from duizhao.web.reconcile_request import Query
-from duizhao.web.record_rdf import authorities
 from duizhao.web.rendering import LABELS, language, page
 from duizhao.web.responses import local, see_other, send
 

@@ -4,12 +4,12 @@ from duizhao.desk.pages import (
     collection,
     downloads,
     files,
-    frame,
+    fixes,
     harvesting,
     history,
     home,
+    layout,
     mapping,
-    mending,
     names,
     publishing,
     reconciling,
@@ -17,6 +17,6 @@ from duizhao.desk.pages import (
     settings,
 )
 
-_STEPS = (files, mapping, mending, publishing)
+_STEPS = (files, mapping, fixes, publishing)
 _COMING_BACK = (collection, downloads, records, history, harvesting, names, reconciling, settings)
-BLUEPRINTS = [module.blueprint for module in (frame, home, *_STEPS, *_COMING_BACK)]
+BLUEPRINTS = [module.blueprint for module in (layout, home, *_STEPS, *_COMING_BACK)]

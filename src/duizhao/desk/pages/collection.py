@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from duizhao.api import Site
 from duizhao.desk.context import desk
-from duizhao.desk.pages.frame import bench_of, go, loaded_bench
+from duizhao.desk.pages.layout import bench_of, go, loaded_bench
 from duizhao.desk.rendering import language, page
 from duizhao.harvest import last_harvest, public_url
 from duizhao.rdf.iris import page_url, project_iri

@@ -10,15 +10,16 @@ from pathlib import Path
 from flask import Blueprint, Response, abort, send_file
 
 from duizhao.api import Site
-from duizhao.desk.pages.frame import bench_of, loaded_bench
-from duizhao.desk.pages.mending import troubles_of
+from duizhao.desk.pages.fixes import troubles_of
+from duizhao.desk.pages.layout import bench_of, loaded_bench
 from duizhao.desk.rendering import language
-from duizhao.formats import marked_rows
+from duizhao.formats import marked_workbook
 from duizhao.messages import Message, worded
 from duizhao.model.progress import Progress
-from duizhao.site import export, report
+from duizhao.site import export
 from duizhao.site.catalogue import viewing
-from duizhao.web.crosswalk_report import crosswalk_report
+from duizhao.site.reports import report
+from duizhao.web.pages.crosswalk_report import crosswalk_report
 
 blueprint = Blueprint("downloads", __name__, url_prefix="/p/<name>/download")
 
@@ -29,8 +30,8 @@ def marked(name: str) -> Response:
     bench = bench_of(name)
     if bench.publishable:
         troubles = troubles_of(bench)
-        rows = marked_rows.JudgedRows(bench.project(), troubles.rows("all"), troubles.about_files)
-        data = marked_rows.workbook([rows], language())
+        rows = marked_workbook.JudgedRows(bench.project(), troubles.rows("all"), troubles.about_files)
+        data = marked_workbook.workbook([rows], language())
     elif bench.loaded:
         with viewing(bench.site) as catalogue:
             data = report.as_workbook(catalogue, name, language())

@@ -10,16 +10,16 @@ from flask.typing import ResponseReturnValue
 
 from duizhao import draft
 from duizhao.desk import uploads
-from duizhao.desk.bench import Bench, archives
 from duizhao.desk.context import Notice, desk
-from duizhao.desk.glance import Glance
+from duizhao.desk.file_preview import Glance
 from duizhao.desk.grid import grid_of
-from duizhao.desk.pages.frame import bench_of, go
 from duizhao.desk.pages.home import check_free, free_name
+from duizhao.desk.pages.layout import bench_of, go
 from duizhao.desk.rendering import page
-from duizhao.desk.work import Work, read_options
+from duizhao.desk.work_in_progress import Work, read_options
+from duizhao.desk.workspace import Bench, archives
 from duizhao.draft.plan import Plan
-from duizhao.draft.profile import Profile
+from duizhao.draft.sample.profile import Profile
 from duizhao.messages import Message
 from duizhao.readers.source import several
 from duizhao.values.text import clean

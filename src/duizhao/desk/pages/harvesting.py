@@ -6,15 +6,15 @@ from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 from duizhao.desk.context import desk
-from duizhao.desk.pages.frame import change, go, loaded_bench
 from duizhao.desk.pages.home import check_free
-from duizhao.desk.release import outcome
+from duizhao.desk.pages.layout import change, go, loaded_bench
+from duizhao.desk.publish import outcome
 from duizhao.desk.rendering import page
 from duizhao.draft import Choices
 from duizhao.harvest import Request, harvest
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
-from duizhao.site.run import Run
+from duizhao.site.write.run import Run
 from duizhao.values.text import clean
 
 blueprint = Blueprint("harvesting", __name__)

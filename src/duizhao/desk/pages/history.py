@@ -7,17 +7,17 @@ from datetime import datetime
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
-from duizhao.desk.bench import Bench
 from duizhao.desk.context import Notice, desk, stamp_of
 from duizhao.desk.jobs import Job
-from duizhao.desk.pages.frame import change, go, loaded_bench, result_of
+from duizhao.desk.pages.layout import change, go, loaded_bench, result_of
 from duizhao.desk.paging import paged
-from duizhao.desk.release import outcome
+from duizhao.desk.publish import outcome
 from duizhao.desk.rendering import page
+from duizhao.desk.workspace import Bench
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
-from duizhao.site import undo
-from duizhao.site.run import Run
+from duizhao.site.write import undo
+from duizhao.site.write.run import Run
 
 blueprint = Blueprint("history", __name__, url_prefix="/p/<name>")
 

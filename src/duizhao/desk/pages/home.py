@@ -10,11 +10,11 @@ from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 from duizhao.desk import uploads
-from duizhao.desk.bench import Bench, archives
 from duizhao.desk.context import desk
-from duizhao.desk.pages.frame import go
+from duizhao.desk.pages.layout import go
 from duizhao.desk.rendering import page
-from duizhao.desk.work import Work
+from duizhao.desk.work_in_progress import Work
+from duizhao.desk.workspace import Bench, archives
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.project.files import check_name, project_names

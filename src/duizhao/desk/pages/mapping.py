@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 from flask import Blueprint, abort, request
 from flask.typing import ResponseReturnValue
 
-from duizhao.desk import plan_form
-from duizhao.desk.bench import Bench
-from duizhao.desk.pages.frame import bench_of, go
-from duizhao.desk.preview import Choice, preview
+from duizhao.desk import mapping_form
+from duizhao.desk.pages.layout import bench_of, go
+from duizhao.desk.record_preview import Choice, preview
 from duizhao.desk.rendering import fragment, language, page
+from duizhao.desk.workspace import Bench
 from duizhao.draft.choices import full_name
 from duizhao.draft.plan import Plan, Withholding
-from duizhao.draft.profile import Profile
+from duizhao.draft.sample.profile import Profile
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message, bilingual
 from duizhao.rdf.sparql import opening_comment
@@ -39,7 +39,7 @@ class Slot(NamedTuple):
 
     number: str
     withholding: Withholding | None
-    offers: list[plan_form.Offer]
+    offers: list[mapping_form.Offer]
 
 
 @blueprint.app_template_filter()
@@ -63,9 +63,9 @@ def show(name: str) -> ResponseReturnValue:
     return page(
         "mapping.html" if plan.editable else "fixed_mapping.html",
         **_values(bench, plan, _slots(plan, profile, numbers, numbers)),
-        ditto=plan_form.DITTO,
-        eras=plan_form.COMMON_ERAS,
-        separator_choices=plan_form.separator_choices,
+        ditto=mapping_form.DITTO,
+        eras=mapping_form.COMMON_ERAS,
+        separator_choices=mapping_form.separator_choices,
     )
 
 
@@ -109,7 +109,7 @@ def _take_form(bench: Bench) -> Plan:
         if request.form["basis"] != bench.basis:  # the form would undo whatever was changed
             raise DuizhaoError(Message("desk.stale-mapping"))
         before = plan.to_dict()
-        plan_form.apply(request.form, plan)
+        mapping_form.apply(request.form, plan)
         if plan.to_dict() != before:
             bench.keep(plan)
     return plan
@@ -131,7 +131,7 @@ def _values(bench: Bench, plan: Plan, slots: list[Slot]) -> dict[str, Any]:
         "slots": slots,
         "preview": preview(bench, plan, _choice(), language()),
         "full_name": full_name,
-        "hides_empty": plan_form.hides_empty,
+        "hides_empty": mapping_form.hides_empty,
         "as_json": json.dumps,
     }
 
@@ -146,5 +146,5 @@ def _slots(plan: Plan, profile: Profile | None, numbers: list[str], filled: list
     slots = {number: Slot(number, None, []) for number in numbers}
     for number, withholding in zip(filled, plan.withhold, strict=False):
         content = _content(plan, profile, withholding.term)
-        slots[number] = Slot(number, withholding, plan_form.offers(withholding, content.counts))
+        slots[number] = Slot(number, withholding, mapping_form.offers(withholding, content.counts))
     return list(slots.values())

@@ -8,12 +8,12 @@ from flask import Blueprint, abort, request
 from flask.typing import ResponseReturnValue
 
 from duizhao.desk.context import desk
-from duizhao.desk.pages.frame import change, go
+from duizhao.desk.pages.layout import change, go
 from duizhao.desk.paging import enough_for, paged
 from duizhao.desk.rendering import page
 from duizhao.errors import DuizhaoError
-from duizhao.linking import decide, similar
 from duizhao.messages import Message
+from duizhao.names import decide, similar
 from duizhao.rdf.names import KINDS, Name
 
 blueprint = Blueprint("names", __name__, url_prefix="/names")

@@ -5,11 +5,11 @@ from __future__ import annotations
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
-from duizhao.desk import release
-from duizhao.desk.bench import Bench
+from duizhao.desk import publish as release
 from duizhao.desk.context import Notice, desk
-from duizhao.desk.pages.frame import bench_of, change, go, result_of
+from duizhao.desk.pages.layout import bench_of, change, go, result_of
 from duizhao.desk.rendering import page
+from duizhao.desk.workspace import Bench
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 

@@ -11,14 +11,14 @@ from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 from duizhao.desk.context import desk
-from duizhao.desk.pages.frame import change, go
+from duizhao.desk.pages.layout import change, go
 from duizhao.desk.rendering import page
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model.progress import Progress
 from duizhao.site.editing import change_settings
-from duizhao.site.operations import apply_settings
-from duizhao.site.run import Run
+from duizhao.site.write.operations import apply_settings
+from duizhao.site.write.run import Run
 from duizhao.values.text import clean
 from duizhao.web.branding import save_logo
 

@@ -9,8 +9,9 @@ import sqlite3
 from collections.abc import Callable
 from contextlib import suppress
 
-from duizhao.ledger import indexing, items, projects, schema, state
+from duizhao.ledger import items, projects, schema, state
 from duizhao.ledger.migrations import format_2
+from duizhao.ledger.search import indexing
 
 #: A format → the step that makes it from the one before.
 STEPS: dict[int, Callable[[sqlite3.Connection], None]] = {2: format_2.migrate}

@@ -12,7 +12,7 @@ from duizhao.pipeline.lift.graph import Lifted, LiftedBatch, Part, Text
 from duizhao.project.definition import Definition
 from duizhao.project.fields import Field, Group
 from duizhao.project.headers import Binding
-from duizhao.readers.selectors import bare
+from duizhao.readers.trees.selectors import bare
 
 #: Where each field's cells are.
 Positions = dict[Field, list[int]]

@@ -7,7 +7,7 @@ from duizhao.values.dates.points import Calendar
 from duizhao.values.dates.reading import Span
 from duizhao.values.dates.tables import QUALIFIERS, any_of
 
-#: The names of some of the lists in words.toml.
+#: The names of some of the lists in dates.toml.
 Meanings = frozenset[str]
 
 _WORD = any_of(QUALIFIERS)

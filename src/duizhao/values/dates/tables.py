@@ -1,10 +1,10 @@
-"""The reigns, periods and words of eras.toml and words.toml."""
+"""The reigns, periods and words of eras.toml and dates.toml."""
 
 import re
-import tomllib
 from collections.abc import Iterable
-from importlib.resources import files
 from typing import Any, NamedTuple
+
+from duizhao.values.lexicon import word_lists
 
 #: An era that has not ended is taken to have no more years than this.
 LONGEST_ERA = 200
@@ -32,10 +32,6 @@ def any_of(words: Iterable[str]) -> str:
     return f"(?:{'|'.join(patterns)})"
 
 
-def _load(name: str) -> dict[str, Any]:
-    return tomllib.loads(files(__package__).joinpath(name).read_text(encoding="utf-8"))
-
-
 def _by_spelling(rows: dict[str, Any], *, lunar: bool = False) -> dict[str, Era]:
     found: dict[str, Era] = {}
     for name, row in rows.items():
@@ -44,7 +40,7 @@ def _by_spelling(rows: dict[str, Any], *, lunar: bool = False) -> dict[str, Era]
     return found
 
 
-_TABLE, _WORDS = _load("eras.toml"), _load("words.toml")
+_TABLE, _WORDS = word_lists("eras"), word_lists("dates")
 
 ERA_SPELLINGS = _by_spelling(_TABLE["eras"]) | _by_spelling(_TABLE["lunar_eras"], lunar=True)
 #: The eras that a field may declare as its calendar.
@@ -53,7 +49,7 @@ ERAS = {name: ERA_SPELLINGS[name] for name in (*_TABLE["eras"], *_TABLE["lunar_e
 PERIOD_SPELLINGS = _by_spelling(_TABLE["periods"]) | ERA_SPELLINGS
 
 UNKNOWN: list[str] = _WORDS["unknown"]
-#: Each word → what it says of a date: the name of its list in words.toml.
+#: Each word → what it says of a date: the name of its list in dates.toml.
 QUALIFIERS: dict[str, str] = {}
 for _meaning, _words in _WORDS["qualifiers"].items():
     QUALIFIERS |= dict.fromkeys(_words, _meaning)

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import csv
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Iterable
 from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 
 from duizhao.values.folding import fold
+from duizhao.values.lexicon import table_rows, word_lists
 
 _COUNTY_DIGITS = 5
 _ENGLISH_KIND = re.compile(" (?:county|city|township|district)$")
@@ -75,7 +73,7 @@ class Gazetteer:
     """`full` names may have an address after them; `bare` ones, such as 宜蘭, must stand alone."""
 
     def __init__(self) -> None:
-        spellings = tomllib.loads(_read("spellings.toml"))
+        spellings = word_lists("places")
         counties, townships = _rows(spellings["townships"])
         self.areas = [row.area for row in counties + townships]
 
@@ -119,16 +117,12 @@ def folded(text: str) -> str:
     return re.sub(r"[\s'-]", "", fold(text))
 
 
-def _read(name: str) -> str:
-    return files(__package__).joinpath(name).read_text(encoding="utf-8")
-
-
 def _rows(old_names: dict[str, list[str]]) -> tuple[list[_Row], list[_Row]]:
     """The counties and the townships. In the table each county comes before its own townships."""
-    lines = [line for line in _read("areas.tsv").splitlines() if not line.startswith("#")]
+    header, *rows = table_rows("areas")
     counties: list[_Row] = []
     townships: list[_Row] = []
-    for row in csv.DictReader(lines, delimiter="\t"):
+    for row in (dict(zip(header, cells, strict=True)) for cells in rows):
         is_county = len(row["code"]) == _COUNTY_DIGITS
         county = row["name"] if is_county else counties[-1].name
         name = county if is_county else county + row["name"]

@@ -1,0 +1,68 @@
+"""The command that pulls another repository's records in: harvest."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import click
+
+from duizhao.cli import options as opt
+from duizhao.cli.console import Console, say
+from duizhao.cli.load import show_result
+from duizhao.cli.new import defaults_of, show_draft
+from duizhao.cli.output import redirected
+from duizhao.draft import Choices
+from duizhao.pipeline.workers import Workers
+from duizhao.site.write.run import Run
+
+
+@click.command()
+@click.argument("project")
+@click.argument("url", default="")
+@click.option("--set", "set_spec", metavar="S", help="Only this set of the repository. [default: as last time]")
+@click.option("--prefix", default="", metavar="P", help="The metadata format. [default: as last time, else oai_dc]")
+@click.option("--full", is_flag=True, help="Fetch everything, and delete the project's records that are not among it.")
+@click.option(
+    "--default",
+    "defaults",
+    multiple=True,
+    metavar="ELEMENT=TEXT",
+    help="For a new project, an element's text where a record gives none. Repeatable.",
+)
+@opt.yes
+@opt.dry_run
+@opt.as_json
+@redirected
+@opt.site
+@opt.working
+def harvest(
+    project: str,
+    url: str,
+    set_spec: str | None,
+    prefix: str,
+    full: bool,
+    defaults: list[str],
+    yes: bool,
+    dry_run: bool,
+    as_json: bool,
+    site: Path,
+    workers: Workers,
+) -> int:
+    """Pull an OAI-PMH repository into a project. Later runs fetch only what changed."""
+    from duizhao import harvest as harvesting
+
+    console = Console()
+    request = harvesting.Request(url, set_spec, prefix, full, Choices(default=defaults_of(defaults)))
+    harvested = harvesting.harvest(Run(site, workers, console, dry_run, yes), project, request)
+    console.finish()
+
+    result = harvested.result
+    if as_json:
+        about = {"received": harvested.received, "complete": harvested.complete}
+        say(json.dumps(about | result.as_dict(), ensure_ascii=False, indent=2))
+    else:
+        if harvested.draft and not dry_run:
+            show_draft(harvested.draft)
+        show_result(project, result, dry_run)
+    return int(result.rejected > 0 or not harvested.complete)

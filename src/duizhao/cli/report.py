@@ -1,0 +1,115 @@
+"""The command that reports on a site."""
+
+from __future__ import annotations
+
+import json
+import sys
+from pathlib import Path
+
+import click
+
+from duizhao.cli import options as opt
+from duizhao.cli.console import describe, say, table, write
+from duizhao.cli.language import language, named_language
+from duizhao.cli.output import redirected
+from duizhao.errors import DuizhaoError
+from duizhao.messages import CHINESE, ENGLISH, Message
+from duizhao.model import ELEMENTS
+from duizhao.site.catalogue import Catalogue, viewing
+from duizhao.site.export import to_file
+from duizhao.site.reports import report as reporting
+from duizhao.site.reports.report import ProjectReport
+
+
+@click.command()
+@click.argument("project", required=False)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "json", "csv", "shacl", "xlsx"]),
+    default="table",
+    show_default=True,
+    help="xlsx is your own rows with the bad cells marked, to mend and load again.",
+)
+@click.option(
+    "--html",
+    type=opt.PATH,
+    metavar="FILE",
+    help="Write one self-contained page instead. It includes what is not public.",
+)
+@click.option(
+    "--crosswalk",
+    type=opt.PATH,
+    metavar="FILE",
+    help="Write the printable crosswalk report for the union catalog instead. It shows only what is public.",
+)
+@opt.site
+@redirected
+def report(project: str | None, form: str, html: Path | None, crosswalk: Path | None, site: Path) -> None:
+    """Show fates, how full each element is, and all findings."""
+    if form == "xlsx" and sys.stdout.isatty():
+        raise DuizhaoError(Message("reports.needs-out"))
+
+    with viewing(site) as catalogue:
+        if html or crosswalk:
+            _write_pages(catalogue, project, html, crosswalk)
+        elif form == "xlsx":
+            write(reporting.as_workbook(catalogue, project, language()))
+        else:
+            _show(catalogue, reporting.gather(catalogue, project, take_census=form != "shacl"), form)
+
+
+def _write_pages(catalogue: Catalogue, project: str | None, html: Path | None, crosswalk: Path | None) -> None:
+    """Pages are for curators, so they are in Chinese unless a language is named."""
+    from duizhao.web.pages.crosswalk_report import crosswalk_report
+    from duizhao.web.pages.quality import curators_page
+
+    chosen, pages = named_language() or CHINESE, {}
+    if html:
+        pages[html] = curators_page(catalogue.state, reporting.gather(catalogue, project), chosen)
+    if crosswalk:
+        pages[crosswalk] = crosswalk_report(catalogue, project, chosen)
+
+    for path, page in pages.items():
+        to_file(iter([page.encode()]), path)
+        say(Message("reports.wrote", path=path), err=True)
+
+
+def _show(catalogue: Catalogue, reports: list[ProjectReport], form: str) -> None:
+    if form == "json":
+        say(json.dumps({"projects": [each.as_dict() for each in reports]}, ensure_ascii=False, indent=2))
+    elif form == "csv":
+        write(reporting.as_csv(reports, named_language() or ENGLISH))
+    elif form == "shacl":
+        write(reporting.as_shacl(reports, catalogue.state.base, catalogue.state.prefixes))
+    elif reports:
+        _show_tables(reports)
+    else:
+        say(Message("reports.nothing-loaded"))
+
+
+def _show_tables(reports: list[ProjectReport]) -> None:
+    counted = [*reports[0].fates, *(f"no-{link}" for link in reports[0].without)]
+    counts = [[each.project, *map("{:,}".format, [*each.fates.values(), *each.without.values()])] for each in reports]
+    table([Message(f"reports.{name}") for name in ("project", *counted)], counts)
+
+    say("")
+    shares = []
+    for element in ELEMENTS:
+        name = Message("reports.element-name", element=element, name=Message(f"elements.{element}"))
+        shares.append([name, *(_share(each, element) for each in reports)])
+    table([Message("reports.element"), *(each.project for each in reports)], shares)
+
+    for each in reports:
+        if each.findings:
+            say(Message("reports.findings", project=each.project, findings=list(map(describe, each.findings))))
+
+
+def _share(report: ProjectReport, element: str) -> str:
+    total = report.fates["published"] or 1
+    share, defaults = 100 * report.elements[element] // total, report.defaults[element]
+    if not defaults:
+        return f"{share}%"
+    if defaults == report.elements[element]:
+        return Message("reports.all-default", share=share)
+    return Message("reports.some-default", share=share, number=defaults)

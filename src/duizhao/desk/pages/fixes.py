@@ -1,0 +1,57 @@
+"""Step 3: findings by cause, and the rows that they are about."""
+
+from __future__ import annotations
+
+from flask import Blueprint, request
+from flask.typing import ResponseReturnValue
+
+from duizhao.api import Site
+from duizhao.desk import publish
+from duizhao.desk.findings import Troubles
+from duizhao.desk.grid import Grid, line_of
+from duizhao.desk.pages.layout import bench_of, go, result_of
+from duizhao.desk.pages.publishing import cannot_try
+from duizhao.desk.paging import paged
+from duizhao.desk.rendering import page
+from duizhao.desk.workspace import Bench
+from duizhao.errors import DuizhaoError
+
+blueprint = Blueprint("mending", __name__, url_prefix="/p/<name>")
+
+
+def troubles_of(bench: Bench) -> Troubles:
+    """Those that publishing would meet or, with nothing to publish, those of the stored rows."""
+    if bench.publishable:
+        findings = result_of(publish.trial(bench)).findings
+        return Troubles(findings, bench.records(bench.project()))
+
+    assert bench.loaded
+    (report,) = Site(bench.site).report(bench.name)
+    return Troubles(report.findings, bench.records(bench.loaded))
+
+
+@blueprint.get("/mend")
+def show(name: str) -> ResponseReturnValue:
+    bench = bench_of(name)
+    if not (bench.loaded or (bench.begun and bench.publishable)):
+        return go("files.show", name=name)
+
+    try:
+        troubles = troubles_of(bench)
+    except DuizhaoError as error:
+        return cannot_try(bench, error)
+
+    severities = {cause.severity for cause in troubles.causes}
+    view = request.args.get("rows") or ("doubtful" if troubles.rows("doubtful") else "all")
+    rows = paged(troubles.rows(view), 100)
+    return page(
+        "mending.html",
+        bench=bench,
+        troubles=troubles,
+        failing=troubles.rejected,
+        doubtful="warning" in severities,
+        keyless=any(not record.key for record, _ in troubles.rows("failing")),
+        view=view,
+        rows=rows,
+        grid=Grid([line_of(record, findings) for record, findings in rows.entries]),
+    )

@@ -1,0 +1,123 @@
+"""What applies to every page: the form secret, waiting for a job, errors, and the site's look."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from flask import Blueprint, abort, make_response, redirect, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException
+
+from duizhao import web
+from duizhao.desk.context import desk
+from duizhao.desk.jobs import Job
+from duizhao.desk.rendering import language, page
+from duizhao.desk.security import matches
+from duizhao.desk.uploads import LIMIT_MB
+from duizhao.desk.work_in_progress import Work
+from duizhao.desk.workspace import Bench, archives
+from duizhao.errors import DuizhaoError
+from duizhao.messages import LANGUAGES, Message, verbatim, worded
+
+T = TypeVar("T")
+blueprint = Blueprint("frame", __name__)
+_SITE_STATIC = Path(web.__file__).parent / "static"
+
+
+def bench_of(name: str) -> Bench:
+    """The project that an address names. The name is only compared with those that there are."""
+    site = desk().site
+    if name not in {*archives(site), *Work.names(site), *desk().loaded()}:
+        abort(404)
+    return Bench(desk(), name)
+
+
+def loaded_bench(name: str) -> Bench:
+    bench = bench_of(name)
+    return bench if bench.loaded else abort(404)
+
+
+def go(endpoint: str, **values: Any) -> ResponseReturnValue:
+    return redirect(url_for(endpoint, **values), 303)
+
+
+def change(title: str, work: Callable[[Job[str]], str]) -> None:
+    """Begin a change to the site. Every page shows its progress until it ends, and the next one its outcome."""
+    desk().jobs.begin_change(title, work)
+
+
+def result_of(trial: Job[T]) -> T:
+    """A trial's result. Until it has one, the request ends here with a page that shows its progress."""
+    if not trial.wait():
+        abort(make_response(page("waiting.html", job=trial)))
+    if trial.result is None:
+        desk().jobs.drop_trial()  # the cause may pass, as another writer's lock does
+        raise DuizhaoError(verbatim(trial.problem))
+    return trial.result
+
+
+@blueprint.before_app_request
+def check_form_secret() -> None:
+    if request.method not in ("GET", "HEAD") and not matches(request.form.get("secret", ""), desk().form_secret):
+        abort(403)
+
+
+@blueprint.before_app_request
+def wait_for_change() -> str | None:
+    job = desk().jobs.change
+    if job is None or request.endpoint == "static" or request.blueprint == blueprint.name or job.wait():
+        return None
+    if request.method == "POST":
+        raise DuizhaoError(Message("desk.busy"))
+    return page("waiting.html", job=job)
+
+
+@blueprint.get("/job")
+def progress() -> dict[str, object]:
+    job = desk().jobs.running()
+    if job is None:
+        return {"finished": True}
+    return {"finished": False, "stage": worded(job.stage, language()), "done": job.done, "total": job.total}
+
+
+@blueprint.post("/job/stop")
+def stop() -> ResponseReturnValue:
+    if job := desk().jobs.running():
+        job.stop()
+    return go("home.home")
+
+
+@blueprint.post("/language")
+def switch_language() -> ResponseReturnValue:
+    desk().language = next(other for other in LANGUAGES if other != language())
+    back = request.referrer or ""
+    return redirect(back, 303) if back.startswith(request.url_root) else go("home.home")
+
+
+@blueprint.get("/site.css")
+def site_style() -> ResponseReturnValue:
+    return send_file(_SITE_STATIC / "site.css", "text/css")
+
+
+@blueprint.get("/icon.svg")
+def icon() -> ResponseReturnValue:
+    return send_file(_SITE_STATIC / "icon.svg", "image/svg+xml")
+
+
+@blueprint.app_errorhandler(DuizhaoError)
+def refused(error: DuizhaoError) -> ResponseReturnValue:
+    return page("problem.html", problem=error.message), 422
+
+
+@blueprint.app_errorhandler(HTTPException)
+def failed(error: HTTPException) -> ResponseReturnValue:
+    problems = {
+        403: Message("desk.stale-form"),
+        404: Message("desk.no-page"),
+        413: Message("desk.too-large", limit=LIMIT_MB),
+        500: Message("desk.bug", error=repr(getattr(error, "original_exception", ""))),
+    }
+    status = error.code or 500
+    return page("problem.html", problem=problems.get(status, Message("desk.bad-request"))), status

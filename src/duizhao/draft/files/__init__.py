@@ -1,0 +1,1 @@
+"""Writing a plan as a project's files, and reading those files back as a plan."""

@@ -1,0 +1,1 @@
+"""Guessing from headers and values what each column of a sample is for."""

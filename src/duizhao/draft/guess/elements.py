@@ -1,0 +1,171 @@
+"""Choosing the columns that feed each element, by their headers and by their values."""
+
+from __future__ import annotations
+
+from duizhao.draft.guess.headers import Rank, Tier, header_of, value_place
+from duizhao.draft.guess.sketch import Sketch
+from duizhao.draft.guess.value_checks import fits, holds_known_kinds, holds_timestamps, is_prose
+from duizhao.draft.sample.profile import ColumnProfile
+from duizhao.messages import Message
+from duizhao.model import ELEMENTS
+
+#: Elements for which a second well-named column is more likely a rival, such as a sort form, than a second value.
+_SINGLE = ("title", "date")
+_PEOPLE = ("creator", "contributor", "publisher")
+#: Elements that describe the record as a whole, so that no one of its several parts can give them.
+_OF_THE_WHOLE = ("title", "date", "description", "type", "format", "rights")
+
+
+def draft_elements(sketch: Sketch, settled: set[str]) -> None:
+    """Feed each element that is not settled. Strong evidence goes first, so that a weak guess takes no column."""
+    open_elements = [element for element in ELEMENTS if element not in settled and element != "identifier"]
+    for tiers in ((Tier.STATED, Tier.NAME), (Tier.FALLBACK,), (Tier.WORD,)):
+        for element in open_elements:
+            if not _is_fed(sketch, element):
+                _feed(sketch, element, _candidates(sketch, element, tiers))
+            if element == "date" and Tier.NAME in tiers:
+                _draft_span(sketch)
+
+    if "type" in open_elements and not _is_fed(sketch, "type"):
+        _type_from_classes(sketch)
+    if "identifier" not in settled:
+        _more_identifiers(sketch)
+
+
+def _is_fed(sketch: Sketch, element: str) -> bool:
+    """A well-named column that is empty in the sample keeps its element, but leaves room for another."""
+    samples = map(sketch.sample_of, sketch.plan.columns_for(element))
+    return any(column and column.values for column in samples)
+
+
+def _is_free(sketch: Sketch, column: ColumnProfile) -> bool:
+    planned = sketch.planned[column]
+    is_parent = planned.term == sketch.plan.settings.get("parent")
+    return not (planned.elements or planned.options.get("link") or is_parent)
+
+
+def _candidates(sketch: Sketch, element: str, tiers: tuple[Tier, ...]) -> dict[ColumnProfile, Rank]:
+    """The columns that have such evidence for an element, and whose values do not speak against it."""
+    found = {}
+    for column, rank in sketch.ranked(element).items():
+        if rank.tier in tiers and _is_free(sketch, column) and _is_credible(sketch, column, element, rank):
+            found[column] = rank
+    return _one_for_each_heading(sketch, found)
+
+
+def _is_credible(sketch: Sketch, column: ColumnProfile, element: str, rank: Rank) -> bool:
+    if rank.tier == Tier.STATED or header_of(column).stem == element:
+        return not (column.in_list and element in _OF_THE_WHOLE and _has_plainer(sketch, column, element))
+    if column.in_list and element in _OF_THE_WHOLE and value_place(column) is None:
+        return False
+    if rank.tier == Tier.NAME:
+        is_standard_name = rank.place < 2  # such as 題名, which leaves no more doubt than `title`
+        return is_standard_name or fits(column, element)
+
+    is_key = sketch.planned[column].term in sketch.plan.key
+    if not column.values or (is_key and element != "title") or (element == "date" and holds_timestamps(column)):
+        return False
+    return fits(column, element) and (rank.tier != Tier.WORD or sketch.fill(column) >= 0.1)
+
+
+def _has_plainer(sketch: Sketch, column: ColumnProfile, element: str) -> bool:
+    return any(len(other.path) < len(column.path) for other in sketch.ranked(element))
+
+
+def _one_for_each_heading(sketch: Sketch, found: dict[ColumnProfile, Rank]) -> dict[ColumnProfile, Rank]:
+    """Under `subjects`, several columns may be called `name` or `label`. The deepest, best named one stands for all."""
+    parts: dict[tuple[str, str], list[ColumnProfile]] = {}
+    for column in found:
+        if sketch.headings(column) and value_place(column) is not None:
+            parts.setdefault((sketch.headings(column)[0], header_of(column).language), []).append(column)
+
+    for rivals in parts.values():
+        rivals.sort(key=lambda column: (-round(sketch.fill(column) * 2), -len(column.path), value_place(column)))
+        for rival in rivals[1:]:
+            if found[rival] == found[rivals[0]]:
+                del found[rival]
+    return found
+
+
+def _feed(sketch: Sketch, element: str, found: dict[ColumnProfile, Rank]) -> None:
+    if not found:
+        return
+
+    ranked = sorted(found, key=lambda column: (found[column].tier, sketch.fill(column) < 0.5))
+    best = ranked[0]
+    chosen = [best, *(column for column in ranked[1:] if _adds_to(element, best, column, found[column]))]
+    if element in _PEOPLE and not all(map(is_prose, chosen)):
+        chosen = [column for column in chosen if found[column].tier == Tier.STATED or not is_prose(column)]
+
+    for column in chosen:
+        planned = sketch.planned[column]
+        sketch.plan.feed(element, planned)
+        if found[column].tier == Tier.WORD:
+            planned.doubt = Message("drafts.doubt-header")
+        elif not fits(column, element):
+            planned.doubt = Message("drafts.doubt-values")
+
+        if element == "date" and _is_twin(best, column):
+            planned.options.setdefault("date", True)
+
+
+def _adds_to(element: str, best: ColumnProfile, column: ColumnProfile, rank: Rank) -> bool:
+    """Whether a second column feeds the element too."""
+    if rank.tier == Tier.STATED:
+        return True
+    if _is_twin(best, column):
+        # A name or a date in two languages is still one. Numbered columns hold several.
+        is_translation = header_of(best).language != header_of(column).language
+        return not (is_translation and element in (*_PEOPLE, "date")) or best.rows.isdisjoint(column.rows)
+    if element in _SINGLE:
+        return element == "title" and bool(column.rows) and best.rows.isdisjoint(column.rows)
+    return rank.tier == Tier.NAME or (rank.tier == Tier.FALLBACK and element == "subject")
+
+
+def _is_twin(first: ColumnProfile, second: ColumnProfile) -> bool:
+    """Whether two columns are one field in two languages, or numbered repeats of it."""
+    if first is second or (first.table, first.path[:-1]) != (second.table, second.path[:-1]):
+        return False
+    return header_of(first).stem == header_of(second).stem
+
+
+def _draft_span(sketch: Sketch) -> None:
+    """A start and an end column date the records that no other column does."""
+    start, end = (_first_dated(sketch, entry) for entry in ("start", "end"))
+    dated = [sketch.sample_of(planned) for planned in sketch.plan.columns_for("date")]
+    if not start and end:  # under a heading such as `Production date`, the start was taken for the date itself
+        start = next((column for column in sketch.ranked("start") if column in dated), None)
+        dated = [column for column in dated if column is not start]
+    if not start or any(column and len(column.rows & start.rows) > 0.1 * len(start.rows) for column in dated):
+        return
+
+    planned = sketch.planned[start]
+    sketch.plan.feed("date", planned)
+    planned.options.setdefault("date", True)
+    if end:
+        planned.options.setdefault("end", sketch.planned[end].term)
+    personal = sketch.ranked("life", sketch.profile.records.columns)
+    if any(not column.rows.isdisjoint(start.rows) for column in personal):
+        planned.doubt = Message("drafts.doubt-life")
+
+
+def _first_dated(sketch: Sketch, entry: str) -> ColumnProfile | None:
+    usable = (column for column in sketch.ranked(entry) if column.values and not column.in_list)
+    return next((column for column in usable if _is_free(sketch, column) and fits(column, "date")), None)
+
+
+def _type_from_classes(sketch: Sketch) -> None:
+    """A classification whose values are kinds of thing, such as 照片 or Painting, gives the type too."""
+    for column, rank in sketch.ranked("subject").items():
+        if rank.tier == Tier.FALLBACK and holds_known_kinds(column):
+            sketch.plan.feed("type", sketch.planned[column])
+            return
+
+
+def _more_identifiers(sketch: Sketch) -> None:
+    """The key is the identifier. Columns that are called dc:identifier outright stand beside it."""
+    ranks = sketch.ranked("identifier")
+    stated = [sketch.planned[column] for column, rank in ranks.items() if rank.tier == Tier.STATED]
+    if any(planned.term not in sketch.plan.key for planned in stated):
+        for planned in (*map(sketch.plan.column, sketch.plan.key), *stated):
+            sketch.plan.feed("identifier", planned)

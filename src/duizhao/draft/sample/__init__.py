@@ -1,0 +1,1 @@
+"""Reading sample files, and describing what their columns hold."""

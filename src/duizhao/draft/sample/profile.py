@@ -1,0 +1,186 @@
+"""What the columns of a table hold."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from duizhao.draft.fields import as_list
+from duizhao.draft.plan import ColumnPlan, Plan
+from duizhao.draft.sample.qualifiers import qualified_columns
+from duizhao.model import Column, Finding, Record, Row
+from duizhao.project.headers import is_ours, normal
+from duizhao.values.notes import note_of
+from duizhao.values.text import clean
+
+#: What database exports write for "no value".
+NULLS = ("NULL", "null", "\\N", "#N/A", "NaN", "[]")
+_COUNTED = 20_000  # rows; later ones are read only for columns not seen before
+_KEPT = 2_000  # rows that are kept whole
+_TRIED = 500  # rows that are kept to be run through the rules
+_JUDGED = 500  # of a column's different values, when a share of them is wanted
+
+
+@dataclass(eq=False)
+class ColumnProfile:
+    #: As it was first seen.
+    column: Column
+    #: The joined table that it belongs to, if it is not the records' own.
+    table: str = ""
+    values: Counter[str] = field(default_factory=Counter)
+    #: The counted rows in which it has a value.
+    rows: set[int] = field(default_factory=set)
+    nulls: set[str] = field(default_factory=set)
+    #: Whether a workbook hides it.
+    hidden: bool = False
+    #: Whether it is part of something that a record has several of, such as one of its makers.
+    in_list: bool = False
+    #: The addresses that its cells link to.
+    links: set[str] = field(default_factory=set)
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        return self.column.path
+
+    @property
+    def name(self) -> str:
+        return self.column.name
+
+    def share(self, test: Callable[[str], object]) -> float:
+        """The part of its filled cells that pass a test, estimated from values spread over the table."""
+        judged = list(self.values.items())[:: len(self.values) // _JUDGED + 1]
+        return sum(count for value, count in judged if test(value)) / (sum(count for _, count in judged) or 1)
+
+    def add(self, row: int, cell: str) -> str:
+        """Count a cell. Returns its value."""
+        value = clean(cell)
+        if value in NULLS:
+            self.nulls.add(value)
+            return ""
+        if value:
+            self.values[value] += 1
+            self.rows.add(row)
+        if link := note_of(cell, "link"):
+            self.links.add(link)
+        return value
+
+
+#: One row's filled cells.
+SampleRow = dict[ColumnProfile, list[str]]
+
+
+class Table:
+    """The rows of one or more files that hold the same kind of thing."""
+
+    def __init__(self, name: str = "") -> None:
+        self.name, self.rows = name, 0
+        self.sample: list[SampleRow] = []
+        #: The sample's first rows as they were read, for a trial of the rules.
+        self.first_rows: list[Row] = []
+        self._by_name: dict[str, ColumnProfile] = {}
+        self._by_path: dict[tuple[str, ...], ColumnProfile] = {}
+
+    @property
+    def columns(self) -> list[ColumnProfile]:
+        return list(self._by_name.values())
+
+    def named(self, name: str) -> ColumnProfile | None:
+        return self._by_name.get(normal(name))
+
+    def profile_of(self, column: Column) -> ColumnProfile:
+        """Headers that differ only in case, spacing or punctuation are one column, as they will be one field."""
+        if column.path not in self._by_path:
+            self._by_path[column.path] = self._by_name.setdefault(normal(column.name), ColumnProfile(column))
+        return self._by_path[column.path]
+
+    def add(self, row: Row | Record) -> None:
+        counted = self.rows < _COUNTED and not row.fault
+        self.rows += counted
+
+        filled: SampleRow = {}
+        values = row.values
+        for column, cell in zip(qualified_columns(row.layout, values), values, strict=False):
+            if not column.path or is_ours(column):
+                continue
+            profile = self.profile_of(column)
+            profile.in_list |= max(column.steps[:-1], default=1) > 1
+            if counted and (value := profile.add(self.rows, cell)):
+                filled.setdefault(profile, []).append(value)
+
+        if counted and len(self.sample) < _KEPT:
+            self.sample.append(filled)
+        if counted and len(self.first_rows) < _TRIED:
+            self.first_rows.append(Row(row.place, row.layout, values))
+
+    def absorb(self, other: Table) -> None:
+        """Take another table's rows after these."""
+        for theirs in other.columns:
+            ours = self.profile_of(theirs.column)
+            ours.values += theirs.values
+            ours.rows |= {self.rows + row for row in theirs.rows}
+            ours.nulls |= theirs.nulls
+            ours.links |= theirs.links
+            ours.hidden |= theirs.hidden
+            ours.in_list |= theirs.in_list
+
+        for row in other.sample[: _KEPT - len(self.sample)]:
+            self.sample.append({self.profile_of(theirs.column): values for theirs, values in row.items()})
+        self.first_rows += other.first_rows[: _TRIED - len(self.first_rows)]
+        self.rows += other.rows
+
+
+@dataclass
+class Join:
+    """A second table, whose `id` column holds what the records' `on` column refers to."""
+
+    table: Table
+    id: ColumnProfile
+    on: ColumnProfile
+    #: What its rows are, such as `maker`. Empty if they only say more about the records.
+    about: str = ""
+
+
+@dataclass
+class Profile:
+    """All that was learnt from the sample files."""
+
+    records: Table
+    joins: list[Join] = field(default_factory=list)
+    #: The first file, to name in messages.
+    file: str = ""
+    #: The reading options that were given, and those that were found out.
+    given: dict[str, str | list[str]] = field(default_factory=dict)
+    detected: dict[str, str] = field(default_factory=dict)
+    standard: str = ""
+    warnings: list[Finding] = field(default_factory=list)
+
+    @property
+    def rows(self) -> int:
+        return self.records.rows
+
+    @property
+    def columns(self) -> list[ColumnProfile]:
+        return self.records.columns + [column for join in self.joins for column in join.table.columns]
+
+    def planned(self, plan: Plan) -> dict[ColumnProfile, ColumnPlan]:
+        """Each column of the sample that a plan names → its entry there."""
+        return {found: column for column in plan.columns if (found := self.find(column))}
+
+    def find(self, planned: ColumnPlan) -> ColumnProfile | None:
+        """What the sample holds in a column of a plan."""
+        joined = {join.table.name: join.table for join in self.joins}
+        table = joined.get(planned.options["table"]) if "table" in planned.options else self.records
+        if table is None or "from" in planned.options:
+            return None
+
+        names = (planned.name, *as_list(planned.options.get("aliases")))
+        return next(filter(None, map(table.named, names)), None)
+
+
+def profile_rows(rows: Iterable[Row | Record]) -> Profile:
+    """The profile of rows that come from no file, such as those that a site has stored."""
+    table = Table()
+    for row in rows:
+        table.add(row)
+    return Profile(table)

@@ -1,0 +1,111 @@
+"""Any query as a SELECT that may be sent to an outside store.
+
+Stores differ in what DESCRIBE gives, in how FROM combines with the protocol's dataset, and in whether they say that
+a CONSTRUCT was cut short. So they are only ever asked for solutions, in a dataset that the protocol names.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from duizhao.graph.remote import virtuoso
+from duizhao.graph.remote.tokens import Respelt, cut_at, is_iri, not_portable, spelt
+from duizhao.messages import Message
+from duizhao.rdf import sparql
+from duizhao.rdf.iris import XSD
+from duizhao.rdf.sparql import QueryError
+
+
+class PortableQuery:
+    """The query must have passed `sparql.check`. Raises QueryError if it asks for more than standard SPARQL."""
+
+    def __init__(self, query: str, base: str, prefixes: Mapping[str, str]) -> None:
+        respelt = Respelt(query, base, prefixes)
+        self.base, self.variables = respelt.base, respelt.variables
+        #: The IRIs after FROM and after FROM NAMED.
+        self.default_graphs: list[str] = []
+        self.named_graphs: list[str] = []
+
+        tokens = self._without_dataset(respelt.tokens)
+        self._guard(tokens)
+        self.form, *rest = tokens
+        if self.form not in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE"):
+            raise not_portable()
+
+        #: What is selected, constructed or described.
+        self.head, body = _head_and_body(self.form, rest)
+        self._body, limit = cut_at("LIMIT", virtuoso.with_values_inside(body))
+        self._body += limit[2:]  # an OFFSET
+        self._limit = int(limit[1]) if limit else None
+
+    def _without_dataset(self, tokens: list[str]) -> list[str]:
+        kept, rest = [], iter(tokens)
+        for token in rest:
+            if token != "FROM":
+                kept.append(token)
+            elif (graph := next(rest, "")) == "NAMED":
+                self.named_graphs.append(next(rest, "")[1:-1])
+            else:
+                self.default_graphs.append(graph[1:-1])
+        return kept
+
+    def _guard(self, tokens: list[str]) -> None:
+        """The respelt query is what the store gets, so it is checked in its own right."""
+        if not self._parses(tokens) or sparql.has_dataset(spelt(tokens), self.base, {}):
+            raise not_portable()
+
+        for position, (token, following) in enumerate(pairwise([*tokens, ""])):
+            if token.lower().startswith(virtuoso.EXTENSIONS):
+                raise QueryError(Message("query.extension", iri=token))
+            may_be_call = following == "(" and is_iri(token) and not token.startswith(f"<{XSD}")
+            if may_be_call and not self._is_term(tokens[:position], tokens[position + 1 :]):
+                raise QueryError(Message("query.extension", iri=token))
+
+    def _is_term(self, before: list[str], after: list[str]) -> bool:
+        """Whether a variable could stand between these tokens, and a function could not."""
+        return self._parses([*before, "?term", *after]) and not self._parses([*before, "COALESCE", *after])
+
+    def _parses(self, tokens: list[str]) -> bool:
+        try:
+            sparql.check(spelt(tokens), self.base, {})
+        except QueryError:
+            return False
+        return True
+
+    def limit(self, rows_wanted: int | None) -> int | None:
+        """The most solutions that the store is asked for."""
+        wanted = {"ASK": 1, "SELECT": rows_wanted}.get(self.form)
+        return min((limit for limit in (self._limit, wanted) if limit is not None), default=None)
+
+    def select(self, limit: int | None, named: Sequence[str], nowhere: str) -> str:
+        """The SELECT to send. A graph that is not `named` is asked for as `nowhere`, which is named but empty.
+
+        Virtuoso would count one solution in it otherwise, and take any EXISTS about it to be true.
+        """
+        selected = self.head
+        if self.form != "SELECT":
+            selected = [*dict.fromkeys(token for token in self.head if token.startswith("?"))] or ["*"]
+        tokens = ["SELECT", *selected, *self._body]
+        if limit is not None:
+            tokens += ["LIMIT", str(limit)]
+
+        for position, (before, token) in enumerate(pairwise(tokens), 1):
+            if before == "GRAPH" and is_iri(token) and token[1:-1] not in named:
+                tokens[position] = f"<{nowhere}>"
+        return f"BASE <{self.base}> {spelt(virtuoso.with_chinese_intact(tokens))}"
+
+
+def _head_and_body(form: str, tokens: list[str]) -> tuple[list[str], list[str]]:
+    if form == "CONSTRUCT":
+        if tokens[0] == "WHERE":  # the short form, whose pattern is its template
+            return tokens[1 : tokens.index("}") + 1], tokens
+        end = tokens.index("}") + 1
+        return tokens[:end], tokens[end:]
+
+    head, body = cut_at("WHERE", tokens)
+    if not body:
+        head, body = cut_at("{", tokens)
+    if form == "DESCRIBE" and not all(token == "*" or token.startswith(("?", "<")) for token in head):
+        raise not_portable()
+    return head, body or ["{", "}"]

@@ -1,0 +1,178 @@
+"""Searching the published records, with facets."""
+
+from __future__ import annotations
+
+import math
+import sqlite3
+import threading
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple, Protocol
+from weakref import WeakKeyDictionary
+
+from duizhao.ledger.items import Item
+from duizhao.ledger.search.entry import NAME_FACETS, part_tag, tag
+from duizhao.ledger.search.fulltext import TextSearch
+from duizhao.ledger.search.listings import ORDERS, Listings, count_labels, ids_from, matching
+from duizhao.ledger.search.record_sets import RecordSet, among, members, record_set
+
+#: The facets that have few values. All of those are counted.
+FACETS = ("project", "type", "decade", "language", "licence", "county", "picture")
+#: How many of a name facet's commonest values are counted.
+NAMES_COUNTED = 12
+#: In a larger result, the commonest names are picked from an even sample of this size. Their counts are still exact.
+_SAMPLE = 1500
+
+_listings: WeakKeyDictionary[object, Listings] = WeakKeyDictionary()
+_reading = threading.Lock()
+
+
+class View(Protocol):
+    """One consistent view of the ledger."""
+
+    @property
+    def db(self) -> sqlite3.Connection: ...
+    @property
+    def state(self) -> object:
+        """The same object for every view of one commit."""
+
+    def by_ids(self, ids: list[int]) -> list[Item]: ...
+
+
+def listings_of(view: View) -> Listings:
+    with _reading:
+        if view.state not in _listings:
+            _listings[view.state] = Listings(view.db)
+        return _listings[view.state]
+
+
+class Search(NamedTuple):
+    text: str = ""
+    #: One of FACETS → the value that records must have. `has` and `lacks` take a Dublin Core element.
+    filters: Mapping[str, str] = {}
+    #: Only records that link to a name with this label.
+    label: str = ""
+    #: Pairs of one of NAME_FACETS and a label, all of which records must have.
+    names: Sequence[tuple[str, str]] = ()
+    #: Only records whose dates reach into these years. Either end may be open.
+    years: tuple[int | None, int | None] = (None, None)
+    #: Only the parts of the record with this IRI.
+    part_of: str = ""
+    #: One of ORDERS. Anything else is relevance, or with no text the order of loading.
+    order: str = ""
+
+
+class Matches:
+    """All that a search finds."""
+
+    def __init__(self, view: View, wanted: Search) -> None:
+        self._view, self._wanted, self._listings = view, wanted, listings_of(view)
+        self.text = TextSearch(view.db, wanted.text)
+        self._unfiltered = self._before_filters()
+        self._records = self._filtered()
+        self.total = self._records.bit_count()
+
+    def _before_filters(self) -> RecordSet:
+        db, wanted, listings = self._view.db, self._wanted, self._listings
+        records = record_set(self.text.ids) if wanted.text.strip() else listings.everything
+        if wanted.label:
+            records &= listings.named(db, wanted.label)
+        for facet, label in wanted.names:
+            records &= listings.named(db, label, facet)
+        if wanted.years != (None, None):
+            records &= listings.overlapping(*wanted.years)
+        if wanted.part_of:
+            records &= record_set(matching(db, f'"{part_tag(wanted.part_of)}"'))
+        return records
+
+    def _filtered(self, but: str = "") -> RecordSet:
+        records = self._unfiltered
+        for facet, value in self._wanted.filters.items():
+            if facet != but:
+                records &= self._listings.having(facet, value)
+        return records
+
+    def page(self, offset: int, limit: int) -> list[Item]:
+        if offset >= self.total:
+            return []
+        end = min(offset + limit, self.total)
+        return self._view.by_ids(list(islice(self._in_order(), offset, end)))
+
+    def spread(self, count: int) -> list[Item]:
+        """That many records, evenly spaced among the matches."""
+        step = max(1, self.total // count)
+        return self._view.by_ids(list(islice(members(self._records), 0, step * count, step)))
+
+    def _in_order(self) -> Iterator[int]:
+        if self._wanted.order in ORDERS:
+            return among(self._records, self._listings.order(self._view.db, self._wanted.order))
+        if self.text.words:
+            return among(self._records, self.text.ranked())
+        return members(self._records)
+
+    def count_with(self, facet: str, value: str) -> int:
+        return (self._records & self._listings.having(facet, value)).bit_count()
+
+    def counts(self, facet: str) -> dict[str, int]:
+        """For one of FACETS: value → how many records there would be with that value chosen instead."""
+        records = self._filtered(but=facet)
+        counts = {}
+        for value, holders in self._listings.facets.get(facet, {}).items():
+            if count := (records & holders).bit_count():
+                counts[value] = count
+        return counts
+
+    def name_counts(self) -> dict[str, dict[str, int]]:
+        """Each of NAME_FACETS → its commonest labels → how many of these records have each."""
+        db, step = self._view.db, math.ceil(self.total / _SAMPLE) or 1
+        sample = list(islice(members(self._records), 0, None, step))
+
+        found = {}
+        for facet, counted in count_labels(db, sample).items():
+            counts = dict(counted.most_common(NAMES_COUNTED))
+            if step > 1:
+                for label in counts:
+                    counts[label] = (self._records & self._listings.named(db, label, facet)).bit_count()
+            found[facet] = counts
+        return found
+
+
+class Hits(NamedTuple):
+    total: int
+    items: list[Item]
+
+
+def search(view: View, wanted: Search, offset: int, limit: int) -> Hits:
+    matches = Matches(view, wanted)
+    return Hits(matches.total, matches.page(offset, limit))
+
+
+def parts(view: View, whole: str, limit: int) -> Hits:
+    """The records that are part of the one with this IRI, in the order of loading."""
+    ids = sorted(matching(view.db, f'"{part_tag(whole)}"'))
+    return Hits(len(ids), view.by_ids(ids[:limit]))
+
+
+def related(view: View, item: Item, limit: int, other_than: Sequence[int] = ()) -> list[Item]:
+    """The records that share most of this one's creators, subjects and places. A rare name counts for more."""
+    scores: dict[int, float] = defaultdict(float)
+    labels = count_labels(view.db, [item.id])
+    for facet in NAME_FACETS:
+        for label in islice(labels[facet], 8):
+            neighbours = _neighbours(view.db, tag(label, facet), item.id)
+            for number in neighbours:
+                scores[number] += 1 / math.sqrt(len(neighbours))
+
+    others = [number for number in scores if number not in other_than]
+    others.sort(key=lambda number: (-scores[number], abs(number - item.id)))
+    return view.by_ids(others[:limit])
+
+
+def _neighbours(db: sqlite3.Connection, token: str, item_id: int) -> list[int]:
+    """Other records with a tag. Of a great many, only those loaded just after or just before this one."""
+    after = ids_from(db, "SELECT rowid AS id FROM search(?) WHERE rowid > ? LIMIT 40", f'"{token}"', item_id)
+    if len(after) == 40:
+        return after
+    query = "SELECT rowid AS id FROM search(?) WHERE rowid < ? ORDER BY rowid DESC LIMIT ?"
+    return after + ids_from(db, query, f'"{token}"', item_id, 40 - len(after))

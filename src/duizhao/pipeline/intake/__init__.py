@@ -1,0 +1,1 @@
+"""Taking rows in: giving each its key, and settling duplicate keys, multi-row records and joins."""

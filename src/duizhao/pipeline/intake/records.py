@@ -1,0 +1,211 @@
+"""Reading files to their end before any record is judged.
+
+Only then is it known which keys repeat, what a second table holds, and that no file is broken.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, groupby, islice
+from pathlib import Path, PurePath
+from typing import TypeVar
+
+from duizhao.messages import Message
+from duizhao.model import Finding, Record, Row, pack_cells
+from duizhao.model.progress import Progress
+from duizhao.pipeline import privacy
+from duizhao.pipeline.cells import key_in, key_of
+from duizhao.pipeline.intake import multi_row, workbook_roundtrip
+from duizhao.pipeline.intake.columns import ColumnCheck
+from duizhao.pipeline.intake.duplicate_keys import settle
+from duizhao.pipeline.intake.joins import Tables
+from duizhao.pipeline.intake.spool import Spool
+from duizhao.project import Project
+from duizhao.readers import ReadOptions, Roles, Source, open_sources, read
+from duizhao.readers.trees.selectors import is_selector
+from duizhao.values.origins import origin_of
+
+T = TypeVar("T")
+
+
+def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    items = iter(items)
+    while batch := list(islice(items, size)):
+        yield batch
+
+
+class Intake:
+    def __init__(self, project: Project, foresee: Callable[[Iterable[Record]], None] = lambda records: None) -> None:
+        """`foresee` is shown the rows as they are read, each as its record will be unless its key repeats."""
+        self.project, self._foresee = project, foresee
+        #: Key → the spelling, with invisible characters, under which a site has already published it.
+        self.spellings: dict[str, str] = {}
+        self.tables = Tables(project)
+
+        #: The files and sheets that were read, and whether any of them was not a second table.
+        self.sources: list[Source] = []
+        self.has_records_file = False
+        #: The keys that the files say are deleted.
+        self.deletions: set[str] = set()
+        #: Findings about whole files, and one for each row that only repeats another.
+        self.findings: list[Finding] = []
+        #: How many such rows each key has. It is known once `records` has begun.
+        self.repeated: Counter[str] = Counter()
+
+        self._spool, self._columns = Spool(), ColumnCheck(project)
+        #: A harvested record's identifier → the keys of the records that were nested in it.
+        self._parts: dict[str, list[str]] = defaultdict(list)
+        #: Rows up to this number are not stored ones.
+        self._last_given = 0
+
+    def close(self) -> None:
+        self._spool.close()
+
+    @property
+    def files(self) -> list[str]:
+        return list(dict.fromkeys(source.name for source in self.sources))
+
+    def __contains__(self, key: str) -> bool:
+        return self._spool.holds(key, self._spool.last_number)
+
+    def __len__(self) -> int:
+        return len(self._spool)
+
+    def check_replace(self) -> None:
+        """Raise unless the files can stand for all of the project's records."""
+        for source in self.sources:
+            if refusal := source.replace_refusal():
+                raise refusal
+
+    def read(
+        self,
+        paths: Iterable[Path],
+        options: ReadOptions,
+        progress: Progress,
+        rows_of: Callable[[Source], Iterator[Row]] = read,
+    ) -> None:
+        """Raises DuizhaoError if a file is unreadable or lacks a column that cannot be done without.
+
+        `rows_of` lets a caller who has read a source before give its rows again.
+        """
+        options = options.over(self.project.definition.source)
+        recognise = self.project.headers.recognise
+        if self.tables:  # one may be another sheet of the records' workbook
+            options, recognise = replace(options, sheet=options.sheet or "*"), self.tables.recognise
+
+        with open_sources(paths, options, recognise, self._roles()) as sources:
+            for given, members in groupby(sources, lambda source: source.given):
+                progress.start(Message("intake.reading", name=PurePath(given).name or given))
+                for source in members:
+                    self._read_source(source, rows_of(source), progress)
+                self._columns.finish()
+
+        self._last_given = self._spool.last_number
+        self.deletions = {key for key in self.deletions if key not in self}
+        self.findings += self._columns.take_warnings()
+
+    def _roles(self) -> Roles:
+        project, tested = self.project, privacy.tested_fields(self.project)
+        by_selector = any(is_selector(name) for field in tested for name in (field.column, *field.aliases))
+        return Roles(
+            keys=frozenset(field.name for field in project.definition.key),
+            tested=frozenset(field.name for field in tested),
+            private=frozenset(field.name for field in project.fields if field.private or field.private_if),
+            select=project.select if by_selector else None,
+        )
+
+    def _read_source(self, source: Source, rows: Iterator[Row], progress: Progress) -> None:
+        head = list(islice(rows, 1))
+        if table := self.tables.identify(source, head):
+            self.findings += self.tables.read(table, self._columns.of_table(table, source, chain(head, rows)))
+        else:
+            self._read_records(source, chain(head, rows), progress)
+
+        self.sources.append(source)
+        self.findings += source.warnings
+
+    def _read_records(self, source: Source, rows: Iterator[Row], progress: Progress) -> None:
+        self.has_records_file = True
+        earlier = self._spool.last_number
+        if source.header:
+            rows = workbook_roundtrip.restored(rows)
+        records = self._keyed(source, multi_row.with_dittos(self.project, rows))
+        for batch in batched(multi_row.with_continuations(self.project, records), 1000):
+            self._spool.add(batch)
+            if source.harvested:  # a later response has the newer version
+                self._spool.remove(self._with_parts(record.key for record in batch), earlier)
+                self._note_parts(batch)
+            if not self.tables:
+                self._foresee(batch)
+            progress.advance(len(batch))
+
+        for row in source.deletions:
+            self._delete(row, earlier)
+
+    def _note_parts(self, records: list[Record]) -> None:
+        for record in records if self.project.has_nested_records else []:
+            if (origin := origin_of(record.values)) and origin.identifier != record.key:
+                self._parts[origin.identifier].append(record.key)
+
+    def _with_parts(self, keys: Iterable[str]) -> list[str]:
+        return [found for key in keys for found in (key, *self._parts.get(key, ()))]
+
+    def _keyed(self, source: Source, rows: Iterator[Row]) -> Iterator[Record]:
+        project, seen = self.project, None
+        for place, layout, values, fault in rows:
+            selected_layout, selected = project.select(layout, values) if project.has_selectors else (layout, values)
+            if selected_layout is not seen:
+                seen, binding = selected_layout, project.headers.bind(selected_layout)
+                self._columns.note(source, place, binding)
+
+            key, _ = key_in(project.definition, binding, selected)
+            yield Record(self.spellings.get(key, key), place, layout, pack_cells(values), fault)
+
+        if seen is None and source.header:
+            place, layout = source.header
+            self._columns.note(source, place, project.headers.bind(layout))
+
+    def _delete(self, row: Row, earlier: int) -> None:
+        """A record that comes again further down the same file stays. Rows up to `earlier` are from other files."""
+        if not (key := self._record(row).key):
+            cause, message = Message("intake.keyless-deletion-cause"), Message("intake.keyless-deletion")
+            self.findings.append(Finding("warning", cause, message, row.place))
+            return
+
+        rows = self._spool.of_key(key)
+        again = [number for number, record in rows.items() if number > earlier and record.place.row > row.place.row]
+        self._spool.remove(self._with_parts([key]), again[0] - 1 if again else self._spool.last_number)
+        self.deletions.add(key)
+
+    def add(self, rows: Iterable[Row], unless_present: bool = False) -> None:
+        """Add rows that come from no file. With `unless_present`, what the files say of a key wins."""
+        records = list(map(self._record, rows))
+        if unless_present:
+            self._spool.add(record for record in records if not self._is_given(record.key))
+        else:
+            self._spool.add(records)
+            self._last_given = self._spool.last_number
+
+    def _record(self, row: Row) -> Record:
+        key, _ = key_of(self.project, row.layout, row.values)
+        return Record(self.spellings.get(key, key), row.place, row.layout, pack_cells(row.values), row.fault)
+
+    def _is_given(self, key: str) -> bool:
+        return bool(key) and (key in self.deletions or self._spool.holds(key, self._last_given))
+
+    def records(self) -> Iterator[Record]:
+        """Every record in file order. Rows that share a key are merged, or taken once, or each given a `clash`."""
+        changed: dict[int, Record | None] = {}
+        self.repeated.clear()
+        for key in self._spool.repeated_keys():
+            settlement = settle(self.project, self._spool.of_key(key))
+            changed |= settlement.records
+            self.findings += settlement.repeats
+            self.repeated.update(finding.key for finding in settlement.repeats)
+
+        joins = bool(self.tables)
+        for number, stored in self._spool.numbered():
+            if record := changed.get(number, stored):
+                yield self.tables.join(record) if joins else record

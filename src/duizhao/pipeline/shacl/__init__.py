@@ -1,0 +1,1 @@
+"""Validating records against their project's SHACL shapes."""

@@ -1,0 +1,1 @@
+"""Reading the standard formats of libraries and archives: MARC, MODS, EAD, Dublin Core and OAI-PMH."""

@@ -1,0 +1,1 @@
+"""Reading a grid of cells as records: delimited text, the header, and the rows below it."""

@@ -1,0 +1,1 @@
+"""Reading spreadsheets of every kind into sheets of cells."""

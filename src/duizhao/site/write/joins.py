@@ -1,0 +1,54 @@
+"""Keeping a project's second tables between loads, and finding the stored records that a change in one concerns."""
+
+from __future__ import annotations
+
+import sqlite3
+
+from duizhao.ledger import joins
+from duizhao.ledger.sources import Sources
+from duizhao.model import Record, Row
+from duizhao.pipeline.intake.records import Intake, batched
+
+#: A table's name → some of its ids.
+Ids = dict[str, set[str]]
+
+
+def recall(db: sqlite3.Connection, intake: Intake) -> None:
+    """Give an intake the tables as earlier loads left them."""
+    for name in intake.project.definition.tables:
+        for record in joins.rows(db, intake.project.name, name):
+            intake.tables.stored[name].setdefault(record.key, []).append(record)
+
+
+def store(db: sqlite3.Connection, event: int, intake: Intake, replace: bool) -> Ids:
+    """Keep the tables that were read, and say which ids have changed. With `replace`, their other rows go."""
+    changed: Ids = {}
+    for name, given in intake.tables.given.items():
+        stored = intake.tables.stored[name]
+        ids = {key for key, rows in given.items() if _content(rows) != _content(stored.get(key, []))}
+        if replace:
+            ids |= stored.keys() - given.keys()
+            stored.clear()
+
+        if ids:
+            changed[name] = ids
+            rows = (record for key, records in given.items() if key in ids for record in records)
+            joins.replace(db, event, intake.project.name, name, ids, rows)
+    return changed
+
+
+def add_users(sources: Sources, intake: Intake, changed: Ids) -> None:
+    """Put the stored rows that refer to these ids in the intake, which will join them anew."""
+    tables = intake.project.definition.tables
+    keys: dict[str, None] = {}
+    for row in sources.latest() if changed else []:
+        if any(ids.intersection(intake.tables.ids_in(row.record, tables[name])) for name, ids in changed.items()):
+            keys[row.record.key] = None
+
+    for some in batched(filter(None, keys), 1000):
+        records = [row.record for row in sources.of_keys(some) if not row.kept]
+        intake.add((Row(r.place, r.layout, r.values, r.fault) for r in records), unless_present=True)
+
+
+def _content(rows: list[Record]) -> list[tuple[str, bytes, str]]:
+    return [(row.layout, row.cells, row.fault) for row in rows]

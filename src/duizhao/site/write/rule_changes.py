@@ -1,0 +1,111 @@
+"""What a change to a project's files does to privacy, found by screening a row under the old files and the new."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from duizhao.errors import DuizhaoError
+from duizhao.ledger.sources import StoredRow
+from duizhao.messages import Message
+from duizhao.model import Place, Record
+from duizhao.pipeline import privacy
+from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.undecided import is_left_out
+from duizhao.project import Project
+from duizhao.project.definition import Field
+from duizhao.site.write.changes import Disclosure
+from duizhao.site.write.publisher import Effect
+
+
+class Edit:
+    """`old` is the project as it was last loaded, if it ever was."""
+
+    def __init__(self, old: Project | None, new: Project) -> None:
+        self.old, self.new = old or new, new
+        self.is_edit = self.old.fingerprint != new.fingerprint
+        #: Whether project.toml differs. No other file has a say in what is hidden.
+        self.touches_privacy = _settings_of(self.old) != _settings_of(new)
+        self.disclosure = Disclosure()
+
+    def withholds(self, record: Record) -> bool:
+        """Whether a row that is now withheld owes that to the edit, and not to what it says."""
+        if not self.touches_privacy:
+            return False
+        before = privacy.screen(self.old, record, Cells(self.old, record))
+        return not before.withheld or before.in_doubt
+
+    def note_publication(self, record: Record, effect: Effect, stored: bool) -> None:
+        """Count what a publication shows that the old files would have hidden. `stored` rows were loaded under them."""
+        if not self.touches_privacy or effect == "unchanged":
+            return
+
+        old_cells = Cells(self.old, record)
+        before = privacy.screen(self.old, record, old_cells)
+        # A new file may simply not suit the old settings, as when a column is renamed in both.
+        if effect == "added" and (before.withheld or before.fault) and (stored or not before.in_doubt):
+            self.disclosure.add_record(record.key)
+
+        was_hidden = set(privacy.hidden_positions(self.old, old_cells, before))
+        was_read = {position for positions in old_cells.binding.positions.values() for position in positions}
+        cells = Cells(self.new, record)
+        privacy.conceal(self.new, cells, privacy.screen(self.new, record, cells))
+        for field in self.new.fields:
+            filled = set(cells.filled(field))
+            newly_read = filled - was_read and (stored or field.name not in self.old.definition.fields)
+            if filled & was_hidden or newly_read:
+                self.disclosure.fields[cells.column(field)] += 1
+
+
+def check_stored_rows(edit: Edit, rows: Iterable[StoredRow]) -> None:
+    """Refuse an edit that leaves a privacy test without its column in rows that no file is replacing."""
+    new_tests = _newly_tested(edit)
+    if not new_tests:
+        return
+
+    # XML and JSON leave empty fields out, so there a column need only stand in some record of the file.
+    found: set[tuple[str, Field]] = set()
+    lacking: dict[tuple[str, Field], Place] = {}
+    for row in rows:
+        cells, place = Cells(edit.new, row.record), row.record.place
+        if edit.old.has_nested_records:  # as they were read, they inherited only the fields that were tested then
+            raise DuizhaoError(Message("site.nested-untestable", project=edit.new.name, file=place.file))
+
+        present = set(cells.binding.positions)
+        found.update((place.file, field) for field in new_tests if field in present)
+        for field in privacy.needed_fields(edit.new, present):
+            if field in new_tests and field not in present:
+                if not is_left_out(cells, field) or _lost_its_value(edit, row.record, field):
+                    raise _no_column(edit, field, place)
+                lacking.setdefault((place.file, field), place)
+
+    for (file, field), place in lacking.items():
+        if (file, field) not in found:
+            raise _no_column(edit, field, place)
+
+
+def _newly_tested(edit: Edit) -> set[Field]:
+    """The tested fields that the stored rows were not checked for when they were loaded."""
+    checked = [{field.column, *field.aliases} for field in privacy.tested_fields(edit.old)]
+    return {
+        field
+        for field in privacy.tested_fields(edit.new)
+        if not any(names <= {field.column, *field.aliases} for names in checked)
+    }
+
+
+def _lost_its_value(edit: Edit, record: Record, field: Field) -> bool:
+    before = edit.old.definition.fields.get(field.name)
+    return bool(before and Cells(edit.old, record).filled(before))
+
+
+def _no_column(edit: Edit, field: Field, place: Place) -> DuizhaoError:
+    before = edit.old.definition.fields.get(field.name)
+    if before and before.column != field.column:
+        cure = Message("site.add-old-name", old=before.column, field=field.name)
+    else:
+        cure = Message("site.add-alias", field=field.name)
+    return DuizhaoError(Message("site.untestable", project=edit.new.name, column=field.column, place=place, cure=cure))
+
+
+def _settings_of(project: Project) -> list[str]:
+    return [file.text for file in project.files if file.name.endswith(".toml")]

@@ -1,0 +1,193 @@
+"""The single writer. All it does is one SQLite transaction, whose commit is the only moment of change."""
+
+from __future__ import annotations
+
+import secrets
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+import duizhao
+from duizhao.errors import DuizhaoError, storage_errors
+from duizhao.ledger import connection, history, items, packing, projects, sources, state
+from duizhao.ledger import names as stored_names
+from duizhao.ledger.commit_lock import commit_gate
+from duizhao.messages import Message
+from duizhao.model.progress import Progress
+from duizhao.project import Project
+from duizhao.rdf.iris import DEFAULT_BASE
+from duizhao.site import name_decisions, settings
+from duizhao.site.settings import Settings
+from duizhao.site.write import graph, name_links, photos
+from duizhao.site.write.entries import publication_of
+from duizhao.site.write.publisher import Publisher
+from duizhao.site.write.spellings import Spellings
+
+
+@contextmanager
+def locked(site: Path, base_url: str = DEFAULT_BASE) -> Iterator[None]:
+    """Be the site's only writer, creating the site if need be, in a format that this release can write."""
+    with storage_errors(site):
+        site.mkdir(parents=True, exist_ok=True)
+        try:
+            lock = FileLock(site / "writer.lock", blocking=False).acquire()
+        except Timeout:
+            raise DuizhaoError(Message("site.busy", site=site)) from None
+
+        with lock:
+            if not Settings.exists(site):
+                settings.write(site, settings.template(base_url))
+            connection.create(site)
+            connection.connect(site).close()
+            yield
+
+
+@contextmanager
+def writing(site: Path, progress: Progress) -> Iterator[Writer]:
+    """Whatever is not committed when the block ends, however it ends, is undone. Needs `locked`."""
+    try:
+        with connection.transaction(site) as db:
+            graph.tidy(site)
+            yield Writer(site, db, progress)
+    finally:
+        graph.tidy(site)
+
+
+@contextmanager
+def existing(site: Path, progress: Progress) -> Iterator[Writer]:
+    """The writer of a site that must be there already: `locked` alone would create one."""
+    with storage_errors(site):
+        connection.connect(site).close()
+    with locked(site), writing(site, progress) as writer:
+        yield writer
+
+
+class Writer:
+    def __init__(self, site: Path, db: sqlite3.Connection, progress: Progress) -> None:
+        self.site, self.db, self.progress = site, db, progress
+        self._on_file = Settings.read(site)
+        #: The settings that the records are made with. Those in site.toml count once they are adopted.
+        self.settings = replace(
+            self._on_file,
+            base_url=state.value(db, "base") or self._on_file.base_url,
+            repeat_elements=bool(state.value(db, "repeat_elements")),
+        )
+        #: Whether to build the graph from nothing rather than change a copy.
+        self.afresh = state.set_value(db, "graph_outdated", "")
+        self._last = state.last_commit(db)
+        #: Whether something public has changed besides records.
+        self._restate = False
+        self.publisher = Publisher(db, self._last.id + 1)
+        self.spellings = Spellings(db)
+
+    def adopt_site_files(self) -> bool:
+        """Take up site.toml and the files about names. Returns whether every project's records must be made again."""
+        self.settings = self._on_file
+        self._restate |= name_links.adopt_file(self.db, self.site, self.settings.base_url)
+        self.adopt_decisions(name_decisions.text_in(self.site))
+
+        moved = state.set_value(self.db, "base", self.settings.base_url)
+        repeated = state.set_value(self.db, "repeat_elements", "yes" if self.settings.repeat_elements else "")
+        self.afresh |= moved
+        self._restate |= repeated
+        self.adopt_store()
+        return moved or repeated
+
+    def adopt_store(self) -> bool:
+        """Take up site.toml's `[store]`. Returns whether the graph is to move."""
+        moves = graph.adopt(self.db, self._on_file.store)
+        self._restate |= moves
+        state.set_value(self.db, "base", self.settings.base_url)  # a site that was never loaded has none yet
+        return moves
+
+    def adopt_decisions(self, text: str) -> None:
+        """Take up the text of names.toml."""
+        self._restate |= self.spellings.adopt(text, str(self.site / name_decisions.FILE))
+
+    def relink(self) -> int:
+        """Bring the records' links to names into line with the decisions. Returns how many records changed."""
+        count, project_named = 0, cache(self.stored_project)
+        for item, rdf in self.spellings.outdated(self.settings.base_url, not self.publisher.index.stale):
+            project = project_named(item.project)
+            assert project
+            self.prepare_for(project)
+            new = publication_of(project, self.settings.repeat_elements, item.dc, item.documents.rules, rdf)
+            self.publisher.publish(item.project, item.key, new)
+            count += 1
+        return count
+
+    def stored_project(self, name: str) -> Project | None:
+        """A project as it was last loaded, whatever has become of its files."""
+        stored = projects.find(self.db, name)
+        return stored.compile(self.settings.base_url) if stored else None
+
+    def is_stale(self, project: Project) -> bool:
+        """Whether the project's records were made with other files or settings, or by another release."""
+        stored = projects.find(self.db, project.name)
+        return stored is None or stored.fingerprint != self._fingerprint(project)
+
+    def _fingerprint(self, project: Project) -> str:
+        return f"{project.fingerprint} {duizhao.__version__} {self.settings.repeat_elements}"
+
+    def adopt(self, project: Project) -> None:
+        """Record the files that the project's records are now made with."""
+        projects.put(self.db, project, self._fingerprint(project))
+        self._restate = True
+
+    def prepare_for(self, project: Project) -> None:
+        """Call this before publishing any of a project's records."""
+        packing.store(self.db, packing.dictionary_of(project))
+
+    def expect(self, records: int) -> None:
+        """A large first load puts off the search index until the graph is compacted, which leaves a core idle."""
+        if graph.will_compact(self.db, records) and not items.last_id(self.db):
+            self.publisher.index.stale = True
+
+    def begin_event(self, action: history.Action, project: str, files: list[str]) -> int:
+        return history.begin(self.db, self._now(), action, project, files)
+
+    def commit(self, compact: bool = False) -> None:
+        self.commit_alone(compact)
+        graph.catch_up(self.db, self.progress)
+
+    def commit_alone(self, compact: bool = False) -> None:
+        """An outside store, if there is one, is left to be caught up."""
+        if relinked := self.relink():
+            self.progress.note(Message("names.relinked", count=relinked))
+
+        self._restate |= self.publisher.index.stale
+        public = bool(self.publisher.touched or self.afresh or self._restate or compact)
+        if public:
+            self._bring_into_line(compact)
+        photos.settle(self.db, self.publisher.commit)
+        sources.drop_unused_layouts(self.db)
+
+        self.progress.start(Message("site.committing"))
+        with commit_gate(self.site):
+            if public:
+                state.add_commit(self.db, state.Commit(self.publisher.commit, self._now()))
+            self.db.commit()
+
+    def _now(self) -> int:
+        """Never earlier than the last commit, even if the clock was set back."""
+        return max(int(time.time()), self._last.stamp)
+
+    def _bring_into_line(self, compact: bool) -> None:
+        """Update what follows from the public records: names, the graph, counts, and the token that servers watch."""
+        db, commit, index = self.db, self.publisher.commit, self.publisher.index
+        self.publisher.count_names()
+        name_links.restate(db, self.spellings.statements(self.settings.base_url))
+        graph.prepare(self.site, db, graph.Task(commit, self.afresh, compact, index.bring_up_to_date), self.progress)
+        index.bring_up_to_date()
+        stored_names.drop_unused(db)
+
+        for project in projects.every(db):
+            if project.name in self.publisher.touched or not project.stats:
+                projects.set_stats(db, project.name, items.stats(db, project.name) | {"commit": commit})
+        state.set_value(db, "state", secrets.token_hex(8))

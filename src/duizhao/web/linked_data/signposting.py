@@ -1,0 +1,94 @@
+"""Typed links from a record's page, after the FAIR Signposting profile: in its Link header, and as a link set."""
+
+from __future__ import annotations
+
+import mimetypes
+from collections import defaultdict
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from duizhao.formats import dc_xml
+from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, page_url, project_iri, record_iri
+from duizhao.rdf.pictures import pictures_of
+from duizhao.site.catalogue import Item
+from duizhao.web.linked_data.record_rdf import FORMATS, LINKSET, record_graph
+
+LINKSET_TYPE = "application/linkset+json"
+#: nginx refuses a response whose headers pass 4 kB. What does not fit is left to the link set.
+_HEADER_BYTES = 3000
+
+
+class Link(NamedTuple):
+    relation: str
+    target: str
+    type: str = ""
+    profile: str = ""
+
+    def attributes(self) -> dict[str, str]:
+        return {name: value for name, value in {"type": self.type, "profile": self.profile}.items() if value}
+
+    def __str__(self) -> str:
+        target = quote(self.target, safe="%/:?#[]@!$&'()*+,;=")  # a rule's IRI may hold Han characters
+        attributes = "".join(f'; {name}="{value}"' for name, value in self.attributes().items())
+        return f'<{target}>; rel="{self.relation}"{attributes}'
+
+
+def document_header(base: str, item: Item, extension: str = "") -> str:
+    """The Link header of one of a record's documents, or with no extension of its IRI."""
+    stem = page_url(base, item.project, item.key, "")
+    links = [f'<{stem}{other}>; rel="alternate"; type="{FORMATS[other]}"' for other in FORMATS if other != extension]
+    if extension:
+        links.append(f'<{record_iri(base, item.project, item.key)}>; rel="describes"')
+    return ", ".join(links)
+
+
+def page_header(base: str, item: Item) -> str:
+    header = document_header(base, item, "html")
+    to_linkset = Link("linkset", page_url(base, item.project, item.key, LINKSET), LINKSET_TYPE)
+
+    for link in map(str, [to_linkset, *_signposts(base, item)]):
+        if len(header) + len(link) < _HEADER_BYTES:
+            header += f", {link}"
+    return header
+
+
+def linkset(base: str, item: Item) -> dict[str, Any]:
+    """Every link from the page, and those back to it from its pictures and documents (RFC 9264)."""
+    page = page_url(base, item.project, item.key)
+    ways_back = {"item": "collection", "describedby": "describes"}
+
+    from_page: dict[str, list[dict[str, str]]] = defaultdict(list)
+    to_page = []
+    for link in _signposts(base, item):
+        from_page[link.relation].append({"href": link.target, **link.attributes()})
+        if link.relation in ways_back:
+            to_page.append({"anchor": link.target, ways_back[link.relation]: [{"href": page, "type": "text/html"}]})
+
+    return {"linkset": [{"anchor": page, **from_page}, *to_page]}
+
+
+def _signposts(base: str, item: Item) -> list[Link]:
+    """The most needed come first."""
+    graph = record_graph(base, item)
+    links = [Link("cite-as", graph.iri)]
+
+    classes = [iri.removeprefix(SCHEMA) for iri in graph.iris(f"{RDF}type") if iri.startswith(SCHEMA)]
+    links += [Link("type", f"https://schema.org/{name}") for name in ("AboutPage", *(classes[:1] or ["CreativeWork"]))]
+
+    # The profile allows one licence. Of several, none can stand for the rest.
+    if len(licences := graph.links(f"{DCTERMS}license")) == 1:
+        links += [Link("license", licence) for licence in licences]
+
+    for extension in ("ttl", "jsonld", "json", "xml"):
+        url = page_url(base, item.project, item.key, extension)
+        links.append(Link("describedby", url, FORMATS[extension], dc_xml.NAMESPACE if extension == "xml" else ""))
+    links.append(Link("collection", project_iri(base, item.project), "text/html"))
+
+    links += [Link("author", iri) for iri in graph.iris(f"{DCTERMS}creator")]
+    links += [Link("item", picture.url, _picture_type(picture.url)) for picture in pictures_of(base, item.document)]
+    return links
+
+
+def _picture_type(url: str) -> str:
+    guess, _ = mimetypes.guess_type(url)
+    return guess if guess and guess.startswith("image/") else "application/octet-stream"

@@ -1,0 +1,97 @@
+"""The home, project and quality pages."""
+
+import json
+from itertools import chain, zip_longest
+
+from flask import Blueprint, Response, abort
+
+from duizhao.ledger.search.query import Matches, Search, listings_of
+from duizhao.ledger.search.record_sets import holds
+from duizhao.messages import Message
+from duizhao.site.catalogue import Item
+from duizhao.site.settings import Settings
+from duizhao.web.context import catalogue, runtime
+from duizhao.web.linked_data import discovery
+from duizhao.web.pages.cards import Card, cards
+from duizhao.web.pages.quality import timeline
+from duizhao.web.rendering import page
+from duizhao.web.responses import choose, send_rdf
+
+blueprint = Blueprint("pages", __name__)
+_SHOWN = 10
+
+
+def _showcase(project: str) -> list[Item]:
+    """A few records from all over a project, those with pictures first."""
+    items: list[Item] = []
+    for picture in ("yes", "no"):
+        items += Matches(catalogue(), Search(filters={"project": project, "picture": picture})).spread(_SHOWN)
+    return items[:_SHOWN]
+
+
+def _ways_in(**filters: str) -> dict[str, dict[str, int]]:
+    """The commonest subjects, creators and places, to start browsing from."""
+    matches = Matches(catalogue(), Search(filters=filters))
+    counties = matches.counts("county")
+    found = matches.name_counts()
+    if len(counties) > 1:
+        del found["place"]
+        found["county"] = dict(sorted(counties.items(), key=lambda counted: -counted[1]))
+    return {facet: counts for facet, counts in found.items() if len(counts) > 1}
+
+
+@blueprint.get("/")
+def home() -> Response:
+    view = catalogue()
+    showcases = {project: _showcase(project) for project in view.state.projects}
+    covers = {project: Card(items[0]) for project, items in showcases.items() if items}
+
+    in_turn = [item for item in chain(*zip_longest(*showcases.values())) if item]
+    pictured = listings_of(view).having("picture", "yes")
+    in_turn.sort(key=lambda item: not holds(pictured, item.id))
+    return page(
+        "home.html",
+        link=f'<{view.state.base}.well-known/void>; rel="describedby"',
+        is_named=runtime().settings.name != Settings.name,
+        shown=cards(in_turn[:_SHOWN]),
+        covers=covers,
+        ways_in=_ways_in(),
+    )
+
+
+@blueprint.get("/project/<project>")
+def project_page(project: str) -> Response:
+    view = catalogue()
+    if project not in view.state.projects:
+        abort(404, Message("web.no-project"))
+    extension = choose(("html", "ttl", "jsonld", "nt"))
+    if extension != "html":
+        return send_rdf(discovery.description(view), extension, discovery.prefixes(view))
+
+    return page(
+        "project.html",
+        project=view.state.projects[project],
+        shown=cards(_showcase(project)),
+        ways_in=_ways_in(project=project),
+        examples=_examples(project),
+    )
+
+
+def _examples(project: str) -> dict[tuple[str, str], str]:
+    """An element and a rule → a value that it made. A project's own example files may hold what is withheld."""
+    examples: dict[tuple[str, str], str] = {}
+    for item in Matches(catalogue(), Search(filters={"project": project})).page(0, 50):
+        dc = item.dc
+        for element, rules in json.loads(item.rules_json).items():
+            for rule, value in zip(rules, dc[element], strict=True):
+                examples.setdefault((element, rule), value)
+    return examples
+
+
+@blueprint.get("/quality")
+def quality() -> Response:
+    view = catalogue()
+    listings = listings_of(view)
+    pictured = listings.having("picture", "yes")
+    pictures = {name: (pictured & listings.having("project", name)).bit_count() for name in view.state.projects}
+    return page("quality.html", timeline=timeline(view.state, view.state.projects), pictures=pictures)

@@ -1,0 +1,207 @@
+"""A published record arranged for its page. It is built from the public graph alone."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+from duizhao.ledger.search.entry import years_in
+from duizhao.model import ELEMENTS, DublinCore
+from duizhao.project import Project
+from duizhao.project.definition import Field
+from duizhao.project.rule import Rule
+from duizhao.rdf import names
+from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, record_iri, web_link
+from duizhao.rdf.names import Name
+from duizhao.rdf.ntriples import is_iri, literal, split, text_of
+from duizhao.rdf.pictures import Picture, pictures_of
+from duizhao.values.text import natural, shorten
+
+#: What a link to a name means, where no role says more: the end of the property's IRI → a heading.
+RELATIONS = {
+    "creator": "Creator",
+    "contributor": "Contributor",
+    "subject": "Subject",
+    "locationCreated": "Place",
+    "spatial": "Place",
+    "township": "Township",
+    "county": "County or city",
+    "isPartOf": "Part of",
+    "publisher": "Publisher",
+    "rightsHolder": "Rights holder",
+}
+
+
+class Published(Protocol):
+    """A record as the ledger holds it, or would."""
+
+    @property
+    def key(self) -> str: ...
+    @property
+    def dc(self) -> DublinCore: ...
+    @property
+    def document(self) -> str: ...
+    @property
+    def rules_json(self) -> str: ...
+
+
+class Origin(NamedTuple):
+    element: str
+    value: str
+    #: None if the rule that made a kept version is gone.
+    rule: Rule | None
+    #: The filled fields that the rule read.
+    fields: list[Field]
+
+
+class RecordView:
+    def __init__(self, project: Project, item: Published) -> None:
+        self.project, self.item, self.dc = project, item, item.dc
+        self.iri = record_iri(project.base, project.name, item.key)
+        self.title = " / ".join(self.dc.get("title", [item.key]))
+        self._core, self._document = project.definition.core, item.document
+
+        self._graph: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        for subject, predicate, value in split(self._document):
+            self._graph[text_of(subject)][text_of(predicate)].append(value)
+        self._own = dict(self._graph[self.iri])
+
+    def _texts(self, node: str, predicate: str) -> list[str]:
+        return [text_of(value) for value in self._graph[node].get(predicate, [])]
+
+    def _links(self, predicate: str) -> list[str]:
+        return [link for text in self._texts(self.iri, predicate) if (link := web_link(text))]
+
+    def _groups(self, predicate: str) -> list[str]:
+        return sorted(self._texts(self.iri, predicate), key=natural)
+
+    def _names(self, iris: Iterable[str]) -> list[Name]:
+        return [name for iri in dict.fromkeys(iris) if (name := names.parse(self.project.base, iri))]
+
+    @cached_property
+    def pictures(self) -> list[Picture]:
+        return [picture for picture in pictures_of(self.project.base, self._document) if web_link(picture.url)]
+
+    @property
+    def page(self) -> str:
+        """The record's page at its archive, if it has one."""
+        return next(iter(self._links(f"{self._core}page")), "")
+
+    @property
+    def licences(self) -> list[str]:
+        return self._links(f"{DCTERMS}license")
+
+    @property
+    def wholes(self) -> list[str]:
+        """The IRIs of the records that this one is part of. They may not be public."""
+        return [iri for iri in self._texts(self.iri, f"{DCTERMS}isPartOf") if iri.startswith(f"{self.project.base}id/")]
+
+    @property
+    def date(self) -> str:
+        return next(iter(self.dc.get("date", ())), "")
+
+    @property
+    def years(self) -> str:
+        """The years of its dates, such as 1895–1945, if they could be read. A doubtful date ends in `?`."""
+        starts, ends = (years_in(self._texts(self.iri, self._core + end)) for end in ("earliestYear", "latestYear"))
+        start, end = min(starts, default=""), max(ends, default="")
+        doubt = "?" if re.search("[?~%]", "".join(self._texts(self.iri, f"{self._core}edtf"))) else ""
+        return f"{start}{doubt}" if start == end else f"{start}–{end}{doubt}"
+
+    @cached_property
+    def creators(self) -> list[str]:
+        """The creators' names, in the order in which dc:creator has them; failing those, its text."""
+        stated = self.dc.get("creator", [])
+        text = "\n".join(stated)
+        labels = [name.label for name in self._names(self._texts(self.iri, f"{DCTERMS}creator"))]
+        labels.sort(key=lambda label: text.find(label) if label in text else len(text))
+        return labels or [value for value in stated if not self.is_placeholder(value)]
+
+    def is_placeholder(self, value: str) -> bool:
+        return literal(value) in self.project.vocabulary.values(f"{self._core}placeholder", f"{self._core}spelling")
+
+    @property
+    def description(self) -> str:
+        """Its longest description, which is the prose where others are labelled facts."""
+        return max(self.dc.get("description", ()), key=len, default="")
+
+    @property
+    def summary(self) -> str:
+        """A line for search engines and link previews."""
+        facts = [*self.creators[:3], self.date, self.project.definition.title]
+        return shorten(self.description or " · ".join(filter(None, facts)), 200)
+
+    def fields(self) -> Iterator[tuple[Field, list[str]]]:
+        """The public source fields that have values, with each repeating group kept together."""
+        groups_shown = set()
+        for field in self.project.fields:
+            if not field.group:
+                yield from self._filled(self.iri, [field])
+            elif field.group not in groups_shown:
+                groups_shown.add(field.group)
+                members = [member for member in self.project.fields if member.group == field.group]
+                for node in self._groups(self.project.definition.groups[field.group].term):
+                    yield from self._filled(node, members)
+
+    def _filled(self, node: str, fields: list[Field]) -> Iterator[tuple[Field, list[str]]]:
+        for field in fields:
+            if texts := self._texts(node, field.term):
+                yield field, texts
+
+    @cached_property
+    def relations(self) -> dict[str, list[Name]]:
+        """Each heading of RELATIONS → the names that the record links to in that way."""
+        linked: dict[str, list[str]] = {heading: [] for heading in RELATIONS.values()}
+        for predicate, values in self._own.items():
+            heading = RELATIONS.get(re.split("[/#]", predicate)[-1])
+            if heading:
+                linked[heading] += [text_of(value) for value in values if is_iri(value)]
+        return {heading: self._names(iris) for heading, iris in linked.items()}
+
+    def roles_of(self, label: str) -> list[str]:
+        """What a name is to this record: its roles as the record words them, or else headings of RELATIONS."""
+        roles = []
+        for credit in self._groups(f"{self._core}credit"):
+            agents = self._names(self._texts(credit, f"{self._core}agent"))
+            if any(agent.label == label for agent in agents):
+                roles += self._texts(credit, f"{self._core}role")
+
+        said_by_roles = ("Creator", "Contributor") if roles else ()
+        for heading, linked in self.relations.items():
+            if heading not in said_by_roles and any(name.label == label for name in linked):
+                roles.append(heading)
+        return list(dict.fromkeys(roles))
+
+    def origins(self) -> Iterator[Origin]:
+        rules = {rule.name: rule for rule in self.project.rules}
+        made_by = json.loads(self.item.rules_json)
+        filled = {field for field, _ in self.fields()}
+        for element in ELEMENTS:
+            for value, name in zip(self.dc.get(element, []), made_by.get(element, []), strict=True):
+                rule = rules.get(name)
+                read = self.project.fields_behind(rule.reads) if rule else []
+                yield Origin(element, value, rule, [field for field in read if field in filled])
+
+    def schema_org(self) -> dict[str, Any]:
+        """The schema.org part of the graph, in the plain form that search engines read."""
+        classes = [iri.removeprefix(SCHEMA) for iri in self._texts(self.iri, f"{RDF}type") if iri.startswith(SCHEMA)]
+        found: dict[str, list[Any]] = {
+            "@type": classes or ["CreativeWork"],
+            "name": [self.title],
+            "identifier": [self.item.key],
+        }
+        for predicate, terms in self._own.items():
+            if predicate.startswith(SCHEMA):
+                found[predicate.removeprefix(SCHEMA)] = [self._schema_value(term) for term in terms]
+
+        plain = {key: values[0] if len(values) == 1 else values for key, values in found.items()}
+        return {"@context": "https://schema.org", "@id": self.iri, **plain}
+
+    def _schema_value(self, term: str) -> object:
+        text = text_of(term)
+        name = names.parse(self.project.base, text) if is_iri(term) else None
+        return {"@id": text, "name": name.label} if name else text

@@ -1,0 +1,46 @@
+"""The search page and its JSON."""
+
+from __future__ import annotations
+
+from flask import Blueprint, Response, request
+
+from duizhao.model import to_json
+from duizhao.rdf.iris import page_url
+from duizhao.web.negotiation import negotiate
+from duizhao.web.pages.cards import Card
+from duizhao.web.pages.results import Results
+from duizhao.web.rendering import page
+from duizhao.web.responses import send
+
+blueprint = Blueprint("search", __name__)
+
+
+@blueprint.get("/search")
+def find() -> Response:
+    results = Results(request.args.get("q", ""))
+    if negotiate(request.headers.get("Accept"), {"text/html": "html", "application/json": "json"}) != "json":
+        return page("search.html", results=results)
+
+    body = {
+        "total": results.total,
+        "page": results.number,
+        "pages": results.pages,
+        "words": [word.text for word in results.words],
+        "results": [_result(card) for card in results.cards],
+        "facets": results.counts,
+    }
+    return send(to_json(body), "application/json", headers=[("Vary", "Accept")])
+
+
+def _result(card: Card) -> dict[str, object]:
+    record, project = card.record, card.record.project
+    return {
+        "project": project.name,
+        "key": record.item.key,
+        "iri": record.iri,
+        "url": card.url,
+        "json": page_url(project.base, project.name, record.item.key, "json"),
+        "title": record.title,
+        "snippet_html": card.snippet,
+        "thumbnail": card.thumbnail or None,
+    }
