@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from duizhao.api import Site
     from duizhao.draft import Choices
     from duizhao.errors import DuizhaoError
-    from duizhao.model.progress import Progress
+    from duizhao.model import Progress
     from duizhao.pipeline.workers import Workers
     from duizhao.readers import ReadOptions
     from duizhao.site.conversion import convert

@@ -9,12 +9,12 @@ from duizhao.draft import Choices, Draft, draft
 from duizhao.errors import DuizhaoError
 from duizhao.graph.engine import Rows
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.pipeline.workers import Workers
 from duizhao.project.files import project_names
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
-from duizhao.site import examples, export, push, queries
+from duizhao.site import examples, export, queries
 from duizhao.site.catalogue import viewing
 from duizhao.site.conversion import PathLike, paths
 from duizhao.site.examples import ExampleResult
@@ -90,7 +90,7 @@ class Site:
     def push(self, url: str, project: str | None = None) -> dict[str, int]:
         """Replace the site's graphs in a SPARQL 1.1 Graph Store. Returns each graph's triple count."""
         with viewing(self.path) as catalogue:
-            return push.push(catalogue, url, project, self._progress)
+            return export.push(catalogue, url, project, self._progress)
 
     def report(self, project: str | None = None) -> list[ProjectReport]:
         with viewing(self.path) as catalogue:

@@ -13,8 +13,7 @@ from support.servers import DUIZHAO
 
 from duizhao.cli import cli as commands
 from duizhao.cli import options
-from duizhao.cli.help import described, paragraphs
-from duizhao.cli.language import language
+from duizhao.cli.language import described, language, paragraphs
 from duizhao.messages import phrases
 
 

@@ -12,7 +12,7 @@ from duizhao.graph.remote.queries import OutsideGraph
 from duizhao.graph.remote.store import OutsideStore
 from duizhao.graph.snapshots import Reader
 from duizhao.ledger import outbox
-from duizhao.project.questions import saved_queries
+from duizhao.project.files import saved_queries
 from duizhao.rdf.sparql import QueryError
 from duizhao.site.catalogue import viewing
 from duizhao.site.store import move

@@ -5,7 +5,7 @@ import io
 import duizhao
 from duizhao import Choices, ReadOptions, Site
 from duizhao.draft import profile_files, propose
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.pipeline.batch import process
 from duizhao.pipeline.intake.records import Intake
 from duizhao.project import Project

@@ -1,7 +1,6 @@
 import pytest
 
-from duizhao.values.splitting import Splitter
-from duizhao.values.tidying import trim_punctuation
+from duizhao.values.splitting import Splitter, trim_punctuation
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from PIL import Image, ImageColor
 from support import album, photos
 
 from duizhao import DuizhaoError, Site
-from duizhao.site.editing import change_settings
+from duizhao.site.write.settings import change_settings
 from duizhao.web.branding import save_logo, theme_css
 
 SVG = b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"><rect width="1" height="1"/></svg>'

@@ -9,7 +9,7 @@ from support.chromium import axe_violations, chromium
 from support.samples import CLAM
 from support.servers import served, wait_for
 
-from duizhao.site.editing import change_settings
+from duizhao.site.write.settings import change_settings
 
 
 class Visit:

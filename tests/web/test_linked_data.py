@@ -12,7 +12,7 @@ from support.samples import BASE, CLAM, PORK, ROOT, costume, put, row
 from support.views import public, stored_quads
 
 from duizhao import Site
-from duizhao.project.questions import saved_queries
+from duizhao.project.files import saved_queries
 
 
 def ltl(code):

@@ -10,7 +10,7 @@ from support.samples import BASE, ROOT
 
 from duizhao import create_app
 from duizhao.site.catalogue import viewing
-from duizhao.site.terms import Terms
+from duizhao.site.queries import Terms
 
 
 @pytest.fixture(scope="module")

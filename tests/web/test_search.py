@@ -41,7 +41,7 @@ def test_matching_and_rank(client, text, found):
 
 
 def test_a_large_result_still_puts_titles_first(client, monkeypatch):
-    monkeypatch.setattr("duizhao.ledger.search.fulltext._SCORED", 1)
+    monkeypatch.setattr("duizhao.ledger.search.query._SCORED", 1)
     assert keys(client, "布景") == "ag"
 
 

@@ -16,8 +16,7 @@ import click
 import duizhao
 from duizhao.cli import options as opt
 from duizhao.cli.console import say
-from duizhao.cli.help import translated
-from duizhao.cli.language import speaking
+from duizhao.cli.language import speaking, translated
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 

@@ -11,7 +11,7 @@ from duizhao.cli import options as opt
 from duizhao.cli.console import Console, say, write
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.site import export as exporting
 from duizhao.site.catalogue import viewing
 

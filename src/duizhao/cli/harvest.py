@@ -8,10 +8,9 @@ from pathlib import Path
 import click
 
 from duizhao.cli import options as opt
-from duizhao.cli.console import Console, say
+from duizhao.cli.console import Console, redirected, say
 from duizhao.cli.load import show_result
 from duizhao.cli.new import defaults_of, show_draft
-from duizhao.cli.output import redirected
 from duizhao.draft import Choices
 from duizhao.pipeline.workers import Workers
 from duizhao.site.write.run import Run

@@ -9,9 +9,8 @@ from pathlib import Path
 import click
 
 from duizhao.cli import options as opt
-from duizhao.cli.console import Console, say, summary, table
+from duizhao.cli.console import Console, redirected, say, summary, table
 from duizhao.cli.load import show_result
-from duizhao.cli.output import redirected
 from duizhao.ledger.history import Event
 from duizhao.messages import Message, joined
 from duizhao.pipeline.workers import Workers

@@ -11,8 +11,7 @@ import click
 
 from duizhao.api import Site
 from duizhao.cli import options as opt
-from duizhao.cli.console import Console, say, summary, write
-from duizhao.cli.output import redirected
+from duizhao.cli.console import Console, redirected, say, summary, write
 from duizhao.errors import at
 from duizhao.formats.stream import FORMATS
 from duizhao.messages import Message, joined

@@ -9,12 +9,11 @@ import click
 
 from duizhao.api import Site
 from duizhao.cli import options as opt
-from duizhao.cli.console import Console, say, table, write
-from duizhao.cli.output import redirected
+from duizhao.cli.console import Console, redirected, say, table, write
 from duizhao.errors import DuizhaoError, at, nearest
 from duizhao.graph.engine import GRAPHS, TABLES, Answer, Cell, Rows
 from duizhao.messages import Message, bilingual
-from duizhao.project.questions import saved_queries
+from duizhao.project.files import saved_queries
 from duizhao.project.tomlfile import read_text
 from duizhao.rdf.sparql import QueryError
 from duizhao.site import queries
@@ -87,7 +86,7 @@ def _texts(row: list[Cell | None]) -> list[str]:
 
 
 def _show_hints(site: Path, sparql: str) -> None:
-    from duizhao.site.terms import Terms
+    from duizhao.site.queries import Terms
 
     with viewing(site) as catalogue:
         state = catalogue.state

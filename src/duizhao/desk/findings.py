@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from duizhao.desk.context import stamp_of
-from duizhao.desk.grid import line_of, worst_first
+from duizhao.desk.tables import line_of, worst_first
 from duizhao.messages import Message
 from duizhao.model import Finding, Place, Record, Severity
 from duizhao.values.photos import looks_like_photo

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 
 T = TypeVar("T")
 #: How long a page waits for a job before it shows a progress bar instead, in seconds.

@@ -11,11 +11,11 @@ from duizhao.desk.workspace import Bench
 from duizhao.errors import DuizhaoError
 from duizhao.ledger.sources import Sources
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
 from duizhao.site.catalogue import viewing
-from duizhao.site.reports import lookup
+from duizhao.site.reports import explain
 from duizhao.site.write import load
 from duizhao.site.write.changes import LoadResult
 from duizhao.site.write.load import Delivery
@@ -41,7 +41,7 @@ def trial(bench: Bench) -> Job[LoadResult]:
         result = _load(bench, Run(bench.site, progress=progress, dry_run=True), project)
         if bench.loaded:  # records that their own rows, and no edit, now let through
             added = [change.key for change in result.changes if change.kind == "added"]
-            for key in lookup.withheld_among(bench.site, bench.name, added):
+            for key in explain.withheld_among(bench.site, bench.name, added):
                 result.disclosure.add_record(key)
             _count_cleared_fields(bench, project, result)
         return result

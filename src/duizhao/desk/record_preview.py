@@ -1,27 +1,76 @@
-"""What stands beside the mapping: one record under the plan as it is now, and what the plan leaves wanting."""
+"""The record that is shown beside the mapping, with its photos, as the plan would now publish it."""
 
 from __future__ import annotations
 
+import base64
+import sqlite3
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from itertools import chain
+from typing import NamedTuple
 
 from markupsafe import Markup
 
 from duizhao.desk.context import stamp_of
-from duizhao.desk.preview_photos import illustrated
 from duizhao.desk.workspace import Bench
 from duizhao.draft.plan import Plan
 from duizhao.draft.sample.profile import Profile
 from duizhao.errors import DuizhaoError
 from duizhao.formats import dc_xml
-from duizhao.model import Record
+from duizhao.ledger import media, schema, sources
+from duizhao.media import originals
+from duizhao.media.album import Album
+from duizhao.model import Progress, Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.rdf.pictures import own_pictures
-from duizhao.web.pages.record_preview import record_fragment
+from duizhao.site.catalogue import viewing
+from duizhao.site.write.photos import Photos
+from duizhao.values.photos import matches_in
+from duizhao.web.pages.record import record_fragment
+
+
+class Illustrated(NamedTuple):
+    #: With its photos noted on its cells.
+    record: Record
+    #: A picture's id → its thumbnail as a `data:` address. Those of private cells are here too.
+    thumbnails: dict[str, str]
+
+
+def illustrated(bench: Bench, project: Project, record: Record) -> Illustrated:
+    """The record with the dropped photos that it names, or else with those that it has on the site."""
+    fields = [field for field in project.fields if field.link == "image"]
+    if not fields:
+        return Illustrated(record, {})
+
+    dropped = [(path, path.stat().st_mtime_ns) for path in bench.work.photos]
+    stamp = stamp_of(bench.name, bench.site_stamp, bench.rows_stamp, dropped, fields, record)
+    return bench.desk.remember("photos", stamp, lambda: _match(bench, project, record))
+
+
+def _match(bench: Bench, project: Project, record: Record) -> Illustrated:
+    with ExitStack() as stack:
+        scratch = stack.enter_context(closing(sqlite3.connect(":memory:")))
+        schema.create(scratch, media, sources)
+        ledger = stack.enter_context(viewing(bench.site)).db if bench.loaded else scratch
+
+        found = originals.find(bench.work.photos, stack)
+        album = Album(scratch, project.name, found, 1, Progress()) if found else None
+        photos = Photos(ledger, project, album)
+        if album:
+            photos.expect(bench.records(project))
+        (record,) = photos.attach(iter([record]))
+
+        pictures = [match.picture for cell in record.values for match in matches_in(cell)]
+        media.set_uses(scratch, 0, set(pictures))  # a picture that no item uses is not given out
+        thumbnails = {}
+        for picture in pictures:
+            if jpeg := media.thumbnail(scratch, picture) or media.thumbnail(ledger, picture):
+                thumbnails[picture] = f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
+        return Illustrated(record, thumbnails)
 
 
 @dataclass

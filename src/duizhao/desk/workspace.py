@@ -2,27 +2,53 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from duizhao import draft
 from duizhao.desk.context import Desk, stamp_of
 from duizhao.desk.file_preview import Glance, glance_at
-from duizhao.desk.rereading import Rereader
 from duizhao.desk.work_in_progress import Work
 from duizhao.draft.plan import Plan
 from duizhao.draft.sample.profile import Profile
 from duizhao.draft.standards import standard_crosswalks
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
-from duizhao.model import Record
-from duizhao.model.progress import Progress
+from duizhao.model import Progress, Record, Row
 from duizhao.pipeline.intake.records import Intake
 from duizhao.project import Project
 from duizhao.project.files import gather, project_names
-from duizhao.readers import shown_as
-from duizhao.site.reports import lookup
+from duizhao.readers import Source, read, shown_as
+from duizhao.site.reports import explain
+
+_JSON = (".json", ".jsonl", ".ndjson")
+
+
+class Rereader:
+    """Stands in for `read` on files that do not change."""
+
+    def __init__(self) -> None:
+        #: A file and sheet → its rows, and the source as reading them left it.
+        self._read: dict[tuple[str, str], tuple[list[Row], Source]] = {}
+
+    def __call__(self, source: Source) -> Iterator[Row]:
+        place = (source.name, source.sheet)
+        if place not in self._read or not _reads_alike(self._read[place][1], source):
+            fresh = replace(source, warnings=list(source.warnings))
+            self._read[place] = list(read(fresh)), fresh
+
+        rows, earlier = self._read[place]
+        source.header, source.harvested, source.deletions = earlier.header, earlier.harvested, earlier.deletions
+        return iter(rows)
+
+
+def _reads_alike(earlier: Source, source: Source) -> bool:
+    """Privacy settings decide what an XML element's text takes in, and what a nested record inherits."""
+    is_flat = earlier.header or (earlier.suffix in _JSON and not earlier.detected.get("nested"))
+    return earlier.options == source.options and bool(is_flat or earlier.roles == source.roles)
 
 
 def archives(site: Path | None) -> list[str]:
@@ -158,7 +184,7 @@ class Bench:
             return list(intake.records())
 
     def _stored(self) -> list[Record]:
-        return list(lookup.stored_records(self.site, self.name)) if self.loaded else []
+        return list(explain.stored_records(self.site, self.name)) if self.loaded else []
 
 
 def _shape(plan: Plan) -> list[object]:

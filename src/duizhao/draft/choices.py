@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from duizhao.draft.fields import own_name
 from duizhao.draft.plan import ColumnPlan
-from duizhao.draft.terms import own_name
 from duizhao.draft.words import words
 from duizhao.errors import DuizhaoError, at, nearest
 from duizhao.messages import Message

@@ -6,6 +6,7 @@ from copy import deepcopy
 
 from duizhao.draft import overrides
 from duizhao.draft.choices import Choices
+from duizhao.draft.fields import new_term
 from duizhao.draft.guess.access_flags import draft_withholding
 from duizhao.draft.guess.cells import draft_reading
 from duizhao.draft.guess.elements import draft_elements
@@ -24,7 +25,6 @@ from duizhao.draft.redraft import (
 )
 from duizhao.draft.sample.profile import ColumnProfile, Profile
 from duizhao.draft.standards import standard_plan
-from duizhao.draft.terms import new_term
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 

@@ -6,9 +6,9 @@ import re
 import tomllib
 from functools import cache
 
+from duizhao.draft.fields import prefix_of
 from duizhao.draft.files.readback import read_plan
 from duizhao.draft.plan import Plan
-from duizhao.draft.terms import prefix_of
 from duizhao.project.files import project_folder, project_names
 from duizhao.project.tomlfile import read_text
 from duizhao.site.examples import example_files

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from duizhao.formats.dc_xml import XSI, attribute, escape
-from duizhao.formats.record_graph import RecordGraph
+from duizhao.formats.rdf import RecordGraph
 from duizhao.model import DublinCore
 from duizhao.rdf.iris import DC, DCTERMS, PREFIXES, SCHEMA, XSD
 from duizhao.values.text import FORBIDDEN

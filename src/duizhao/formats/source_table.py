@@ -12,7 +12,7 @@ from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake import multi_row
 from duizhao.pipeline.intake.joins import without_joined
 from duizhao.pipeline.intake.workbook_roundtrip import packed_notes
-from duizhao.pipeline.lift.groups import arrange
+from duizhao.pipeline.lift.parts import arrange
 from duizhao.project import Project
 from duizhao.project.fields import Field
 from duizhao.project.headers import Binding, is_ours

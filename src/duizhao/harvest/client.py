@@ -11,7 +11,7 @@ from duizhao.harvest import responses
 from duizhao.harvest.responses import Page
 from duizhao.http import retry_after
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 
 #: The limits on one response: its size once unpacked, a silence within it, and all of it.
 MAX_BYTES, MAX_SILENCE, MAX_SECONDS = 64 << 20, 120, 600

@@ -1,14 +1,17 @@
-"""Opening the ledger, whatever its format and whoever may write it, and its transactions."""
+"""Opening the ledger in any format, its transactions, and the lock that keeps datestamps in order."""
 
 from __future__ import annotations
 
 import os
 import sqlite3
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+
+from filelock import FileLock
 
 from duizhao.errors import DuizhaoError
 from duizhao.ledger import migrations, schema, state
@@ -174,3 +177,29 @@ def transaction(site: Path) -> Iterator[Connection]:
                 db.rollback()
                 db.execute("PRAGMA busy_timeout = 1000")
                 db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+@contextmanager
+def commit_gate(site: Path) -> Iterator[None]:
+    """Held by a writer from choosing its datestamp until it has committed, and by OAI-PMH while it
+    reads the clock and opens its view.
+
+    So a response that missed a change never bears a later responseDate than that change's datestamp,
+    however long the commit takes.
+    """
+    path = site / "commit.lock"
+    with ExitStack() as held:
+        try:
+            held.enter_context(FileLock(path).acquire(poll_interval=0.002))
+        except OSError:
+            _wait_as_reader(path, held)
+        yield
+
+
+def _wait_as_reader(path: Path, held: ExitStack) -> None:
+    """A server that may not write the site can still share the lock. A replica may have no lock, and no writer."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.flock(held.enter_context(path.open("rb")), fcntl.LOCK_SH)

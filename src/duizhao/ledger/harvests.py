@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from duizhao.ledger import history, sources, state
 from duizhao.model import to_json
-from duizhao.values.origins import Origin, origin_of
+from duizhao.values.notes import Origin, origin_of
 
 
 class Feed(NamedTuple):

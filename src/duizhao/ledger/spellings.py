@@ -5,7 +5,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Iterator, Mapping
 
-from duizhao.ledger import item_changes, items
+from duizhao.ledger import items
 from duizhao.ledger.search.entry import tag
 from duizhao.ledger.search.listings import matching
 from duizhao.rdf import names
@@ -67,7 +67,7 @@ def records_linking(db: sqlite3.Connection, base: str, wanted: set[Name], indexe
 
     Unless the search index is up to date, every record is read.
     """
-    for item in _tagged(db, wanted) if indexed else item_changes.live(db):
+    for item in _tagged(db, wanted) if indexed else items.live(db):
         if not wanted.isdisjoint(names.mentioned(base, item.rdf)):
             yield item.project, item.key
 
@@ -76,5 +76,5 @@ def _tagged(db: sqlite3.Connection, wanted: set[Name]) -> Iterator[items.Item]:
     ids = {number for name in wanted for number in matching(db, f'"{tag(name.label)}"*')}
     for number in sorted(ids):
         project, key = db.execute("SELECT project, key FROM items WHERE id = ?", [number]).fetchone()
-        if item := item_changes.current(db, project, key):
+        if item := items.current(db, project, key):
             yield item

@@ -14,7 +14,7 @@ from duizhao.ledger import media
 from duizhao.media.derivatives import DamagedError, Derivatives, TooLargeError, derive
 from duizhao.media.file_names import GIVEN, FileIndex, FileName
 from duizhao.media.originals import MAX_BYTES, READ_ERRORS, Original
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.values.photos import Match, Problem
 
 #: Photos whose JPEGs wait in memory at once.

@@ -11,8 +11,8 @@ from itertools import accumulate, islice
 from typing import NamedTuple
 
 from duizhao.ledger.search.query import Search, search
-from duizhao.names.likeness import bare, forms
-from duizhao.names.mentions import uses_of
+from duizhao.names.decide import uses_of
+from duizhao.names.similar import bare, forms
 from duizhao.rdf.authorities import authorities_of
 from duizhao.rdf.names import Name
 from duizhao.site.catalogue import Catalogue, Item

@@ -14,10 +14,8 @@ from filelock import FileLock, Timeout
 
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.messages import Message
-from duizhao.model import to_json
-from duizhao.model.progress import Progress
-from duizhao.names.decide import decided
-from duizhao.names.mentions import Spelling, spelling, uses_of
+from duizhao.model import Progress, to_json
+from duizhao.names.decide import Spelling, decided, spelling, uses_of
 from duizhao.names.service import Candidate, Service, polite_client
 from duizhao.pipeline.intake.records import batched
 from duizhao.rdf.authorities import authorities_of

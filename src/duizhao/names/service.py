@@ -12,8 +12,7 @@ import httpx
 from duizhao.errors import DuizhaoError, at
 from duizhao.http import retry_after
 from duizhao.messages import Message
-from duizhao.model import to_json
-from duizhao.model.progress import Progress
+from duizhao.model import Progress, to_json
 from duizhao.rdf.iris import web_link
 from duizhao.values.text import clean, shorten
 

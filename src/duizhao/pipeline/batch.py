@@ -15,7 +15,7 @@ from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.crosswalk import Crosswalk, Mapped, predicates
 from duizhao.pipeline.lift import Predicates, lift
 from duizhao.pipeline.lookups import add_lookups
-from duizhao.pipeline.shacl.findings import findings_of
+from duizhao.pipeline.shacl.results import findings_of
 from duizhao.pipeline.shacl.validate import Validator
 from duizhao.project import Project
 from duizhao.project.definition import Field

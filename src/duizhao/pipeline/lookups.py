@@ -9,8 +9,8 @@ from duizhao.pipeline.crosswalk import Crosswalk
 from duizhao.pipeline.lift import Lifted, LiftedBatch
 from duizhao.project import Project
 from duizhao.rdf.iris import PREFIXES, RDFS
+from duizhao.rdf.names import area_links
 from duizhao.rdf.ntriples import line, text_of
-from duizhao.rdf.places import area_links
 from duizhao.values.licences import Licences
 
 _LICENSE = (f"<{PREFIXES['dcterms']}license>", f"<{PREFIXES['schema']}license>")

@@ -9,14 +9,13 @@ from typing import Any
 from duizhao.errors import nearest
 from duizhao.messages import Message
 from duizhao.project.conditions import Condition
-from duizhao.project.field_options import read_field, read_language
-from duizhao.project.fields import Field, Group, JoinedTable
+from duizhao.project.fields import Field, Group, JoinedTable, read_field, read_language
 from duizhao.project.tomlfile import Table
 from duizhao.project.vocabulary import Vocabulary
 from duizhao.rdf.iris import PREFIXES, namespace
 from duizhao.rdf.ntriples import text_of
 from duizhao.readers import ReadOptions
-from duizhao.values.placeholders import Placeholders
+from duizhao.values.text import Placeholders
 
 __all__ = ["Definition", "Field", "Group"]
 

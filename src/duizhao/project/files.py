@@ -1,4 +1,4 @@
-"""Finding a project's files: in the site first, then among the bundled ones."""
+"""Finding a project's files and the saved questions: in the site first, then among the bundled ones."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from duizhao.errors import DuizhaoError, at, nearest
 from duizhao.messages import Message
 from duizhao.project.tomlfile import read_text
+from duizhao.rdf.sparql import opening_comment
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 #: A wheel carries the folders inside the package; a checkout has them at its top.
@@ -97,3 +98,15 @@ def _own_files(site: Path | None, name: str, folder: Path, only_links: bool) -> 
 def _printable(name: str) -> str:
     """A file's name as UTF-8 spells it. Under an ASCII locale, Python cannot decode a Han one by itself."""
     return name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+
+
+class SavedQuery(NamedTuple):
+    name: str
+    summary: str
+    summary_zh: str
+    text: str
+
+
+def saved_queries(site: Path) -> dict[str, SavedQuery]:
+    texts = {path.stem: read_text(path) for path in find(site, "queries/*.rq").values()}
+    return {name: SavedQuery(name, *opening_comment(text), text) for name, text in sorted(texts.items())}

@@ -1,14 +1,16 @@
-"""What a site says about its names beyond their labels: links out, merged spellings and texts that are no name."""
+"""What a site says about its names beyond their labels, and how a record's links to names are changed to match."""
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, OWL, SKOS, XSD, namespace, web_link
 from duizhao.rdf.names import KINDS, Name
-from duizhao.rdf.ntriples import is_iri, literal, split, text_of
+from duizhao.rdf.ntriples import iri, is_iri, join, literal, split, statements, terms, text_of
 
 CLOSE_MATCH = f"<{SKOS}closeMatch>"
 _REPLACED_BY = f"<{DCTERMS}isReplacedBy>"
@@ -103,3 +105,39 @@ class Authorities:
 
 #: A site's statements change only with a commit, so they are read once for each.
 authorities_of = lru_cache(maxsize=4)(Authorities)
+
+
+def links_by_name(base: str, document: bytes) -> dict[Name, bytes]:
+    """The statements that link to each name, as N-Triples."""
+    found: dict[Name, list[bytes]] = defaultdict(list)
+    for statement in statements(document):
+        for name in names.mentioned(base, join([statement])):
+            found[name].append(statement)
+    return {name: join(links) for name, links in found.items()}
+
+
+def relinked(
+    base: str, record: str, document: bytes, links: Mapping[Name, bytes], replacements: Mapping[Name, Name | None]
+) -> bytes:
+    """The document with `links` in place of its links to names, each led on to its name's replacement if it has one."""
+    kept = {statement for statement in statements(document) if not names.mentioned(base, join([statement]))}
+
+    for name, own in links.items():
+        if name not in replacements:
+            kept.update(statements(own))
+        elif preferred := replacements[name]:
+            kept.update(_leading_to(statement, preferred.iri(base)) for statement in statements(own))
+
+    return _in_order(record, kept)
+
+
+def _leading_to(link: bytes, address: str) -> bytes:
+    subject, predicate, _ = terms(link)
+    return b" ".join([subject, predicate, iri(address)])
+
+
+def _in_order(record: str, found: Iterable[bytes]) -> bytes:
+    """As the pipeline orders a document, so that taking a decision back gives the same bytes again."""
+    ordered = sorted(found)
+    start = bisect_left(ordered, iri(record))
+    return join(ordered[start:] + ordered[:start])

@@ -1,4 +1,4 @@
-"""The nodes that stand for names, places, series and subject terms.
+"""The nodes that stand for names, places, series and subject terms, and what follows from a place's name.
 
 Rules only link to them. A node's description follows from its IRI alone, so it is the same
 whichever records mention it, and it goes when the last of them goes.
@@ -9,10 +9,38 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from duizhao.rdf.iris import namespace
+from duizhao.rdf.iris import PREFIXES, XSD, namespace
 from duizhao.rdf.ntriples import LABEL, TYPE, literal, object_pattern, split, text_of
-from duizhao.rdf.places import describe_place
+from duizhao.values.places import areas_in, is_area, locate
 from duizhao.values.text import FORBIDDEN
+
+
+def area_links(base: str, place: str) -> list[str]:
+    """A predicate and an object, in N-Triples, for each county and township that a place names."""
+    core = namespace(base, "core")
+    links = []
+    for area in areas_in(place):
+        links.append(f"<{core}county> <{base}place/{quote(area.county)}>")
+        if area.is_township:
+            links.append(f"<{core}township> <{base}place/{quote(area.name)}>")
+    return list(dict.fromkeys(links))
+
+
+def describe_place(base: str, node: str, label: str) -> str:
+    """N-Triples about a place's node. Only an area itself has a point: an address within it lies somewhere else."""
+    facts = area_links(base, label)
+    if area := locate(label):
+        facts.append(f"<{namespace(base, 'core')}areaCode> {literal(area.code)}")
+    if area and is_area(label):
+        facts.append(f"<{PREFIXES['schema']}latitude> {_decimal(area.latitude)}")
+        facts.append(f"<{PREFIXES['schema']}longitude> {_decimal(area.longitude)}")
+    return "".join(f"{node} {fact} .\n" for fact in facts)
+
+
+def _decimal(number: str) -> str:
+    """In canonical form, so that a store gives back the same literal."""
+    return f'"{number.rstrip("0").rstrip(".")}"^^<{XSD}decimal>'
+
 
 #: The first path segment of a node's IRI → its class in the core vocabulary.
 KINDS = {"name": "Name", "place": "PlaceName", "series": "Series", "subject": "SubjectTerm"}

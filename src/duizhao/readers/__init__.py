@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from duizhao.messages import Message
 from duizhao.model import Row
-from duizhao.readers.big5 import point_out
+from duizhao.readers.encoding import point_out
 from duizhao.readers.inputs import open_sources, shown_as, shown_name
 from duizhao.readers.kinds import reader_of
-from duizhao.readers.marks import without_forged_notes
-from duizhao.readers.source import ReadOptions, Roles, Source, unreadable
+from duizhao.readers.source import ReadOptions, Roles, Source, unreadable, without_forged_notes
 
 __all__ = ["ReadOptions", "Roles", "Source", "open_sources", "read", "shown_as", "shown_name"]
 

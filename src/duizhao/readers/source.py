@@ -1,4 +1,4 @@
-"""What every reader is given, and the limits they all keep."""
+"""What every reader is given, the limits that they all keep, and how they put a note on a cell."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from typing import NamedTuple
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.model import Column, Finding, Place, Row
+from duizhao.values import notes
+from duizhao.values.text import FORBIDDEN_MARK, NOTE_MARK
 
 MAX_CELL = 1_000_000  # characters
 MAX_LINE = 32_000_000  # characters in a line of CSV or JSON Lines
@@ -161,3 +163,21 @@ def unreadable(source: Source, error: OSError) -> DuizhaoError:
     if isinstance(error, FileNotFoundError):
         return source.error(Message("files.missing"))
     return source.error(Message("files.unreadable", reason=error.strerror or error))
+
+
+class _Noted(str):
+    """A cell whose notes are a reader's."""
+
+
+def _trusted(cell: str) -> str:
+    return cell if isinstance(cell, _Noted) else cell.replace(NOTE_MARK, FORBIDDEN_MARK)
+
+
+def noted(cell: str, note: notes.Note, value: str = "") -> str:
+    """The cell with one more note. It must reach its row as it is: any copy counts as the file's text."""
+    return _Noted(notes.noted(_trusted(cell), note, value))
+
+
+def without_forged_notes(row: Row) -> Row:
+    """In a file's text, the mark of a note becomes a forbidden character, which cleaning removes with a warning."""
+    return row._replace(values=list(map(_trusted, row.values))) if NOTE_MARK in "".join(row.values) else row

@@ -13,8 +13,7 @@ from typing import BinaryIO
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.formats.stream import FORMATS, Piece, Stream
 from duizhao.messages import Message
-from duizhao.model import Fate, Finding, Record
-from duizhao.model.progress import Progress
+from duizhao.model import Fate, Finding, Progress, Record
 from duizhao.pipeline.batch import Depth, process
 from duizhao.pipeline.intake.records import Intake
 from duizhao.pipeline.workers import Runner, Workers

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from duizhao.errors import DuizhaoError, at, storage_errors
 from duizhao.messages import Message
-from duizhao.model import DublinCore, Place
-from duizhao.model.progress import Progress
+from duizhao.model import DublinCore, Place, Progress
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.intake.records import Intake, batched
 from duizhao.project import Project

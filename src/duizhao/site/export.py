@@ -1,4 +1,4 @@
-"""Writing out what a site publishes."""
+"""Writing out what a site publishes, to files or to a SPARQL 1.1 Graph Store."""
 
 from __future__ import annotations
 
@@ -15,12 +15,11 @@ from duizhao.formats import stream as streams
 from duizhao.ledger import media
 from duizhao.ledger.items import Item
 from duizhao.messages import Message
-from duizhao.model import ELEMENTS
-from duizhao.model.progress import Progress
+from duizhao.model import ELEMENTS, Progress
 from duizhao.pipeline.intake.records import batched
 from duizhao.project import Project
 from duizhao.rdf import ntriples
-from duizhao.rdf.iris import page_url, record_iri
+from duizhao.rdf.iris import names_graph, page_url, project_iri, record_iri
 from duizhao.rdf.pictures import pictures_of
 from duizhao.site.catalogue import Catalogue
 from duizhao.values.photos import is_address
@@ -172,3 +171,30 @@ def _remove_if_stale(old: Path, new_folder: Path, catalogs: list[dacatalog.Catal
     for file in files:
         if not (new_folder / file.name).exists():
             file.unlink()
+
+
+#: How long a store may take over one graph.
+_SECONDS = 3600
+
+
+def push(catalogue: Catalogue, url: str, project: str | None, progress: Progress) -> dict[str, int]:
+    """Replace each graph in turn, and return how many triples each has."""
+    from duizhao.graph.remote.client import Client, StoreError, is_store_address, replace_graph
+
+    if not is_store_address(url):
+        raise DuizhaoError(Message("store.push-address"))
+    base = catalogue.state.base
+    graphs: dict[str, str | None] = {project_iri(base, p.name): p.name for p in catalogue.state.choose(project)}
+    graphs[names_graph(base)] = None
+
+    sent: dict[str, int] = {}
+    with closing(Client("DUIZHAO_PUSH", _SECONDS)) as client:
+        for graph, name in graphs.items():
+            progress.start(Message("store.sending", name=name or "names"))
+            try:
+                sent[graph] = replace_graph(client, url, graph, catalogue.graph(name))
+            except StoreError as error:
+                done = Message("store.push-done", graphs=list(sent)) if sent else ""
+                failure = Message("store.push-failed", url=url, problem=error.problem, graph=graph, done=done)
+                raise DuizhaoError(failure) from None
+    return sent

@@ -1,10 +1,23 @@
-"""A curator's own queries, which have no limits."""
+"""A curator's own queries, which have no limits, with the terms that they may use and hints for wrong ones."""
 
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from functools import cache
+from itertools import islice
 from pathlib import Path
+
+from rdflib import namespace as published
 
 from duizhao.graph.engine import Answer, Question, Rows
 from duizhao.graph.pool import Pool
-from duizhao.model.progress import Progress
+from duizhao.messages import Message
+from duizhao.model import Progress
+from duizhao.project import Project
+from duizhao.rdf import sparql
+from duizhao.rdf.iris import PREFIXES
 from duizhao.rdf.sparql import QueryError
 from duizhao.site import store
 from duizhao.site.catalogue import viewing
@@ -39,3 +52,87 @@ def rows(site: Path, sparql: str, progress: Progress) -> Rows:
     result = ask(site, sparql, "rows", "rows", progress)
     assert isinstance(result, Rows)
     return result
+
+
+#: The outside vocabularies whose terms are all known, by our prefix.
+_OUTSIDE = {
+    "dc": published.DC,
+    "dcterms": published.DCTERMS,
+    "dcmitype": published.DCMITYPE,
+    "owl": published.OWL,
+    "rdf": published.RDF,
+    "rdfs": published.RDFS,
+    "schema": published.SDO,
+    "skos": published.SKOS,
+    "xsd": published.XSD,
+}
+_MOST_HINTS = 5
+
+
+@cache
+def _outside_terms(prefix: str) -> frozenset[str]:
+    return frozenset(re.split("[/#]", iri)[-1] for iri in dir(_OUTSIDE[prefix]))
+
+
+class Terms:
+    """The terms of a site's vocabularies and rules, and of the outside vocabularies that it uses."""
+
+    def __init__(self, base: str, prefixes: Mapping[str, str], projects: Iterable[Project]) -> None:
+        self._base, self.prefixes = base, prefixes
+        #: Prefix → the rest of each term's name → a project that defines or makes it.
+        self.used: dict[str, dict[str, Project]] = {prefix: {} for prefix in prefixes}
+        for project in projects:
+            made = [iri for rule in (*project.rules, *project.links) for iri in rule.writes]
+            for iri in (*project.vocabulary.terms, *made):
+                prefix, local = self._split(iri)
+                if local:
+                    self.used[prefix].setdefault(local, project)
+
+    def _split(self, iri: str) -> tuple[str, str]:
+        for prefix, space in self.prefixes.items():
+            if iri.startswith(space):
+                return prefix, iri.removeprefix(space)
+        return "", ""
+
+    def known(self, prefix: str) -> set[str]:
+        """All the terms under a prefix. None if there is no full list, as with language codes."""
+        if prefix in _OUTSIDE:
+            return {*_outside_terms(prefix), *self.used[prefix]}
+        return set() if prefix in PREFIXES else set(self.used.get(prefix, ()))
+
+    def hints(self, query: str) -> list[Message]:
+        """One for each term that its vocabulary lacks. Such a query is valid, and finds nothing."""
+        offsets: dict[str, int] = {}
+        for token in sparql.tokens(query, self._base, self.prefixes):
+            if token.kind == "iri":
+                offsets.setdefault(token.text, token.offset)
+
+        hints = (self._hint(iri, query, offset) for iri, offset in offsets.items())
+        return list(islice(filter(None, hints), _MOST_HINTS))
+
+    def _hint(self, iri: str, query: str, offset: int) -> Message | None:
+        prefix, local = self._split(iri)
+        known = self.known(prefix)
+        if not local or not known or local in known or re.fullmatch("_[0-9]+", local):  # rdf:_1 and so on
+            return None
+
+        line, _ = sparql.position(query, offset)
+        term, meant = f"{prefix}:{local}", self._meant(prefix, local[:80])
+        if meant:
+            return Message("web.unknown-term-meant", line=line, term=term, meant=meant)
+        return Message("web.unknown-term", line=line, term=term)
+
+    def _meant(self, prefix: str, local: str) -> str:
+        """The likeliest term: another case, another prefix, the term with that label, or the nearest spelling."""
+        for candidate in sorted(self.known(prefix)):
+            if candidate.lower() == local.lower():
+                return f"{prefix}:{candidate}"
+        for other, used in self.used.items():
+            if local in used:
+                return f"{other}:{local}"
+        for candidate, project in self.used[prefix].items():
+            if project.vocabulary.label(self.prefixes[prefix] + candidate, "zh") == local:
+                return f"{prefix}:{candidate}"
+
+        close = get_close_matches(local, self.used[prefix], 1, 0.7) or get_close_matches(local, self.known(prefix), 1)
+        return f"{prefix}:{close[0]}" if close else ""

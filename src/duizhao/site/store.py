@@ -13,7 +13,7 @@ import tomlkit
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.ledger import connection, outbox, state
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.project.tomlfile import read_text
 from duizhao.site import settings
 from duizhao.site.settings import Settings

@@ -1,11 +1,15 @@
-"""What a reader knows about a cell besides its text.
+"""What a reader knows about a cell besides its text, such as its language or the repository that it came from.
 
 Notes ride behind the text, in the same string, so they are stored with a row, sent to a worker and compared on
 a reload with no further work. `text.clean` gives the text alone.
 """
 
+from __future__ import annotations
+
+import json
 import re
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
 
 from duizhao.values.text import NOTE_MARK
 
@@ -52,3 +56,33 @@ def error_in(cell: str) -> str | None:
     """The spreadsheet error that an uncleaned cell shows, whether a reader noted it or it was saved as text."""
     text = text_of(cell).strip()
     return text if _ERROR.fullmatch(text) else note_of(cell, "error")
+
+
+class Origin(NamedTuple):
+    """The parts of an OAI-PMH `originDescription`."""
+
+    base_url: str
+    identifier: str
+    datestamp: str
+    namespace: str
+    harvest_date: str
+    #: Where that repository had it from, if it says.
+    earlier: Origin | None = None
+    #: Whether the harvester changed it. We do: a record is mapped before it is served.
+    altered: bool = True
+
+    def as_note(self) -> str:
+        return json.dumps(self, separators=(",", ":"))
+
+
+def origin_of(values: Iterable[str]) -> Origin | None:
+    """The origin in a row's uncleaned values."""
+    for value in values:
+        if note := note_of(value, "origin"):
+            return _from_list(json.loads(note))
+    return None
+
+
+def _from_list(parts: list[Any]) -> Origin:
+    origin = Origin(*parts)
+    return origin._replace(earlier=_from_list(list(origin.earlier))) if origin.earlier else origin

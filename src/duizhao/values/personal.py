@@ -12,8 +12,8 @@ from functools import cache
 from typing import Any
 
 from duizhao.messages import Message
-from duizhao.values.header_words import has_word, spaced
 from duizhao.values.lexicon import word_lists
+from duizhao.values.text import has_word, spaced
 
 #: Every pattern needs one of these, so most cells are passed over at the cost of one quick search.
 _WORTH_A_LOOK = re.compile(r"[\d@＠庫櫃架]|(?i:shelf|bay|rack|cabinet|drawer|aisle|vault|storeroom)")

@@ -1,7 +1,8 @@
-"""Cleaning cell text, and comparing it loosely."""
+"""Cleaning cell text, comparing it loosely, finding words in a header, and knowing a placeholder from a value."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 #: Stands in for a forbidden character on its way through the XML parser. A Unicode noncharacter.
@@ -64,3 +65,39 @@ def shorten(value: str, length: int = 60) -> str:
 def natural(name: str) -> list[tuple[int, str]]:
     """A sort key that puts `rule-2` before `rule-10`."""
     return [(int(p), "") if p.isdecimal() else (-1, p) for p in re.split(r"(\d+)", name)]
+
+
+_CASE_CHANGE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_WORD = re.compile(r"[a-z]+|[0-9]+|[^\W\x00-\x7f]+")
+
+
+@lru_cache(maxsize=8192)
+def spaced(header: str) -> str:
+    """`TitMainTitle` as ` tit main title `."""
+    parted = _CASE_CHANGE.sub(" ", unicodedata.normalize("NFKC", header))
+    return f" {' '.join(_WORD.findall(parted.lower()))} "
+
+
+def has_word(spaced_header: str, words: Iterable[str]) -> bool:
+    """English words must stand whole. Chinese has no spaces, so its words count anywhere."""
+    unspaced = spaced_header.replace(" ", "")
+    return any(f" {word} " in spaced_header if word.isascii() else word in unspaced for word in words)
+
+
+_OPENING = r"[ \u3000(\[（〔【「<]{0,3}"
+_CLOSING = r"[ \u3000)\]）〕】」>.。]{0,3}"
+
+
+class Placeholders:
+    """Some spellings, whatever their case, spacing and brackets: `[Unknown]` is among `unknown`."""
+
+    def __init__(self, spellings: Iterable[str]) -> None:
+        spaced = ["[ \u3000]?".join(map(re.escape, "".join(spelling.split()))) for spelling in spellings]
+        self._pattern = f"\0({_OPENING}(?i:{'|'.join(spaced) or '(?!)'}){_CLOSING})(?=\0)"
+
+    def __contains__(self, text: str) -> bool:
+        return bool(self.among([text]))
+
+    def among(self, texts: list[str]) -> list[str]:
+        """Those of the texts that are placeholders. None may hold a NUL."""
+        return re.findall(self._pattern, "\0".join(["", *texts, ""]))

@@ -5,8 +5,8 @@ from werkzeug.exceptions import HTTPException
 
 from duizhao.errors import DuizhaoError
 from duizhao.messages import ENGLISH, Message, worded
-from duizhao.web.negotiation import negotiate
 from duizhao.web.rendering import language, page
+from duizhao.web.responses import negotiate
 
 blueprint = Blueprint("errors", __name__)
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from itertools import chain, zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 from weakref import WeakKeyDictionary
 
@@ -12,21 +13,84 @@ from flask import Blueprint, Response, abort, request
 
 from duizhao.ledger.search.query import Search, search
 from duizhao.messages import Message, worded
-from duizhao.model import to_json
+from duizhao.model import ELEMENTS, to_json
+from duizhao.names.decide import records_of, title_of
 from duizhao.names.matching import SAME_BUT_FOR_SPELLING, Match, NameIndex, record_matches
-from duizhao.names.mentions import records_of, title_of
 from duizhao.rdf.iris import key_of, record_iri
 from duizhao.rdf.names import KINDS, Name
 from duizhao.rdf.pictures import pictures_of
 from duizhao.site.catalogue import Item, State
 from duizhao.values.text import clean, shorten
-from duizhao.web import reconcile_request
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.linked_data.name_documents import is_linked
 from duizhao.web.linked_data.record_rdf import authorities
-from duizhao.web.reconcile_request import Query
 from duizhao.web.rendering import LABELS, language, page
 from duizhao.web.responses import local, see_other, send
+
+MOST_QUERIES = 100
+PROPERTIES = ("project", *ELEMENTS)
+_LONGEST = 300
+_DEFAULT_LIMIT, _MOST_RESULTS = 10, 50
+_MOST_VALUES = 20
+
+
+class Query(NamedTuple):
+    text: str
+    #: Empty for any type.
+    types: list[str]
+    limit: int
+    #: Property → values. Those that we do not know are left out.
+    properties: dict[str, list[str]]
+
+
+def queries(text: str) -> dict[str, Query]:
+    """Answers 400 or 413 if the batch cannot be used."""
+    try:
+        batch = json.loads(text)
+    except (ValueError, RecursionError):
+        batch = None
+    if not isinstance(batch, dict) or any(clean(key) != key.strip() for key in batch):
+        abort(400, Message("reconcile.bad-batch"))
+    if len(batch) > MOST_QUERIES:
+        abort(413, Message("reconcile.big-batch", most=MOST_QUERIES))
+
+    found = {}
+    for key, query in batch.items():
+        try:
+            found[key] = _query(query)
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+            abort(400, Message("reconcile.bad-query", key=shorten(key)))
+    return found
+
+
+def _query(query: dict[str, Any]) -> Query:
+    properties: dict[str, list[str]] = {}
+    for given in query.get("properties") or []:
+        if given["pid"] in PROPERTIES:
+            values = properties.setdefault(given["pid"], [])
+            values += map(_text, _listed(given["v"]))
+            del values[_MOST_VALUES:]
+
+    return Query(
+        text=_text("" if query.get("properties") and "query" not in query else query["query"]),
+        types=[_text(kind) for kind in _listed(query.get("type") or [])],
+        limit=max(0, min(int(query.get("limit") or _DEFAULT_LIMIT), _MOST_RESULTS)),
+        properties=properties,
+    )
+
+
+def _listed(value: object) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _text(value: object) -> str:
+    """A string, a number, or an entity that was reconciled before."""
+    if isinstance(value, dict):
+        value = value.get("name") or value["id"]
+    if not isinstance(value, str | int | float):
+        raise TypeError
+    return clean(str(value))[:_LONGEST]
+
 
 blueprint = Blueprint("reconcile", __name__, url_prefix="/reconcile")
 Json = dict[str, Any]
@@ -52,7 +116,7 @@ def service() -> Response:
     if "queries" not in request.values:
         return _send(_manifest())
 
-    batch = reconcile_request.queries(request.values["queries"])
+    batch = queries(request.values["queries"])
     return _send({key: {"result": _candidates(query)} for key, query in batch.items()})
 
 
@@ -117,7 +181,7 @@ def _manifest() -> Json:
         "serviceVersion": __version__,
         "identifierSpace": base,
         "schemaSpace": f"{base}ns/core",
-        "batchSize": reconcile_request.MOST_QUERIES,
+        "batchSize": MOST_QUERIES,
         "defaultTypes": [{"id": kind, "name": name} for kind, name in TYPES.items()],
         "view": {"url": url + "/view?id={{id}}"},
         "preview": {"url": url + "/preview?id={{id}}", "width": 430, "height": 150},

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from duizhao.messages import CHINESE, ENGLISH, language_of, phrase, worded
 from duizhao.project import Project
-from duizhao.project.questions import SavedQuery
+from duizhao.project.files import SavedQuery
 from duizhao.project.rule import Rule
 from duizhao.rdf.iris import PREFIXES, page_url
 from duizhao.rdf.names import Name

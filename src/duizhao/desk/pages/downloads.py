@@ -15,7 +15,7 @@ from duizhao.desk.pages.layout import bench_of, loaded_bench
 from duizhao.desk.rendering import language
 from duizhao.formats import marked_workbook
 from duizhao.messages import Message, worded
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.site import export
 from duizhao.site.catalogue import viewing
 from duizhao.site.reports import report

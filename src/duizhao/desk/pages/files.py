@@ -12,10 +12,10 @@ from duizhao import draft
 from duizhao.desk import uploads
 from duizhao.desk.context import Notice, desk
 from duizhao.desk.file_preview import Glance
-from duizhao.desk.grid import grid_of
 from duizhao.desk.pages.home import check_free, free_name
 from duizhao.desk.pages.layout import bench_of, go
 from duizhao.desk.rendering import page
+from duizhao.desk.tables import grid_of
 from duizhao.desk.work_in_progress import Work, read_options
 from duizhao.desk.workspace import Bench, archives
 from duizhao.draft.plan import Plan

@@ -8,11 +8,10 @@ from flask.typing import ResponseReturnValue
 from duizhao.api import Site
 from duizhao.desk import publish
 from duizhao.desk.findings import Troubles
-from duizhao.desk.grid import Grid, line_of
 from duizhao.desk.pages.layout import bench_of, go, result_of
 from duizhao.desk.pages.publishing import cannot_try
-from duizhao.desk.paging import paged
 from duizhao.desk.rendering import page
+from duizhao.desk.tables import Grid, line_of, paged
 from duizhao.desk.workspace import Bench
 from duizhao.errors import DuizhaoError
 

@@ -13,7 +13,7 @@ from duizhao.desk.rendering import page
 from duizhao.draft import Choices
 from duizhao.harvest import Request, harvest
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.site.write.run import Run
 from duizhao.values.text import clean
 

@@ -10,12 +10,12 @@ from flask.typing import ResponseReturnValue
 from duizhao.desk.context import Notice, desk, stamp_of
 from duizhao.desk.jobs import Job
 from duizhao.desk.pages.layout import change, go, loaded_bench, result_of
-from duizhao.desk.paging import paged
 from duizhao.desk.publish import outcome
 from duizhao.desk.rendering import page
+from duizhao.desk.tables import paged
 from duizhao.desk.workspace import Bench
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.site.write import undo
 from duizhao.site.write.run import Run
 

@@ -9,8 +9,8 @@ from flask.typing import ResponseReturnValue
 
 from duizhao.desk.context import desk
 from duizhao.desk.pages.layout import change, go
-from duizhao.desk.paging import enough_for, paged
 from duizhao.desk.rendering import page
+from duizhao.desk.tables import enough_for, paged
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.names import decide, similar

@@ -8,10 +8,10 @@ from flask.typing import ResponseReturnValue
 from duizhao.desk.context import desk
 from duizhao.desk.pages.layout import change, go
 from duizhao.desk.pages.names import chosen_kind, record_decision
-from duizhao.desk.paging import enough_for, paged
 from duizhao.desk.rendering import page
+from duizhao.desk.tables import enough_for, paged
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.names import decide, reconcile
 from duizhao.rdf.names import KINDS, Name
 from duizhao.values.text import clean

@@ -6,14 +6,13 @@ from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 from duizhao.api import Site
-from duizhao.desk.grid import line_of
 from duizhao.desk.pages.layout import change, go, loaded_bench
-from duizhao.desk.paging import Paged, page_number
 from duizhao.desk.rendering import page
+from duizhao.desk.tables import Paged, line_of, page_number
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message, bilingual
-from duizhao.model.progress import Progress
-from duizhao.site.reports import lookup
+from duizhao.model import Progress
+from duizhao.site.reports import explain as lookup
 from duizhao.values.text import clean
 
 blueprint = Blueprint("records", __name__, url_prefix="/p/<name>")

@@ -15,10 +15,10 @@ from duizhao.desk.pages.layout import change, go
 from duizhao.desk.rendering import page
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
-from duizhao.site.editing import change_settings
+from duizhao.model import Progress
 from duizhao.site.write.operations import apply_settings
 from duizhao.site.write.run import Run
+from duizhao.site.write.settings import change_settings
 from duizhao.values.text import clean
 from duizhao.web.branding import save_logo
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from duizhao.draft.fields import as_list, stated_options
-from duizhao.draft.files.rule_checksums import DraftedRule, read_drafted
+from duizhao.draft.files.rules import DraftedRule, read_drafted
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding, WrittenRule
 from duizhao.project import Project
 from duizhao.project.files import File, gather, project_folder

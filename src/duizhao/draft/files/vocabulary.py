@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from duizhao.draft.fields import is_list, needs_item_term
+from duizhao.draft.fields import is_list, item_term, needs_item_term, own_name, prefix_of
 from duizhao.draft.plan import ColumnPlan, Plan
-from duizhao.draft.terms import item_term, own_name, prefix_of
 from duizhao.model import ELEMENTS
 from duizhao.project.files import File
 from duizhao.project.headers import halves

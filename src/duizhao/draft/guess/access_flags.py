@@ -14,9 +14,8 @@ from duizhao.draft.overrides import withholding
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.draft.words import words
 from duizhao.project.headers import halves, normal
-from duizhao.values.header_words import has_word, spaced
 from duizhao.values.lexicon import word_lists
-from duizhao.values.text import loose
+from duizhao.values.text import has_word, loose, spaced
 
 _LONGEST_STATE = 10  # characters
 _LONGEST_PLEA = 40  # characters in a cell that asks for its record to be withheld

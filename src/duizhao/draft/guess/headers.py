@@ -1,4 +1,4 @@
-"""How well a header suggests an entry of drafts.toml."""
+"""How well a header suggests an entry of the lexicon's drafts.toml."""
 
 from __future__ import annotations
 
@@ -12,9 +12,8 @@ from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.draft.words import words
 from duizhao.model import ELEMENTS
 from duizhao.project.headers import halves, normal
-from duizhao.values.header_words import has_word, spaced
 from duizhao.values.lexicon import word_lists
-from duizhao.values.text import HAN
+from duizhao.values.text import HAN, has_word, spaced
 
 _BRACKETS = re.compile(r"\s*[(\[【]([^)\]】]*)[)\]】]")
 _LEVEL_MARK = re.compile(f"(?<=[{HAN}])[-－_:：.](?=[{HAN}])")

@@ -8,8 +8,8 @@ from duizhao.draft.guess.headers import Rank, Tier
 from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.draft.words import words
-from duizhao.values.header_words import has_word, spaced
 from duizhao.values.photos import EXTENSIONS, is_address, looks_like_photo
+from duizhao.values.text import has_word, spaced
 
 _SEVERAL_ADDRESSES = r"[\s/;|,]*[\s|](?=https?://)"
 _BARE_FILE_NAME = re.compile(r"[\w.-]*\d[\w.-]*")

@@ -8,8 +8,8 @@ from duizhao.draft.guess.headers import best_rank
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS
-from duizhao.values.header_words import has_word, spaced
 from duizhao.values.personal import described, kind_of_header, kind_of_value
+from duizhao.values.text import has_word, spaced
 
 #: One of these anywhere is enough to hide a column that no element needs.
 _GRAVE = ("email", "phone", "national-id")

@@ -13,9 +13,8 @@ from duizhao.rdf.iris import DEFAULT_BASE, PREFIXES, namespace
 from duizhao.rdf.ntriples import text_of
 from duizhao.values.dates import ERAS, read_date
 from duizhao.values.photos import is_address
-from duizhao.values.placeholders import Placeholders
 from duizhao.values.splitting import Splitter
-from duizhao.values.text import loose
+from duizhao.values.text import Placeholders, loose
 
 _NUMBERS = re.compile(r"[\d\s.,;|()\[\]+-]+")
 _YES_OR_NO = ("true", "false", "yes", "no", "y", "n", "是", "否")

@@ -17,8 +17,8 @@ from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.project.headers import normal
 from duizhao.readers import ReadOptions, Source, open_sources, read
-from duizhao.values.header_words import has_word, spaced
 from duizhao.values.splitting import Splitter
+from duizhao.values.text import has_word, spaced
 
 #: More files than this are one collection's records, and not the tables of a database.
 _MOST_TABLES = 12

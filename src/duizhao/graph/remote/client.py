@@ -1,10 +1,11 @@
-"""Requests to a SPARQL store: logging in, and telling a failure from an answer."""
+"""Requests to a SPARQL store: logging in, telling a failure from an answer, and replacing a graph."""
 
 from __future__ import annotations
 
 import os
 import ssl
-from collections.abc import Generator, Iterator
+import tempfile
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import IO, Any
@@ -158,3 +159,32 @@ def _may_take_digest(refusal: httpx.Response) -> bool:
     """Virtuoso offers Digest only to a request that has no credentials at all."""
     offered = refusal.headers.get("WWW-Authenticate", "").lower()
     return "digest" in offered or refusal.headers.get("Server", "").startswith("Virtuoso")
+
+
+#: Bytes that can be sent to a store that has stopped reading.
+_SMALL = 60_000
+
+
+def replace_graph(client: Client, url: str, graph: str, pieces: Iterable[str]) -> int:
+    """PUT these pieces of N-Triples, and return how many triples they hold."""
+    triples = 0
+    with tempfile.TemporaryFile() as body:  # some stores refuse a body of unknown length
+        for text in pieces:
+            body.write(text.encode())
+            triples += text.count("\n")
+
+        size, address = body.tell(), with_arguments(url, graph=graph)
+        if size > _SMALL:
+            _log_in(client, address)
+        headers = {"Content-Type": NTRIPLES, "Content-Length": str(size)}
+        client.send("PUT", address, content=FileBody(body), headers=headers)
+    return triples
+
+
+def _log_in(client: Client, address: str) -> None:
+    """Add nothing to the graph, so that a store that refuses a login says so before it is sent all of it."""
+    try:
+        client.send("POST", address, content=b"", headers={"Content-Type": NTRIPLES})
+    except StoreError as error:
+        if error.status == 401:  # a store may well refuse an empty POST for other reasons
+            raise

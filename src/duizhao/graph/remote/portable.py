@@ -1,4 +1,4 @@
-"""Any query as a SELECT that may be sent to an outside store.
+"""Rewriting any query as a SELECT that may be sent to an outside store, with ways round the faults of Virtuoso 7.2.
 
 Stores differ in what DESCRIBE gives, in how FROM combines with the protocol's dataset, and in whether they say that
 a CONSTRUCT was cut short. So they are only ever asked for solutions, in a dataset that the protocol names.
@@ -6,15 +6,83 @@ a CONSTRUCT was cut short. So they are only ever asked for solutions, in a datas
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from duizhao.graph.remote import virtuoso
 from duizhao.graph.remote.tokens import Respelt, cut_at, is_iri, not_portable, spelt
 from duizhao.messages import Message
 from duizhao.rdf import sparql
 from duizhao.rdf.iris import XSD
 from duizhao.rdf.sparql import QueryError
+
+#: Its ways from a query into its SQL and its server.
+EXTENSIONS = ("<bif:", "<sql:", "<http://www.openlinksw.com/")
+_STAND_IN = re.compile(r"~duizhao-((?:[0-9a-f]{2})+)~")
+_SHORT_YEAR = re.compile(r"^-(\d{1,3})(?!\d)")
+
+
+def with_values_inside(body: list[str]) -> list[str]:
+    """A closing VALUES clause, joined with the pattern instead. Where it stands, Virtuoso matches only ASCII."""
+    body, values = cut_at("VALUES", body)
+    if not values:
+        return body
+    start = body.index("{")
+    pattern, (_, *modifiers) = cut_at("}", body[start + 1 :])
+    return ["WHERE", "{", "{", *pattern, "}", *values, "}", *modifiers]
+
+
+def with_chinese_intact(tokens: list[str]) -> list[str]:
+    return _with_texts_as_stored(_with_plain_separators(tokens))
+
+
+def _with_plain_separators(tokens: list[str]) -> list[str]:
+    """GROUP_CONCAT's separator in ASCII, for `with_separators` to restore. Virtuoso would turn 、 into `?`."""
+    tokens = list(tokens)
+    for position in range(2, len(tokens) - 2):
+        separator = tokens[position]
+        is_given_a_name = tokens[position + 1 : position + 3] == [")", "AS"]
+        if tokens[position - 2] == "SEPARATOR" and is_given_a_name and not separator.isascii():
+            tokens[position] = f'"~duizhao-{json.loads(separator, strict=False).encode().hex()}~"'
+    return tokens
+
+
+def with_separators(text: str) -> str:
+    return _STAND_IN.sub(lambda found: bytes.fromhex(found[1]).decode(errors="replace"), text)
+
+
+def _with_texts_as_stored(tokens: list[str]) -> list[str]:
+    """Each Chinese text in an expression as STR(text@zh), which is the same text.
+
+    Virtuoso holds a bare constant in another encoding than its data, so `STR(?name) IN ("甲", "乙")` would match
+    nothing, and CONCAT would garble what it joins.
+    """
+    written: list[str] = []
+    brackets: list[str] = []
+    in_values = False
+    for token in tokens:
+        if token in ("(", "{"):
+            brackets.append(token)
+        elif token in (")", "}"):
+            brackets.pop()
+        in_values = token == "VALUES" or (in_values and token != "}")
+
+        in_expression = brackets[-1:] == ["("] and not in_values
+        if in_expression and token[0] == token[-1] == '"' and not token.isascii():
+            written += ["STR", "(", f"{token}@zh", ")"]
+        else:
+            written.append(token)
+    return written
+
+
+def mended(text: str, datatype: str) -> str:
+    """Virtuoso gives a duration as seconds with a stray fraction, and the year -0500 as -500."""
+    if datatype == f"{XSD}duration" and "P" not in text:
+        return f"PT{int(float(text))}S"
+    if datatype in (f"{XSD}gYear", f"{XSD}gYearMonth", f"{XSD}date"):
+        return _SHORT_YEAR.sub(lambda year: f"-{year[1]:0>4}", text)
+    return text
 
 
 class PortableQuery:
@@ -35,7 +103,7 @@ class PortableQuery:
 
         #: What is selected, constructed or described.
         self.head, body = _head_and_body(self.form, rest)
-        self._body, limit = cut_at("LIMIT", virtuoso.with_values_inside(body))
+        self._body, limit = cut_at("LIMIT", with_values_inside(body))
         self._body += limit[2:]  # an OFFSET
         self._limit = int(limit[1]) if limit else None
 
@@ -56,7 +124,7 @@ class PortableQuery:
             raise not_portable()
 
         for position, (token, following) in enumerate(pairwise([*tokens, ""])):
-            if token.lower().startswith(virtuoso.EXTENSIONS):
+            if token.lower().startswith(EXTENSIONS):
                 raise QueryError(Message("query.extension", iri=token))
             may_be_call = following == "(" and is_iri(token) and not token.startswith(f"<{XSD}")
             if may_be_call and not self._is_term(tokens[:position], tokens[position + 1 :]):
@@ -93,7 +161,7 @@ class PortableQuery:
         for position, (before, token) in enumerate(pairwise(tokens), 1):
             if before == "GRAPH" and is_iri(token) and token[1:-1] not in named:
                 tokens[position] = f"<{nowhere}>"
-        return f"BASE <{self.base}> {spelt(virtuoso.with_chinese_intact(tokens))}"
+        return f"BASE <{self.base}> {spelt(with_chinese_intact(tokens))}"
 
 
 def _head_and_body(form: str, tokens: list[str]) -> tuple[list[str], list[str]]:

@@ -13,7 +13,7 @@ from contextlib import closing
 from pyoxigraph import NamedNode, QuerySolutions, Store
 
 from duizhao.graph.engine import Question, Result, too_large
-from duizhao.graph.remote import virtuoso
+from duizhao.graph.remote import portable
 from duizhao.graph.remote.client import StoreError
 from duizhao.graph.remote.portable import PortableQuery
 from duizhao.graph.remote.store import CutShortError, Dataset, OutsideStore, OversizeError, Solution, mark_graph
@@ -142,8 +142,8 @@ def _term(term: dict[str, str] | None) -> str:
     if language := term.get("xml:lang"):
         return f"{quoted(term['value'])}@{language}" if re.fullmatch(r"[\w-]+", language) else "UNDEF"
     if datatype := term.get("datatype"):
-        return f"{quoted(virtuoso.mended(term['value'], datatype))}^^{_iri(datatype)}"
-    return quoted(virtuoso.with_separators(term["value"]))
+        return f"{quoted(portable.mended(term['value'], datatype))}^^{_iri(datatype)}"
+    return quoted(portable.with_separators(term["value"]))
 
 
 def _iri(text: str) -> str:

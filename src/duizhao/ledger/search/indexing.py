@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 
-from duizhao.ledger import item_changes, state
+from duizhao.ledger import items, state
 from duizhao.ledger.search import entry as index_entry
 from duizhao.ledger.search.entry import IndexEntry
 from duizhao.values import folding
@@ -84,7 +84,7 @@ class Index:
         self.stale = False
 
         base = state.value(self._db, "base")
-        for item in item_changes.live(self._db):
+        for item in items.live(self._db):
             self.add(item.id, index_entry.entry(base, item.project, item.dc, item.rdf))
         state.set_value(self._db, "index", _version())
 

@@ -1,4 +1,8 @@
-"""What the published records are counted, filtered and sorted by, held in memory until the next commit."""
+"""What the public records are counted, filtered and sorted by, held in memory as sets until the next commit.
+
+`&` intersects two and `bit_count()` counts one, each in microseconds for 100,000 records. Python has no quick way
+to set or list many bits, but reads and writes binary numerals quickly, so the functions here go by way of those.
+"""
 
 from __future__ import annotations
 
@@ -6,11 +10,45 @@ import json
 import sqlite3
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress, count
 from typing import NamedTuple
 
 from duizhao.ledger.search.entry import NAME_FACETS, tag
-from duizhao.ledger.search.record_sets import RecordSet, record_set
+
+RecordSet = int
+
+_ONE = ord("1")
+_FLAGS = bytes.maketrans(b"01", b"\0\1")
+
+
+def record_set(ids: Sequence[int]) -> RecordSet:
+    digits = bytearray(b"0") * (max(ids, default=0) + 1)
+    for number in ids:
+        digits[number] = _ONE
+    return int(digits[::-1], 2)
+
+
+def holds(records: RecordSet, number: int) -> bool:
+    return bool(records >> number & 1)
+
+
+def members(records: RecordSet) -> Iterator[int]:
+    """The ids, lowest first."""
+    return compress(count(), _flags(records))
+
+
+def among(records: RecordSet, ids: Iterable[int]) -> Iterator[int]:
+    """Those of the ids that are in the set, in their own order."""
+    flags = _flags(records)
+    size = len(flags)
+    return (number for number in ids if number < size and flags[number])
+
+
+def _flags(records: RecordSet) -> bytes:
+    """A byte for each id: 1 if it is in the set."""
+    return f"{records:b}".encode()[::-1].translate(_FLAGS)
+
 
 #: Each order but relevance. Undated records come last, and `newest` is by first publication here.
 ORDERS = {

@@ -18,7 +18,7 @@ from duizhao.model import Column, Finding, Record, Row, pack_cells, pack_layout,
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake import multi_row
-from duizhao.pipeline.undecided import doubt_of
+from duizhao.pipeline.privacy import doubt_of
 from duizhao.project import Project
 from duizhao.project.fields import Field, JoinedTable
 from duizhao.project.headers import JOINED, Binding, is_joined, joined_column, normal

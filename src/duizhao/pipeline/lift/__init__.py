@@ -10,12 +10,11 @@ from collections.abc import Iterable, Sequence
 
 from duizhao.model import Record
 from duizhao.pipeline.cells import Cells
-from duizhao.pipeline.lift import credits, groups, languages, links
+from duizhao.pipeline.lift import languages, links, parts
 from duizhao.pipeline.lift.dates import Dates
-from duizhao.pipeline.lift.graph import Lifted, LiftedBatch, Node, Predicates
+from duizhao.pipeline.lift.graph import Lifted, LiftedBatch, Node, Predicates, Values
 from duizhao.pipeline.lift.headings import Headings
-from duizhao.pipeline.lift.photos import add_photos
-from duizhao.pipeline.lift.values import Values
+from duizhao.pipeline.lift.links import add_photos
 from duizhao.project import Project
 from duizhao.project.fields import Field, Group
 from duizhao.rdf import ntriples
@@ -42,7 +41,7 @@ class _Lifting:
         self.dates, self.headings = Dates(project.definition, batch), Headings(project.definition, batch)
         self.public = [field for field in project.fields if not field.private]
         # Credits and groups are numbered together, so none is left out if any node is read.
-        self.needs_credits = bool(self.definition.groups) or batch.wants(*credits.terms(batch.core))
+        self.needs_credits = bool(self.definition.groups) or batch.wants(*parts.terms(batch.core))
 
         bindings = {id(record.positions): record.positions for record in batch.records}
         #: Where the fields' cells are, if that is the same in every record.
@@ -93,7 +92,7 @@ class _Lifting:
 
     def _add_group(self, group: Group) -> None:
         members = [field for field in self.public if field.group == group.name]
-        for occurrences in groups.add_occurrences(self.batch, self.definition, group, members):
+        for occurrences in parts.add_occurrences(self.batch, self.definition, group, members):
             for field in members:
                 self._add_field(Values.of(field, self._unless_filled(field, occurrences)), occurrences)
 
@@ -117,6 +116,6 @@ class _Lifting:
         if field is self.definition.parent:
             links.add_parents(batch, self.project, values)
         if field.credit and self.needs_credits:
-            credits.add_credits(batch, values)
+            parts.add_credits(batch, values)
         if field.authority or batch.notes_authorities:
             self.headings.add(values)

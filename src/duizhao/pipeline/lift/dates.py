@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import compress, zip_longest
 
-from duizhao.pipeline.lift.graph import LiftedBatch, Node
-from duizhao.pipeline.lift.values import Values
+from duizhao.pipeline.lift.graph import LiftedBatch, Node, Values
 from duizhao.project.definition import Definition
 from duizhao.project.fields import Field
 from duizhao.values.dates import DateValue, Reading, interpret, interpret_span, years_of

@@ -6,8 +6,7 @@ import re
 from collections import Counter
 
 from duizhao.messages import Message
-from duizhao.pipeline.lift.graph import Lifted, LiftedBatch, Node, Part
-from duizhao.pipeline.lift.values import Values
+from duizhao.pipeline.lift.graph import Lifted, LiftedBatch, Node, Part, Values
 from duizhao.project.definition import Definition
 from duizhao.project.fields import Field
 from duizhao.rdf.iris import web_link

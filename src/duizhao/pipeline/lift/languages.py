@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from duizhao.pipeline.lift.graph import LiftedBatch, Node
-from duizhao.pipeline.lift.values import Values
+from duizhao.pipeline.lift.graph import LiftedBatch, Node, Values
 from duizhao.project.definition import Definition
-from duizhao.project.field_options import LANGUAGE_TAG
-from duizhao.project.fields import Field
+from duizhao.project.fields import LANGUAGE_TAG, Field
 from duizhao.rdf import ntriples
 from duizhao.values.notes import note_of
 

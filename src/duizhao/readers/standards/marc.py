@@ -4,10 +4,9 @@ import re
 from typing import NamedTuple
 
 from duizhao.messages import Message
-from duizhao.readers.marks import noted
-from duizhao.readers.source import Source
+from duizhao.readers.source import Source, noted
 from duizhao.readers.trees import tree
-from duizhao.readers.trees.joining import web_iri
+from duizhao.readers.trees.selector_syntax import web_iri
 from duizhao.readers.trees.tree import Cell, Node
 from duizhao.readers.trees.xml_stream import Element, local
 

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 from duizhao.messages import Message
 from duizhao.model import Row
-from duizhao.readers.marks import noted
-from duizhao.readers.source import Source
+from duizhao.readers.source import Source, noted
 from duizhao.readers.standards.registry import Records, standard_of
 from duizhao.readers.trees import tree, xml_stream
 from duizhao.readers.trees.survey import Survey, settle_nesting
 from duizhao.readers.trees.tree import ID, Cell, Node, Steps
 from duizhao.readers.trees.xml_nodes import Converter, Outliner
 from duizhao.readers.trees.xml_stream import Element, local, place_of
-from duizhao.values.origins import Origin
+from duizhao.values.notes import Origin
 
 NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
 OAI = f"{{{NAMESPACE}}}"

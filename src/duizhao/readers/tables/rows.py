@@ -1,18 +1,44 @@
-"""Turning the rows below a table's header into records."""
+"""Turning the rows below a table's header into records, and noticing those that a stray separator has shifted."""
 
+from __future__ import annotations
+
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, zip_longest
 
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.model import Column, Place, Row, pack_layout
-from duizhao.readers.marks import noted
-from duizhao.readers.source import MAX_COLUMNS, Source, check_cells
-from duizhao.readers.tables.damage import swallowed_rows, usual_width
+from duizhao.readers.source import MAX_COLUMNS, Source, check_cells, noted
 from duizhao.readers.tables.header import HEAD, Grid, Header, columns_of, find_header, head_of
 from duizhao.readers.trees.tree import words
 from duizhao.readers.workbooks.sheets import Line, Sheet
 from duizhao.values.text import NOTE_MARK, clean
+
+
+def usual_width(first_lines: list[Line], header_row: int, header_width: int) -> int:
+    """How many cells a sound row has: more than the header, if the rows all end in a separator."""
+    widths = Counter(max(len(values), header_width) for number, values in first_lines if number > header_row and values)
+    common = [width for width, count in widths.items() if count >= widths.total() / 4]
+    return min(common, default=header_width)
+
+
+def swallowed_rows(values: list[str], delimiter: str, width: int) -> int:
+    """How many rows a stray quote has run into this one, judging by the lines that it would be without its quotes.
+
+    A separator before a space is taken for punctuation. In a narrow table every line must fit, as prose may by chance.
+    """
+    if width < 3 or not any("\n" in value and delimiter in value for value in values):
+        return 0
+
+    unquoted = delimiter.join(value if "\n" in value else "" for value in values)
+    lines = [line for line in unquoted.splitlines() if line]
+    separator = re.compile(re.escape(delimiter) + "(?! )")
+    whole = sum(len(separator.findall(line)) == width - 1 for line in lines)
+    needed = len(lines) if width < 5 else max(2, len(lines) * 2 / 3)
+    return len(lines) - 1 if whole >= needed else 0
+
 
 _MISSING = noted("", "missing")
 

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 from duizhao.model import Column, pack_layout, unpack_layout
 from duizhao.readers.source import Recognise
-from duizhao.readers.trees.joining import joined_cell
-from duizhao.readers.trees.selector_syntax import Selector, Step, bare, is_selector, parse
+from duizhao.readers.trees.selector_syntax import Selector, Step, bare, is_selector, joined_cell, parse
 from duizhao.readers.trees.tree import INTERNAL, SELECTED_ABOVE, Steps
 from duizhao.values.text import clean, loose
 

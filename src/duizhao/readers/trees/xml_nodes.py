@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from duizhao.model import Column
-from duizhao.readers.marks import noted
-from duizhao.readers.source import MAX_DEPTH, Source
+from duizhao.readers.source import MAX_DEPTH, Source, noted
 from duizhao.readers.trees import tree
-from duizhao.readers.trees.joining import web_iri
 from duizhao.readers.trees.nesting import Part
+from duizhao.readers.trees.selector_syntax import web_iri
 from duizhao.readers.trees.tree import INTERNAL, Node, Steps, words
 from duizhao.readers.trees.xml_stream import Element, local, place_of
 from duizhao.values.notes import note_of

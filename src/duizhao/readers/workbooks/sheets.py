@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from duizhao.readers.marks import noted
-from duizhao.readers.source import MAX_COLUMNS, MAX_GRID
+from duizhao.readers.source import MAX_COLUMNS, MAX_GRID, noted
 
 #: A row's number from 1, and its cells.
 Line = tuple[int, list[str]]

@@ -1,25 +1,61 @@
-"""What the ledger keeps of a verdict. Made in the workers, so that the writer only inserts."""
+"""What the ledger keeps of a verdict. Entries are made in the workers, so that the writer only inserts them."""
 
 from __future__ import annotations
 
 import hashlib
+import tomllib
+from functools import lru_cache
 from typing import NamedTuple
 
-from duizhao.ledger import item_changes, items, packing
+from duizhao.ledger import items, packing
 from duizhao.ledger.packing import Documents
 from duizhao.ledger.search.entry import IndexEntry, entry
+from duizhao.messages import Message
 from duizhao.model import DublinCore, Fate, Finding, Record, to_json
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.project import Project
+from duizhao.project.definition import Field
 from duizhao.rdf import names
 from duizhao.rdf.names import Name
-from duizhao.site.write.personal_data import suspicions
+from duizhao.values.personal import described, first_personal
+from duizhao.values.text import shorten
+
+
+def suspicions(project: Project, outcomes: list[Outcome]) -> list[Finding]:
+    """For each field, a warning about the first published value in the batch that looks personal."""
+    published = [outcome for outcome in outcomes if outcome.fate == "published"]
+    findings = []
+    for field in _watched(project):
+        #: Each distinct value → the first record that has it.
+        holders: dict[str, Outcome] = {}
+        for outcome in published:
+            for position in outcome.cells.binding.positions.get(field, ()):
+                holders.setdefault(outcome.cells.values[position], outcome)
+
+        if found := first_personal(holders):
+            kind, value = found
+            findings.append(_warning(field, kind, value, next(o for text, o in holders.items() if value in text)))
+    return findings
+
+
+def _warning(field: Field, kind: str, value: str, outcome: Outcome) -> Finding:
+    message = Message("privacy.looks-personal", value=shorten(value), kind=described(kind), field=field.name)
+    cause, columns = Message("privacy.looks-personal-cause"), (outcome.cells.column(field),)
+    return Finding("warning", cause, message, outcome.record.place, columns=columns)
+
+
+@lru_cache(maxsize=64)
+def _watched(project: Project) -> list[Field]:
+    """The fields with no `private` setting at all. `private = false` says that the curator has looked."""
+    (settings,) = [file.text for file in project.files if file.name.endswith("/project.toml")]
+    declared = tomllib.loads(settings)["fields"]
+    return [field for field in project.fields if "private" not in declared[field.name] and not field.link]
 
 
 class Publication(NamedTuple):
     """All that changes in the ledger when a record is published."""
 
-    version: item_changes.Version
+    version: items.Version
     #: None if the whole index is to be made later.
     index_entry: IndexEntry | None
     names: list[Name]
@@ -63,7 +99,7 @@ def publication_of(
     dictionary = packing.dictionary_of(project)
     public = documents.dc, rdf, b"repeated" if repeated else b""
 
-    version = item_changes.Version(
+    version = items.Version(
         digest=hashlib.sha256(b"\0".join(public)).digest()[:16],
         elements=items.element_bits(dc),
         triples=rdf.count(b"\n"),

@@ -16,11 +16,11 @@ from typing import Any, NamedTuple
 from duizhao.errors import DuizhaoError
 from duizhao.graph import snapshots
 from duizhao.graph.snapshots import Addition
-from duizhao.ledger import connection, item_changes, items, outbox, state
+from duizhao.ledger import connection, items, outbox, state
 from duizhao.ledger import names as stored_names
 from duizhao.ledger.outbox import Removal, Standing
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.pipeline.intake.records import batched
 from duizhao.rdf import names
 from duizhao.rdf.iris import names_graph, project_iri
@@ -115,7 +115,7 @@ def _write_snapshot(site: Path, db: sqlite3.Connection, task: Task, lost_links: 
     total = items.count_live(db)
 
     # Removing a triple costs several times as much as loading one.
-    many_removals = item_changes.count_retracted(db) > max(1000, total / 3)
+    many_removals = items.count_retracted(db) > max(1000, total / 3)
     afresh = task.afresh or not current or many_removals or not snapshots.copy(site, current, name)
     touched = total if afresh else items.count_changed(db, commit)
     compact = task.compact or will_compact(db, touched)
@@ -136,10 +136,10 @@ def _write_snapshot(site: Path, db: sqlite3.Connection, task: Task, lost_links: 
 
 def _records_gained(db: sqlite3.Connection, commit: int, afresh: bool, progress: Progress) -> Iterator[Addition]:
     base = state.value(db, "base")
-    for item in item_changes.live(db) if afresh else item_changes.changed(db, commit):
+    for item in items.live(db) if afresh else items.changed(db, commit):
         yield (
             project_iri(base, item.project),
-            item.rdf if afresh else less(item.rdf, item_changes.retracted(db, item.id)),
+            item.rdf if afresh else less(item.rdf, items.retracted(db, item.id)),
         )
         progress.advance(1)
 

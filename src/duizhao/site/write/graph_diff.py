@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from duizhao.ledger import item_changes, state
+from duizhao.ledger import items, state
 from duizhao.ledger import names as stored_names
 from duizhao.rdf import names, ntriples
 from duizhao.rdf.iris import names_graph, project_iri
@@ -21,9 +21,9 @@ class Loss(NamedTuple):
 
 def losses(db: sqlite3.Connection, commit: int, lost_links: bytes) -> Iterator[Loss]:
     base = state.value(db, "base")
-    if item_changes.count_retracted(db):
-        for item in item_changes.changed(db, commit):
-            if triples := less(item_changes.retracted(db, item.id), item.rdf):
+    if items.count_retracted(db):
+        for item in items.changed(db, commit):
+            if triples := less(items.retracted(db, item.id), item.rdf):
                 yield Loss(project_iri(base, item.project), triples, item.id)
 
     for name in stored_names.unused(db):

@@ -12,7 +12,7 @@ from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.ledger import harvests, history, notices, projects
 from duizhao.media import originals
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.pipeline.intake.records import Intake
 from duizhao.project import Project
 from duizhao.readers import ReadOptions, shown_name

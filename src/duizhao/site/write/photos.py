@@ -17,13 +17,12 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from duizhao.errors import DuizhaoError
-from duizhao.ledger import item_changes, media, state
+from duizhao.ledger import items, media, state
 from duizhao.ledger.sources import Sources
 from duizhao.media import originals
 from duizhao.media.file_names import names_in
 from duizhao.messages import Message
-from duizhao.model import Record, pack_cells
-from duizhao.model.progress import Progress
+from duizhao.model import Progress, Record, pack_cells
 from duizhao.pipeline.intake.records import batched
 from duizhao.project import Project
 from duizhao.project.definition import Field
@@ -206,7 +205,7 @@ def settle(db: sqlite3.Connection, commit: int) -> None:
         return
     base = state.value(db, "base")
     own = f"<{base}media/".encode()
-    for item in item_changes.changed(db, commit):
+    for item in items.changed(db, commit):
         media.set_uses(db, item.id, own_pictures(base, item.document) if own in item.rdf else [])
 
     if unnamed := media.unpublished(db):

@@ -6,7 +6,7 @@ import sqlite3
 from collections import Counter
 from typing import Literal
 
-from duizhao.ledger import item_changes, items, state
+from duizhao.ledger import items, state
 from duizhao.ledger import names as stored_names
 from duizhao.ledger.search import entry, indexing
 from duizhao.rdf import names
@@ -26,12 +26,12 @@ class Publisher:
         self._last_id = items.last_id(db)
         self.index = indexing.Index(db)
         self._uses: Counter[names.Name] = Counter()
-        item_changes.begin(db)
+        items.begin(db)
 
     def publish(self, project: str, key: str, new: Publication) -> Effect:
-        before = item_changes.status(self.db, project, key)
+        before = items.status(self.db, project, key)
         if before and before.digest == new.version.digest:
-            item_changes.repack(self.db, before.id, new.version)
+            items.repack(self.db, before.id, new.version)
             return "unchanged"
 
         if before and before.live:
@@ -41,7 +41,7 @@ class Publisher:
         number = before.id if before else self._last_id
 
         self.index.add(number, new.index_entry)
-        item_changes.put(self.db, number, project, key, self.commit, new.version)
+        items.put(self.db, number, project, key, self.commit, new.version)
         self._uses.update(new.names)
         if len(self._uses) > _COUNTED_NAMES:
             self.count_names()
@@ -51,22 +51,22 @@ class Publisher:
 
     def withdraw(self, project: str, key: str) -> bool:
         """Leave a tombstone. False, and no trace, if the record is not public."""
-        before = item_changes.status(self.db, project, key)
+        before = items.status(self.db, project, key)
         if not before or not before.live:
             return False
 
         self._retract(project, key)
-        item_changes.bury(self.db, before.id, self.commit)
+        items.bury(self.db, before.id, self.commit)
         self.touched.add(project)
         return True
 
     def _retract(self, project: str, key: str) -> None:
         """Take away a record's documents, its index entry and its mentions of names."""
-        old = item_changes.current(self.db, project, key)
+        old = items.current(self.db, project, key)
         assert old
         self.index.remove(old.id, entry.entry(self._old_base, project, old.dc, old.rdf))
         self._uses.subtract(names.mentioned(self._old_base, old.rdf))
-        item_changes.retract(self.db, old.id)
+        items.retract(self.db, old.id)
 
     def count_names(self) -> None:
         stored_names.add_uses(self.db, self._uses, self.commit)

@@ -1,18 +1,25 @@
-"""What a change to a project's files does to privacy, found by screening a row under the old files and the new."""
+"""What an edit of a project's files does to stored records: what it hides or discloses, and which may stay published.
+
+It stands, so that a slip in a rule deletes nothing, unless it shows what the project no longer lets be public.
+What that is, pipeline/privacy.py says; this only looks for it in the published document.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
 from duizhao.errors import DuizhaoError
+from duizhao.ledger.items import Item
 from duizhao.ledger.sources import StoredRow
 from duizhao.messages import Message
 from duizhao.model import Place, Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
-from duizhao.pipeline.undecided import is_left_out
+from duizhao.pipeline.privacy import is_left_out
 from duizhao.project import Project
 from duizhao.project.definition import Field
+from duizhao.rdf import ntriples
+from duizhao.rdf.iris import record_iri
 from duizhao.site.write.changes import Disclosure
 from duizhao.site.write.publisher import Effect
 
@@ -109,3 +116,36 @@ def _no_column(edit: Edit, field: Field, place: Place) -> DuizhaoError:
 
 def _settings_of(project: Project) -> list[str]:
     return [file.text for file in project.files if file.name.endswith(".toml")]
+
+
+def may_stand(project: Project, record: Record, item: Item) -> bool:
+    triples = list(ntriples.split(item.document))
+    if f"<{record_iri(project.base, project.name, item.key)}>" not in {subject for subject, _, _ in triples}:
+        return False  # the site has moved
+
+    cells = Cells(project, record)
+    screening = privacy.screen(project, record, cells)
+    hidden_texts = {cells.values[position] for position in privacy.hidden_positions(project, cells, screening)} - {""}
+    privacy.conceal(project, cells, screening)
+    public_texts = [text for field in project.fields for text in cells.of(field)]
+
+    hidden_fields = [field for field in project.fields if field.private or field in screening.hidden]
+    hidden_terms = {field.term for field in hidden_fields}
+    public_terms = {
+        term for field in project.fields if field not in hidden_fields for term in (field.term, *field.each)
+    }
+
+    for _, predicate, value in triples:
+        term = ntriples.text_of(predicate)
+        if not term.startswith(project.definition.namespace) or not value.startswith('"'):
+            continue
+
+        text = ntriples.text_of(value)
+        if term in hidden_terms:
+            return False
+        if any(text in public for public in public_texts):
+            continue
+        # No public cell has it. That is a slip if its field is still there, and has only lost its column.
+        if term not in public_terms or any(hidden in text for hidden in hidden_texts):
+            return False
+    return True

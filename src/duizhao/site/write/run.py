@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError
-from duizhao.ledger import item_changes, items
+from duizhao.ledger import items
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.pipeline.intake.records import Intake
 from duizhao.pipeline.workers import Workers
 from duizhao.project import Project
@@ -38,7 +38,7 @@ def new_intake(writer: Writer | None, project: Project) -> Intake:
         joins.recall(writer.db, intake)
     for key in items.keys_beyond_ascii(writer.db, project.name) if writer else []:
         if writer and visible(key) != key:
-            plain = item_changes.status(writer.db, project.name, visible(key))
+            plain = items.status(writer.db, project.name, visible(key))
             if not (plain and plain.live):
                 intake.spellings.setdefault(visible(key), key)
     return intake

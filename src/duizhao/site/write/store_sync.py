@@ -22,7 +22,7 @@ from duizhao.ledger import names as stored_names
 from duizhao.ledger.items import Item
 from duizhao.ledger.outbox import Removal, Standing
 from duizhao.messages import Message, verbatim
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.rdf import names
 from duizhao.rdf.iris import names_graph, project_iri
 from duizhao.site.write.graph_diff import about_names

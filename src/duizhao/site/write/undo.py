@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from duizhao.errors import DuizhaoError
-from duizhao.ledger import history, item_changes, joins, notices, projects
+from duizhao.ledger import history, items, joins, notices, projects
 from duizhao.ledger.history import Event
 from duizhao.ledger.sources import StoredRow
 from duizhao.messages import Message
@@ -76,7 +76,7 @@ def _deleted_under_new_keys(writer: Writer, update: Update, event: Event) -> lis
     keys = []
     for record in (row.record for row in history.saved_rows(writer.db, event.id)):
         new_key, _ = key_of(update.edit.old, record.layout, record.values)
-        was_public = new_key != record.key and item_changes.status(writer.db, event.project, new_key)
+        was_public = new_key != record.key and items.status(writer.db, event.project, new_key)
         if was_public and not update.sources.of_keys([new_key]):
             keys.append(record.key)
     return keys
@@ -142,7 +142,7 @@ class _Reversal:
                 self.update.result.disclosure.fields[cells.column(field)] += 1
 
     def _is_public(self, key: str) -> bool:
-        status = item_changes.status(self.db, self.event.project, key)
+        status = items.status(self.db, self.event.project, key)
         return bool(status and status.live)
 
 

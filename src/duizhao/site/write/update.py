@@ -10,21 +10,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from duizhao.ledger import history, item_changes, notices
+from duizhao.ledger import history, items, notices
 from duizhao.ledger.sources import Sources, StoredRow, digest_of
 from duizhao.messages import Message
-from duizhao.model import Finding, Record, Row
-from duizhao.model.progress import Progress
+from duizhao.model import Finding, Progress, Record, Row
 from duizhao.pipeline import privacy
 from duizhao.pipeline.intake.records import Intake, batched
 from duizhao.pipeline.workers import Workers, run
 from duizhao.project import Project
-from duizhao.site.write import last_good
-from duizhao.site.write.changes import LoadResult
+from duizhao.site.write import rule_changes
+from duizhao.site.write.changes import LoadResult, Tally
 from duizhao.site.write.entries import Entry, Judged, prepare
 from duizhao.site.write.photos import Photos
 from duizhao.site.write.rule_changes import Edit, check_stored_rows
-from duizhao.site.write.tally import Tally
 from duizhao.site.write.writer import Writer
 
 
@@ -202,8 +200,8 @@ class Update:
                     self.drop_last_good(record.key, guarded=self._is_stale)
 
     def _may_stand(self, record: Record) -> bool:
-        item = item_changes.current(self.db, self.project.name, record.key)
-        return bool(item and record.key not in self._restored and last_good.may_stand(self.project, record, item))
+        item = items.current(self.db, self.project.name, record.key)
+        return bool(item and record.key not in self._restored and rule_changes.may_stand(self.project, record, item))
 
     def _last_good_rows(self, keys: list[str], intake: Intake) -> Iterator[Record]:
         for some_keys in batched(keys, 1000):

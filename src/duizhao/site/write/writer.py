@@ -17,17 +17,17 @@ import duizhao
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.ledger import connection, history, items, packing, projects, sources, state
 from duizhao.ledger import names as stored_names
-from duizhao.ledger.commit_lock import commit_gate
+from duizhao.ledger.connection import commit_gate
 from duizhao.messages import Message
-from duizhao.model.progress import Progress
+from duizhao.model import Progress
 from duizhao.project import Project
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.site import name_decisions, settings
 from duizhao.site.settings import Settings
-from duizhao.site.write import graph, name_links, photos
+from duizhao.site.write import graph, names, photos
 from duizhao.site.write.entries import publication_of
+from duizhao.site.write.names import Spellings
 from duizhao.site.write.publisher import Publisher
-from duizhao.site.write.spellings import Spellings
 
 
 @contextmanager
@@ -89,7 +89,7 @@ class Writer:
     def adopt_site_files(self) -> bool:
         """Take up site.toml and the files about names. Returns whether every project's records must be made again."""
         self.settings = self._on_file
-        self._restate |= name_links.adopt_file(self.db, self.site, self.settings.base_url)
+        self._restate |= names.adopt_file(self.db, self.site, self.settings.base_url)
         self.adopt_decisions(name_decisions.text_in(self.site))
 
         moved = state.set_value(self.db, "base", self.settings.base_url)
@@ -182,7 +182,7 @@ class Writer:
         """Update what follows from the public records: names, the graph, counts, and the token that servers watch."""
         db, commit, index = self.db, self.publisher.commit, self.publisher.index
         self.publisher.count_names()
-        name_links.restate(db, self.spellings.statements(self.settings.base_url))
+        names.restate(db, self.spellings.statements(self.settings.base_url))
         graph.prepare(self.site, db, graph.Task(commit, self.afresh, compact, index.bring_up_to_date), self.progress)
         index.bring_up_to_date()
         stored_names.drop_unused(db)

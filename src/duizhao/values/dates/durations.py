@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from duizhao.values.dates.tidy import NUMERAL, arabic
+from duizhao.values.dates.tables import NUMERAL, arabic
 
 _AMOUNT = r"\d{1,6}(?:\.\d{1,3})?"
 _HOURS = r"(?:個?(?:小[時时]|鐘頭)|[時时]間?|h(?:ours?|rs?)?(?![a-z])\.?)"

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator
 
 from duizhao.values.dates.cells import interpret, read_date
-from duizhao.values.dates.tables import ERAS, any_of
-from duizhao.values.dates.tidy import NUMERAL
+from duizhao.values.dates.tables import ERAS, NUMERAL, any_of
 
 _BETWEEN = " \t\u3000\n、，,；;。/／()（）於"
 _WORD = re.compile(r"[^\s、，,；;。()（）於]+")

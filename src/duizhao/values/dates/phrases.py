@@ -2,13 +2,10 @@
 
 import re
 
-from duizhao.values.dates.periods import read_period
-from duizhao.values.dates.points import Calendar
-from duizhao.values.dates.qualifiers import counted, meanings_in_label, meanings_of, qualified
+from duizhao.values.dates.points import Calendar, read_period
 from duizhao.values.dates.reading import Span, around
-from duizhao.values.dates.spans import read_span
-from duizhao.values.dates.tables import ERA_SPELLINGS, UNKNOWN, any_of
-from duizhao.values.dates.tidy import DASH
+from duizhao.values.dates.spans import counted, meanings_in_label, meanings_of, qualified, read_span
+from duizhao.values.dates.tables import DASH, ERA_SPELLINGS, UNKNOWN, any_of
 from duizhao.values.text import HAN
 
 _LABEL = re.compile(r"([^\d:\n]+?)(?: ?: ?| / )")

@@ -1,7 +1,8 @@
-"""The reigns, periods and words of eras.toml and dates.toml."""
+"""The reigns, periods and words that dates are read by, and how a date's spelling is evened out first."""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from duizhao.values.lexicon import word_lists
@@ -53,3 +54,73 @@ UNKNOWN: list[str] = _WORDS["unknown"]
 QUALIFIERS: dict[str, str] = {}
 for _meaning, _words in _WORDS["qualifiers"].items():
     QUALIFIERS |= dict.fromkeys(_words, _meaning)
+
+
+#: Every dash that can only mean "to". A hyphen or a slash may also stand within one date.
+DASH = "–"
+MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september",
+          "october", "november", "december")  # fmt: skip
+MONTH = r"(?<![a-z])(?:sept|" + "|".join(f"{name[:3]}(?:{name[3:]})?" for name in MONTHS) + r")(?![a-z])"
+NUMERAL = "[〇零○一二兩三四五六七八九十廿卅百千]+"
+
+# Done before NFKC, which would turn the wave dash of 1910～ (from 1910 on) into the tilde of 1910~ (about 1910).
+_DASHES = str.maketrans(dict.fromkeys("～〜—―─", DASH) | dict.fromkeys("‐‑−", "-"))
+_DIGITS = dict(zip("〇零○一二兩三四五六七八九", "0001223456789", strict=True))
+_ORDINALS = ("fifteenth", "sixteenth", "seventeenth", "eighteenth", "nineteenth", "twentieth", "twenty-first")
+_POWERS = {"十": 10, "百": 100, "千": 1000}
+_TIME = (
+    r"(?:[上下]午 ?)?\d\d?(?::\d\d(?::\d\d(?:\.\d+)?)?|[時點](?:\d\d?分(?:\d\d?秒)?)?)"
+    r" ?(?:[ap]m|z|utc|gmt|[+-]\d\d:?\d\d)?"
+)
+_REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+    (r"[^\S\n]+", " "),
+    (r"元(?=[年月])|正(?=月)", "1"),
+    (r"[臘腊](?=月)", "12"),
+    (r"(?<=\d) (?=[年月日號]|世[紀纪])|(?<=[年月]) (?=\d)", ""),
+    (r"([/.-]\d\d?|日) ?\([一二三四五六日]\)", r"\1"),
+    (rf"(?:(?<=[\d日])(?: / |[ t])|(?<=日)){_TIME}(?: ?[-~{DASH}] ?{_TIME})?(?![\d:])", ""),
+    (rf"(\d{{4}}){DASH}(\d\d?){DASH}(\d\d?)(?!\d)", r"\1-\2-\3"),
+    # March 5th, 1950 is one date and no list.
+    (rf"({MONTH})\.?(?: (\d\d?)(?:st|nd|rd|th))", r"\1 \2"),
+    (rf"(?<!\d)(\d\d?)(?:st|nd|rd|th)(?: of)? (?={MONTH})", r"\1 "),
+    (rf"({MONTH})\.?((?: \d\d?(?: ?[-{DASH}] ?\d\d?)?)?),? (?=\d{{4}})", r"\1\2 "),
+    (rf"^(\d{{4}}), (?={MONTH})", r"\1 "),
+    (r"^(\d\d)99-00$", rf"\g<1>99{DASH}00"),
+    (r"(\d\d)世[紀纪] ?(\d0年代)", lambda decade: f"{int(decade[1]) - 1}{decade[2]}"),
+    (rf"\b({'|'.join(_ORDINALS)})\b(?=.*centur)", lambda word: f"{_ORDINALS.index(word[1]) + 15}th"),
+    # An end that is not known is open.
+    (rf"(\d{{4}}年?) ?[-/~{DASH}] ?\?$", r"\1/.."),
+    (rf"^\? ?[-/~{DASH}] ?(?=\d)", "../"),
+    # Brackets say that the cataloguer supplied the date, and do not change it.
+    (r"(?<=\d) ?\[([^\[\]]+)\]$", r"(\1)"),
+    (r"[\[\]〔〕【】]", ""),
+]
+_STEPS = [(re.compile(pattern), replacement) for pattern, replacement in _REWRITES]
+_COUNTED = re.compile(
+    rf"(?<!星期)(?<!週){NUMERAL}(?= ?(?:[年月日號]|世[紀纪]|[-~{DASH}至到]{NUMERAL}))|(?<=月)初?{NUMERAL}"
+)
+
+
+def tidy(text: str) -> str:
+    """In lower case, with Arabic numerals, and without the time of day."""
+    text = unicodedata.normalize("NFKC", text.translate(_DASHES)).casefold()
+    text = _COUNTED.sub(lambda counted: arabic(counted[0].removeprefix("初")), text)
+    for pattern, replacement in _STEPS:
+        text = pattern.sub(replacement, text)
+    return text.strip().rstrip("。.,; ") if not text.endswith("..") else text.strip()
+
+
+def arabic(numeral: str) -> str:
+    """九十四 → 94, and 二〇〇五 → 2005."""
+    numeral = numeral.replace("廿", "二十").replace("卅", "三十")
+    if not _POWERS.keys() & set(numeral):
+        return "".join(_DIGITS[character] for character in numeral)
+
+    total = digit = 0
+    for character in numeral:
+        if character in _POWERS:
+            total += (digit or 1) * _POWERS[character]
+            digit = 0
+        else:
+            digit = int(_DIGITS[character])
+    return str(total + digit)

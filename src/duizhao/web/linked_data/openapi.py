@@ -9,7 +9,7 @@ from typing import Any
 
 from flask import Blueprint, Response
 
-from duizhao.formats import plain_terms
+from duizhao.formats import plain_json
 from duizhao.model import to_json
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.responses import local, send
@@ -17,18 +17,18 @@ from duizhao.web.responses import local, send
 blueprint = Blueprint("openapi", __name__)
 
 
-@blueprint.get(f"/{plain_terms.CONTEXT_PATH}")
+@blueprint.get(f"/{plain_json.CONTEXT_PATH}")
 def context() -> Response:
-    return send(to_json(plain_terms.context(catalogue().state.base)), "application/ld+json")
+    return send(to_json(plain_json.context(catalogue().state.base)), "application/ld+json")
 
 
-@blueprint.get(f"/{plain_terms.SCHEMA_PATH}")
+@blueprint.get(f"/{plain_json.SCHEMA_PATH}")
 def schema() -> Response:
     identity = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "$id": catalogue().state.base + plain_terms.SCHEMA_PATH,
+        "$id": catalogue().state.base + plain_json.SCHEMA_PATH,
     }
-    return send(to_json(identity | plain_terms.record_schema()), "application/schema+json")
+    return send(to_json(identity | plain_json.record_schema()), "application/schema+json")
 
 
 @blueprint.get("/openapi.json")
@@ -44,7 +44,7 @@ def description() -> Response:
         "components": {
             "parameters": routes["parameters"],
             "responses": routes["responses"],
-            "schemas": routes["schemas"] | {"Record": plain_terms.record_schema()},
+            "schemas": routes["schemas"] | {"Record": plain_json.record_schema()},
         },
     }
     return send(to_json(body), "application/json")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from duizhao.formats.record_graph import RecordGraph
+from duizhao.formats.rdf import RecordGraph
 from duizhao.project import Project
 from duizhao.rdf import names
 from duizhao.rdf.authorities import Authorities, authorities_of, matched

@@ -1,22 +1,51 @@
-"""The metadata formats of OAI-PMH, and the schemas of those that are our own."""
+"""The metadata formats of OAI-PMH, the schemas of our own, and the provenance of a harvested record."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, render_template
 
 from duizhao.formats import dc_xml, qualified_dc, rdf
-from duizhao.formats.dc_xml import XSI, attribute, tag
+from duizhao.formats.dc_xml import XSI, attribute, tag, tags
 from duizhao.model import ELEMENTS
-from duizhao.rdf.iris import DC, DCTERMS, page_url, record_iri
+from duizhao.rdf.iris import DC, DCTERMS, page_url, record_iri, web_link
 from duizhao.rdf.ntriples import having, is_iri, split, text_of
 from duizhao.rdf.pictures import pictures_of
 from duizhao.site.catalogue import Item, State
+from duizhao.values.notes import Origin
+from duizhao.values.text import clean
 from duizhao.web.context import catalogue
 from duizhao.web.linked_data.record_rdf import authorities, prefixes, record_graph, whole_graph
 from duizhao.web.responses import see_other, send
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", re.ASCII)
+
+
+def origin_description(origin: Origin | None) -> str:
+    """With those of earlier harvests inside it. Empty if a part that the schema requires is unknown."""
+    if origin is None or not (_DATE.fullmatch(origin.datestamp) and _DATE.fullmatch(origin.harvest_date)):
+        return ""
+
+    address = web_link(origin.base_url)
+    if not address:
+        return ""
+
+    # `web_link` has dropped any password, and a query may hold a key to the repository.
+    facts = tags(
+        baseURL=urlsplit(address)._replace(query="", fragment="").geturl(),
+        identifier=clean(origin.identifier),
+        datestamp=origin.datestamp,
+        metadataNamespace=clean(origin.namespace),
+    )
+    return (
+        f'<originDescription harvestDate={attribute(origin.harvest_date)} altered="{str(origin.altered).lower()}">'
+        f"{facts}{origin_description(origin.earlier)}</originDescription>"
+    )
+
 
 blueprint = Blueprint("oai_formats", __name__)
 

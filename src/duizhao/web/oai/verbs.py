@@ -12,7 +12,7 @@ from flask import Blueprint, Response, request
 from duizhao.formats import dc_xml
 from duizhao.formats.dc_xml import XSI, attribute, escape, tag, tags
 from duizhao.ledger import harvests
-from duizhao.ledger.commit_lock import commit_gate
+from duizhao.ledger.connection import commit_gate
 from duizhao.rdf.iris import key_of, segment
 from duizhao.site.catalogue import Catalogue, Item, timestamp
 from duizhao.site.settings import Settings
@@ -20,8 +20,7 @@ from duizhao.values.text import FORBIDDEN
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.oai import arguments as oai_request
 from duizhao.web.oai.arguments import Cursor, OaiError
-from duizhao.web.oai.formats import Format, formats
-from duizhao.web.oai.provenance import origin_description
+from duizhao.web.oai.formats import Format, formats, origin_description
 
 blueprint = Blueprint("oai", __name__)
 _OAI = "http://www.openarchives.org/OAI/2.0/"

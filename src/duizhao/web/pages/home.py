@@ -1,21 +1,63 @@
-"""The home, project and quality pages."""
+"""The home, project and quality pages, and the curator's stand-alone report."""
+
+from __future__ import annotations
 
 import json
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime
 from itertools import chain, zip_longest
+from pathlib import Path
 
 from flask import Blueprint, Response, abort
 
+from duizhao.ledger.search.listings import holds
 from duizhao.ledger.search.query import Matches, Search, listings_of
-from duizhao.ledger.search.record_sets import holds
 from duizhao.messages import Message
-from duizhao.site.catalogue import Item
+from duizhao.model import Finding
+from duizhao.site.catalogue import Item, State
+from duizhao.site.reports.report import ProjectReport
 from duizhao.site.settings import Settings
+from duizhao.web import rendering
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.linked_data import discovery
-from duizhao.web.pages.cards import Card, cards
-from duizhao.web.pages.quality import timeline
+from duizhao.web.pages.results import Card, cards
 from duizhao.web.rendering import page
 from duizhao.web.responses import choose, send_rdf
+
+_SEVERITIES = ("violation", "info", "warning")
+
+
+def timeline(state: State, projects: Iterable[str]) -> list[tuple[int, int]]:
+    """Published records in each decade. A run of empty decades is shown as one."""
+    counts: Counter[int] = Counter()
+    for name in projects:
+        counts.update({int(decade): count for decade, count in state.stats[name]["decades"].items()})
+
+    following = {decade + 10 for decade in counts}
+    return [(decade, counts[decade]) for decade in sorted({*counts, *following})[:-1]]
+
+
+def _by_cause(report: ProjectReport) -> dict[tuple[str, str], list[Finding]]:
+    causes: dict[tuple[str, str], list[Finding]] = {}
+    for finding in sorted(report.findings, key=lambda finding: _SEVERITIES.index(finding.severity)):
+        causes.setdefault((finding.severity, finding.cause), []).append(finding)
+    return causes
+
+
+def curators_page(state: State, reports: list[ProjectReport], language: str) -> str:
+    causes = {report.project: _by_cause(report) for report in reports}
+    template = rendering.standalone().get_template("report.html")
+    return template.render(
+        t=rendering.Words(language, state),
+        state=state,
+        reports=reports,
+        causes=causes,
+        timeline=timeline(state, causes),
+        made=datetime.now().strftime("%Y-%m-%d %H:%M"),
+        style=(Path(__file__).parents[1] / "static" / "site.css").read_text(encoding="utf-8"),
+    )
+
 
 blueprint = Blueprint("pages", __name__)
 _SHOWN = 10

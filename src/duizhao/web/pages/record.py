@@ -1,19 +1,124 @@
-"""A record's page, with the records around it."""
+"""A record's page, with its names linked and its neighbours beside it, and the same record as a preview."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 from flask import Response
+from markupsafe import Markup
 
 from duizhao.ledger.search import query
+from duizhao.model import DublinCore
+from duizhao.pipeline.batch import Outcome
+from duizhao.project import Project
+from duizhao.rdf.iris import web_link
+from duizhao.rdf.names import Name
 from duizhao.site.catalogue import Item
 from duizhao.web.context import catalogue
 from duizhao.web.linked_data.name_documents import other_spellings
-from duizhao.web.pages.cards import Card, cards, published_at
 from duizhao.web.pages.record_view import RecordView
-from duizhao.web.pages.statements import Statements
-from duizhao.web.rendering import page
+from duizhao.web.pages.results import Card, cards, published_at
+from duizhao.web.rendering import Words, page, standalone
+
+#: An element → the headings of record_view.RELATIONS whose names are looked for in its values.
+_LOOKED_FOR = {
+    "creator": ("Creator", "Contributor"),
+    "contributor": ("Contributor", "Creator"),
+    "subject": ("Subject", "Place"),
+    "publisher": ("Publisher",),
+    "rights": ("Rights holder",),
+    "coverage": ("Place", "Township", "County or city"),
+    "description": ("Place", "Creator", "Contributor", "Part of"),
+    "relation": ("Part of",),
+    "source": ("Part of",),
+}
+#: In these elements, a short value with no label before it is a heading, even if no rule made a name of it.
+_HEADINGS = ("creator", "subject", "coverage")
+_HEADING = re.compile(r'(?=\w)[^:：\n"]{2,40}')
+#: Names that are looked for inside each value. Any more are listed after the values.
+_MOST_SOUGHT = 300
+_WORD = re.compile(r"[^\W_]")
+
+
+class Piece(NamedTuple):
+    """A stretch of a value: plain text, a name, or a web address."""
+
+    text: str
+    name: Name | None = None
+    url: str | None = None
+    #: Whether it is a heading that has no page of its own, and so leads to a search.
+    is_sought: bool = False
+
+
+class Statements:
+    def __init__(self, record: RecordView, spellings: Callable[[Name], Iterable[str]] = lambda _: ()) -> None:
+        """`spellings` gives the other ways in which records spell a name."""
+        self._relations, self._spellings = record.relations, spellings
+        self._is_placeholder = record.is_placeholder
+        self._placed: set[Name] = set()
+
+        #: Element → its values, each in pieces.
+        self.values: dict[str, list[list[Piece]]] = {}
+        for element, values in record.dc.items():
+            labels = self._labels(element)
+            self.values[element] = [self._pieces(element, value, labels) for value in values]
+
+    def are_names(self, element: str) -> bool:
+        """Whether each of an element's values is one name or heading, and no more."""
+        return all(not rest and (first.name or first.is_sought) for first, *rest in self.values[element])
+
+    def others(self) -> dict[str, list[Name]]:
+        """The names that stand in no value, under their headings."""
+        found = {}
+        for heading, linked in self._relations.items():
+            if rest := [name for name in linked if name not in self._placed]:
+                found[heading] = rest
+        return found
+
+    def _labels(self, element: str) -> dict[str, Name]:
+        labels: dict[str, Name] = {}
+        for heading in _LOOKED_FOR.get(element, ()):
+            for name in self._relations[heading]:
+                for label in (name.label, *self._spellings(name)):
+                    labels.setdefault(label, name)
+        return labels
+
+    def _pieces(self, element: str, value: str, labels: dict[str, Name]) -> list[Piece]:
+        if value in labels:
+            self._placed.add(labels[value])
+            return [Piece(value, labels[value])]
+        if value.startswith("http") and not re.search(r"\s", value) and (url := web_link(value)):
+            return [Piece(value, url=url)]
+
+        pieces, done = [], 0
+        for start, label in _occurrences(value, islice(labels, _MOST_SOUGHT)):
+            if start >= done:
+                pieces += [Piece(value[done:start]), Piece(label, labels[label])]
+                self._placed.add(labels[label])
+                done = start + len(label)
+        if not pieces and element in _HEADINGS and _HEADING.fullmatch(value) and not self._is_placeholder(value):
+            return [Piece(value, is_sought=True)]
+        return [*pieces, Piece(value[done:])]
+
+
+def _occurrences(value: str, labels: Iterable[str]) -> list[tuple[int, str]]:
+    """Where each label first stands by itself, and not as part of a longer word. The longer of two comes first."""
+    found = []
+    for label in labels:
+        start = value.find(label)
+        while start >= 0 and not _stands_alone(value, start, start + len(label)):
+            start = value.find(label, start + 1)
+        if start >= 0:
+            found.append((start, label))
+    return sorted(found, key=lambda occurrence: (occurrence[0], -len(occurrence[1])))
+
+
+def _stands_alone(value: str, start: int, end: int) -> bool:
+    return not any(_WORD.match(neighbour) for neighbour in (value[start - 1 : start], value[end : end + 1]))
+
 
 _PARTS, _RELATED, _ANCESTORS = 20, 5, 12
 
@@ -54,3 +159,17 @@ def _ancestors(record: RecordView) -> list[Card]:
         seen.add(record.iri)
         chain.insert(0, card)
     return chain
+
+
+class _Unpublished(NamedTuple):
+    key: str
+    dc: DublinCore
+    document: str
+    rules_json: str = "{}"
+
+
+def record_fragment(project: Project, outcome: Outcome, language: str) -> Markup:
+    """HTML in the classes of site.css. It has no live links and loads no picture."""
+    record = RecordView(project, _Unpublished(outcome.record.key, outcome.dc, outcome.document().decode()))
+    template = standalone().get_template("record_preview.html")
+    return Markup(template.render(t=Words(language), record=record, statements=Statements(record), live=False))

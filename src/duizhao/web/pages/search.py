@@ -6,11 +6,9 @@ from flask import Blueprint, Response, request
 
 from duizhao.model import to_json
 from duizhao.rdf.iris import page_url
-from duizhao.web.negotiation import negotiate
-from duizhao.web.pages.cards import Card
-from duizhao.web.pages.results import Results
+from duizhao.web.pages.results import Card, Results
 from duizhao.web.rendering import page
-from duizhao.web.responses import send
+from duizhao.web.responses import negotiate, send
 
 blueprint = Blueprint("search", __name__)
 

@@ -12,11 +12,11 @@ from flask import Response
 
 from duizhao.graph.engine import Rows
 from duizhao.messages import CHINESE, ENGLISH
-from duizhao.project.questions import saved_queries
+from duizhao.project.files import saved_queries
 from duizhao.rdf.iris import web_link
 from duizhao.rdf.sparql import QueryError
 from duizhao.site.catalogue import State
-from duizhao.site.terms import Terms
+from duizhao.site.queries import Terms
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.rendering import LABELS, page
 

@@ -14,8 +14,7 @@ from duizhao.rdf.ntriples import from_turtle
 from duizhao.rdf.sparql import QueryError
 from duizhao.web.context import catalogue, release, runtime
 from duizhao.web.errors import plain
-from duizhao.web.negotiation import negotiate
-from duizhao.web.responses import choose, content_type, send_rdf
+from duizhao.web.responses import choose, content_type, negotiate, send_rdf
 from duizhao.web.sparql.editor import STARTER, query_page
 
 blueprint = Blueprint("sparql", __name__)

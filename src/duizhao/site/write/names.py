@@ -1,4 +1,4 @@
-"""Applying the curator's decisions about names, inside a writer's transaction.
+"""Applying the curator's decisions about names inside a writer's transaction, to records and to the graph of names.
 
 A merge changes only the links in a record's graph, never its text. The links that the rules made are kept beside
 it, so that a decision can be changed or taken back without judging the record again.
@@ -9,14 +9,18 @@ from __future__ import annotations
 import json
 import sqlite3
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
-from duizhao.ledger import item_changes, items, packing, spellings, state
+from duizhao.errors import DuizhaoError
+from duizhao.ledger import items, packing, spellings, state
+from duizhao.messages import Message
 from duizhao.project import Project
-from duizhao.rdf import authorities
+from duizhao.project.tomlfile import read_text
+from duizhao.rdf import authorities, names, ntriples
+from duizhao.rdf.authorities import links_by_name, relinked
 from duizhao.rdf.iris import record_iri
 from duizhao.rdf.names import Name
-from duizhao.rdf.relinking import links_by_name, relinked
 from duizhao.site import name_decisions
 from duizhao.site.name_decisions import Decision
 from duizhao.site.write.entries import Publication, publication_of
@@ -73,7 +77,7 @@ class Spellings:
         records.update(spellings.records_linking(self._db, base, changed, indexed))
 
         for project, key in sorted(records):
-            item = item_changes.current(self._db, project, key)
+            item = items.current(self._db, project, key)
             assert item
             links = spellings.of_record(self._db, project, key) or links_by_name(base, item.rdf)
             if (rdf := self._relink(base, project, key, item.rdf, links)) != item.rdf:
@@ -104,3 +108,47 @@ class Spellings:
 
 def _links(decided: dict[Name, Decision]) -> set[tuple[Name, str]]:
     return {(name, iri) for name, decision in decided.items() for iri in decision.links}
+
+
+#: The ledger's values: all the statements, and those of them that only the decisions make.
+_ALL, _DECIDED = "authorities", "decided"
+
+
+def adopt_file(db: sqlite3.Connection, site: Path, base: str) -> bool:
+    """Take up authorities.ttl. Returns whether it has changed."""
+    written, decided = _authority_links(site, base), _lines(db, _DECIDED)
+    before = _lines(db, _ALL) - decided
+
+    _store(db, written, decided)
+    return before != written
+
+
+def restate(db: sqlite3.Connection, decided: set[str]) -> None:
+    """Put in what the decisions say now."""
+    before = _lines(db, _DECIDED)
+    if decided or before:
+        _store(db, _lines(db, _ALL) - before, decided)
+
+
+def _store(db: sqlite3.Connection, written: set[str], decided: set[str]) -> None:
+    state.set_value(db, _ALL, _document(written | decided))
+    state.set_value(db, _DECIDED, _document(decided - written))
+
+
+def _lines(db: sqlite3.Connection, name: str) -> set[str]:
+    return set(state.value(db, name).split("\n")[:-1])
+
+
+def _document(lines: set[str]) -> str:
+    return "".join(f"{line}\n" for line in sorted(lines))
+
+
+def _authority_links(site: Path, base: str) -> set[str]:
+    """The lines of authorities.ttl, as N-Triples."""
+    path = site / "authorities.ttl"
+    lines = ntriples.from_turtle(read_text(path), base, str(path)) if path.exists() else []
+    lines = [names.respell_subject(base, line) for line in lines]
+    for subject, _, value in ntriples.split("\n".join(lines)):
+        if subject.startswith(("_:", f"<{base}id/")) or value.startswith("_:"):
+            raise DuizhaoError(Message("site.authorities", path=path))
+    return set(lines)
