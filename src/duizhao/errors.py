@@ -1,4 +1,4 @@
-"""The one exception that duizhao raises for anything its user can mend."""
+"""The one exception that duizhao raises for anything its user can fix."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator

@@ -17,12 +17,12 @@ ELEMENTS = (
     "format", "identifier", "source", "language", "relation", "coverage", "rights",
 )  # fmt: skip
 
-Fate = Literal["published", "withheld", "rejected"]
+Status = Literal["published", "withheld", "rejected"]
 #: Element name → its values, in output order.
 DublinCore = dict[str, list[str]]
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     """Where a record stands in its file. `unit` says what `row` counts: row, line or record."""
 
     file: str = ""
@@ -69,7 +69,7 @@ class Row(NamedTuple):
     A `fault` says why its values cannot be trusted; it rejects the record.
     """
 
-    place: Place
+    place: Location
     layout: str
     values: list[str]
     fault: str = ""
@@ -79,7 +79,7 @@ class Record(NamedTuple):
     """A row ready for the pipeline. `clash` names the differing rows that share its key."""
 
     key: str
-    place: Place
+    place: Location
     layout: str
     cells: bytes
     fault: str = ""
@@ -117,7 +117,7 @@ class Finding:
     severity: Severity
     cause: Message
     message: Message
-    place: Place = Place()  # noqa: RUF009 (immutable)
+    place: Location = Location()  # noqa: RUF009 (immutable)
     key: str = ""
     element: str = ""
     columns: tuple[str, ...] = ()
@@ -162,7 +162,7 @@ def pack_findings(findings: Iterable[Finding]) -> str:
     return to_json(entries) if entries else ""
 
 
-def unpack_findings(packed: str, place: Place) -> list[Finding]:
+def unpack_findings(packed: str, place: Location) -> list[Finding]:
     findings = []
     for entry in json.loads(packed or "[]"):
         entry["cause"], entry["message"] = verbatim(unpack(entry["cause"])), verbatim(unpack(entry["message"]))

@@ -10,7 +10,7 @@ import pytest
 from support.samples import ROOT
 
 from duizhao.messages import CHINESE, ENGLISH, Message, pack, phrases, unpack, worded
-from duizhao.model import Finding, Place, pack_findings, unpack_findings
+from duizhao.model import Finding, Location, pack_findings, unpack_findings
 
 SOURCE = ROOT / "src" / "duizhao"
 TEMPLATES = {
@@ -65,7 +65,7 @@ def test_every_call_gives_the_arguments_of_its_template(calls):
 
 def test_a_message_is_its_english_and_survives_storage_and_workers():
     finding = Finding(
-        "warning", "odd", Message("core.nearest", name="{a}"), Place("a.xlsx", 4, "row", "S"), columns=("x", "y")
+        "warning", "odd", Message("core.nearest", name="{a}"), Location("a.xlsx", 4, "row", "S"), columns=("x", "y")
     )
     english, chinese = (
         'a.xlsx, sheet S, row 4, column "x" or "y":  Did you mean "{a}"?',
@@ -81,5 +81,7 @@ def test_a_message_is_its_english_and_survives_storage_and_workers():
 
 
 def test_a_finding_stored_as_english_still_shows():
-    (finding,) = unpack_findings('[{"severity":"warning","cause":"bad link","message":"is no URL"}]', Place("a.csv", 2))
+    (finding,) = unpack_findings(
+        '[{"severity":"warning","cause":"bad link","message":"is no URL"}]', Location("a.csv", 2)
+    )
     assert worded(finding.as_message(), CHINESE) == "a.csv，第 2 列：is no URL"

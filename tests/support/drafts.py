@@ -32,7 +32,7 @@ def feeds(plan):
 
 
 def drafted(site, *files, default=DEFAULTS, **choices):
-    """Draft the project p. Returns each key's Dublin Core, less the defaults, or else its fate."""
+    """Draft the project p. Returns each key's Dublin Core, less the defaults, or else its status."""
     Site(site).new("p", files, Choices(default=default, **choices))
     return judged(site, *files)
 

@@ -14,7 +14,7 @@ from duizhao.cli.console import describe, redirected, say, table, write
 from duizhao.cli.language import language, named_language
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import CHINESE, ENGLISH, Message
-from duizhao.model import ELEMENTS, Place
+from duizhao.model import ELEMENTS, Location
 from duizhao.site import examples
 from duizhao.site.catalogue import Catalogue, viewing
 from duizhao.site.export import to_file
@@ -154,11 +154,11 @@ def explain(project: str, key: str, site: Path) -> None:
         for finding in row.findings:
             say(describe(finding))
         for origin in row.values:
-            _show_origin(origin, Place(row=row.place.row, unit=row.place.unit))
+            _show_origin(origin, Location(row=row.place.row, unit=row.place.unit))
         say("")
 
 
-def _show_origin(origin: Origin, row: Place) -> None:
+def _show_origin(origin: Origin, row: Location) -> None:
     say(f"\ndc:{origin.element}  " + origin.value.replace("\n", "\n    "))
     say(Message("cli.rule", rule=at(origin.rule, origin.summary) if origin.summary else origin.rule))
     for column, text in origin.cells:

@@ -1,4 +1,4 @@
-"""Findings arranged for mending: grouped by cause, and set beside the rows that they are about."""
+"""Findings arranged for fixing: grouped by cause, and set beside the rows that they are about."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from duizhao.desk.context import stamp_of
 from duizhao.desk.tables import line_of, worst_first
 from duizhao.messages import Message
-from duizhao.model import Finding, Place, Record, Severity
+from duizhao.model import Finding, Location, Record, Severity
 from duizhao.values.photos import looks_like_photo
 
 #: The views of the table besides that of one cause, and the findings that put a row in each.
@@ -36,10 +36,10 @@ class Troubles:
     def __init__(self, findings: list[Finding], records: list[Record]) -> None:
         self._records = records
         #: Rows that were stored from several files of the same name share their places.
-        self._at: dict[Place, list[Record]] = defaultdict(list)
+        self._at: dict[Location, list[Record]] = defaultdict(list)
         for record in records:
             self._at[record.place].append(record)
-        self._by_row: dict[tuple[Place, str], list[Finding]] = defaultdict(list)
+        self._by_row: dict[tuple[Location, str], list[Finding]] = defaultdict(list)
         self.wants_photos = any(map(wants_photo, findings))
         #: The findings that are about no record, but about a file or its header.
         self.about_files: list[Finding] = []
@@ -56,7 +56,7 @@ class Troubles:
     @property
     def rejected(self) -> int:
         """How many rows are rejected."""
-        rows: set[tuple[Place, str]] = set()
+        rows: set[tuple[Location, str]] = set()
         for cause in self.causes:
             rows.update((finding.place, finding.key) for finding in cause.findings if cause.severity == "violation")
         return len(rows)

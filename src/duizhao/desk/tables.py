@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 from flask import request
 
-from duizhao.model import Finding, Place, Record, Row, unpack_layout
+from duizhao.model import Finding, Location, Record, Row, unpack_layout
 from duizhao.values.notes import note_of
 from duizhao.values.text import clean
 
@@ -17,7 +17,7 @@ _SEVERITIES = ("violation", "warning", "info")
 
 @dataclass
 class Line:
-    place: Place
+    place: Location
     #: Column → its text. A column that repeats has a line for each value.
     cells: dict[str, str]
     #: The worst first.

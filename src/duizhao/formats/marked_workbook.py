@@ -1,4 +1,4 @@
-"""The curator's own rows as a workbook, with the bad cells marked and explained, to be mended and loaded again."""
+"""The curator's own rows as a workbook, with the bad cells marked and explained, to be fixed and loaded again."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ from duizhao.harvest.listing import Listing
 from duizhao.ledger import harvests, notices
 from duizhao.ledger.harvests import Feed, Harvest
 from duizhao.messages import Message
-from duizhao.model import Finding, Place
+from duizhao.model import Finding, Location
 from duizhao.project import Project
 from duizhao.project.files import check_name, project_names
 from duizhao.readers import ReadOptions, shown_as
@@ -99,7 +99,7 @@ def harvest(run: Run, name: str, request: Request) -> Harvested:
 
         doubt = listing.doubt(len(identifiers))
         delivery = Delivery([response], replace=request.full and not doubt)
-        findings = _findings(listing, doubt, Place(repository.name))
+        findings = _findings(listing, doubt, Location(repository.name))
         result = _load(run, name, delivery, Harvest(feed, since if doubt else started), findings)
         listing.spool.discard()
         return Harvested(result, len(identifiers), not doubt, drafted)
@@ -151,7 +151,7 @@ def _only_harvest(folder: Path) -> Iterator[None]:
                 parent.rmdir()
 
 
-def _findings(listing: Listing, doubt: str, place: Place) -> list[Finding]:
+def _findings(listing: Listing, doubt: str, place: Location) -> list[Finding]:
     findings = []
     for identifier, what in listing.spool.repairs():
         message = Message("harvest.repaired", record=identifier or Message("harvest.envelope"), what=what)

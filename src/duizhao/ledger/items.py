@@ -181,7 +181,7 @@ _UNSTAMPED = (
 )
 
 
-class Status(NamedTuple):
+class ItemState(NamedTuple):
     """What a writer needs to know of an item before it changes it."""
 
     id: int
@@ -200,9 +200,9 @@ class Version(NamedTuple):
     packed: bytes
 
 
-def status(db: sqlite3.Connection, project: str, key: str) -> Status | None:
+def status(db: sqlite3.Connection, project: str, key: str) -> ItemState | None:
     row = db.execute("SELECT id, live, digest FROM items WHERE project = ? AND key = ?", (project, key)).fetchone()
-    return Status._make(row) if row else None
+    return ItemState._make(row) if row else None
 
 
 def current(db: sqlite3.Connection, project: str, key: str) -> Item | None:

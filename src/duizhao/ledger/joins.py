@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 
 from duizhao.messages import pack, unpack
-from duizhao.model import Place, Record, to_json
+from duizhao.model import Location, Record, to_json
 
 SCHEMA = """
 -- `since` is the event that loaded a row. `until` is the one that replaced it; it stays while that can be undone.
@@ -27,7 +27,7 @@ def rows(db: sqlite3.Connection, project: str, name: str) -> Iterator[Record]:
     )
     layouts: dict[str, str] = {}
     for key, file, row, unit, sheet, layout, cells, fault in found:
-        yield Record(key, Place(file, row, unit, sheet), layouts.setdefault(layout, layout), cells, unpack(fault))
+        yield Record(key, Location(file, row, unit, sheet), layouts.setdefault(layout, layout), cells, unpack(fault))
 
 
 def replace(

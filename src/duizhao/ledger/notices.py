@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Iterable
 
-from duizhao.model import Finding, Place, pack_findings, unpack_findings
+from duizhao.model import Finding, Location, pack_findings, unpack_findings
 
 SCHEMA = """
 CREATE TABLE notices (project TEXT NOT NULL, file TEXT, row INTEGER, unit TEXT, sheet TEXT, finding TEXT);
@@ -14,7 +14,7 @@ def of_project(db: sqlite3.Connection, project: str) -> list[Finding]:
     query = "SELECT finding, file, row, unit, sheet FROM notices WHERE project = ? ORDER BY file, row"
     found = []
     for packed, *place in db.execute(query, [project]):
-        found += unpack_findings(packed, Place(*place))
+        found += unpack_findings(packed, Location(*place))
     return found
 
 

@@ -1,4 +1,4 @@
-"""PRIVATE: the source rows, every column as it was read, with their fates and findings."""
+"""PRIVATE: the source rows, every column as it was read, with their statuses and findings."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from duizhao.messages import pack, unpack
-from duizhao.model import Fate, Finding, Place, Record, pack_findings, to_json, unpack_findings
+from duizhao.model import Finding, Location, Record, Status, pack_findings, to_json, unpack_findings
 
 SCHEMA = """
 -- The latest row of each key. A key has several rows when they clash, and a `kept` row holds its last good
@@ -32,7 +32,7 @@ _IN_KEYS = "key IN (SELECT value FROM json_each(:keys))"
 class StoredRow(NamedTuple):
     id: int
     record: Record
-    fate: Fate
+    fate: Status
     #: Whether it is the last good version of a key whose latest row is rejected.
     kept: bool
     digest: bytes
@@ -49,7 +49,7 @@ def layout_id(layout: str) -> int:
 
 
 def digest_of(record: Record) -> bytes:
-    """Covers all that decides a row's fate, given the project's files."""
+    """Covers all that decides a row's status, given the project's files."""
     parts = record.layout.encode(), record.cells, (record.fault + record.clash).encode()
     return hashlib.sha256(b"\0".join(parts)).digest()[:16]
 
@@ -66,7 +66,7 @@ def select(
 
     found = db.execute(f"SELECT rowid, {COLUMNS} FROM {table} {clauses}", arguments)
     for number, _, key, kept, fate, digest, file, row, unit, sheet, findings, fault, layout, cells in found:
-        record = Record(key, Place(file, row, unit, sheet), columns_of(layout), cells, unpack(fault))
+        record = Record(key, Location(file, row, unit, sheet), columns_of(layout), cells, unpack(fault))
         yield StoredRow(number, record, fate, bool(kept), digest, findings)
 
 
@@ -98,7 +98,7 @@ class Sources:
         return self._select("AND NOT kept AND findings != '' ORDER BY file, row")
 
     def matching(self, text: str, fate: str, offset: int, limit: int) -> list[StoredRow]:
-        """Latest rows that hold this text in their key or any cell. An empty text or fate matches all."""
+        """Latest rows that hold this text in their key or any cell. An empty text or status matches all."""
         found = "(instr(lower(key), lower(:text)) OR instr(cells, CAST(:text AS BLOB)))"
         clauses = f"AND NOT kept AND :fate IN ('', fate) AND {found} ORDER BY id LIMIT :limit OFFSET :offset"
         return list(self._select(clauses, text=text, fate=fate, limit=limit, offset=offset))
@@ -121,7 +121,7 @@ class Sources:
         return {file for (file,) in self._run(query)}
 
     def count_fates(self) -> dict[str, int]:
-        """Rows by fate. Last good versions count as `kept`."""
+        """Rows by status. Last good versions count as `kept`."""
         query = "SELECT iif(kept, 'kept', fate), count(*) FROM sources WHERE project = :project GROUP BY 1"
         return dict(self._run(query))
 
@@ -131,7 +131,7 @@ class Sources:
         (number,) = self._run(query).fetchone()
         return int(number or 0)
 
-    def add(self, record: Record, fate: Fate, findings: list[Finding], kept: bool = False) -> None:
+    def add(self, record: Record, fate: Status, findings: list[Finding], kept: bool = False) -> None:
         self._run(
             f"INSERT INTO sources ({COLUMNS}) VALUES (:project, :key, :kept, :fate, :digest, "
             ":file, :row, :unit, :sheet, :findings, :fault, :layout, :cells)",
@@ -152,7 +152,7 @@ class Sources:
             self.db.execute("INSERT INTO layouts (id, columns) VALUES (?, ?)", (number, layout))
         return number
 
-    def move(self, number: int, place: Place) -> None:
+    def move(self, number: int, place: Location) -> None:
         statement = "UPDATE sources SET file = :file, row = :row, unit = :unit, sheet = :sheet WHERE id = :id"
         self._run(statement, id=number, **place._asdict())
 

@@ -5,7 +5,7 @@
     privacy.py    decides what is withheld, and empties the cells that are private
     lift/         gives the other cells as RDF, a field at a time
     crosswalk.py  runs the rules; outputs.py puts their values in order
-    validate.py   finds whom to ask pySHACL about; findings.py names the cells to mend
+    validate.py   finds whom to ask pySHACL about; findings.py names the cells to fix
 
 From `lift` to `validate` everything is a pure function of a project and a batch. What a record
 becomes never depends on the records around it.

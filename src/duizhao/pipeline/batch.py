@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Literal
 
 from duizhao.messages import Message, verbatim
-from duizhao.model import DublinCore, Fate, Finding, Record
+from duizhao.model import DublinCore, Finding, Record, Status
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cell_warnings import warn_of_doubtful_cells
 from duizhao.pipeline.cells import Cells, key_of
@@ -30,7 +30,7 @@ class Outcome:
 
     record: Record
     cells: Cells
-    fate: Fate
+    fate: Status
     findings: list[Finding]
     #: The fields that `private_if` hides in this row.
     hidden: list[Field]
@@ -48,7 +48,7 @@ class Outcome:
 def process(
     project: Project, records: list[Record], depth: Depth = "links", quick_screen: bool = True
 ) -> list[Outcome]:
-    """Decide each record's fate. Keys must be distinct, except in records that have a `clash`."""
+    """Decide each record's status. Keys must be distinct, except in records that have a `clash`."""
     outcomes = [_admit(project, record) for record in records]
     live = [outcome for outcome in outcomes if outcome.fate == "published"]
     if not live:
@@ -98,7 +98,7 @@ def _admit(project: Project, record: Record) -> Outcome:
     problem = _problem(project, record, cells) or screening.fault
     privacy.conceal(project, cells, screening)
 
-    fate: Fate = "published"
+    fate: Status = "published"
     if screening.withheld:
         fate = "withheld"
         if problem and record.key:  # it may be the reason that the test held

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message, verbatim
-from duizhao.model import Place
+from duizhao.model import Location
 from duizhao.project.files import File
 from duizhao.rdf import sparql
 from duizhao.rdf.iris import DC
@@ -50,7 +50,7 @@ class Rule:
 
     def error(self, offset: int, problem: Message) -> RuleError:
         line, _ = sparql.position(self.text, offset)
-        return RuleError(at(Place(self.file.path, line, "line"), problem))
+        return RuleError(at(Location(self.file.path, line, "line"), problem))
 
 
 def _outermost(where: list[Token]) -> set[str]:

@@ -11,7 +11,7 @@ from typing import Any, NoReturn, TypeVar
 
 from duizhao.errors import DuizhaoError, at, nearest
 from duizhao.messages import Message
-from duizhao.model import Place, to_json
+from duizhao.model import Location, to_json
 
 T = TypeVar("T")
 _KINDS = {str: "text", bool: "flag", int: "number", dict: "table"}
@@ -26,7 +26,7 @@ def read_text(path: Path) -> str:
         return data.decode(encoding).replace("\r\n", "\n")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise DuizhaoError(at(Place(str(path), line, "line"), Message("project.not-utf8"))) from None
+        raise DuizhaoError(at(Location(str(path), line, "line"), Message("project.not-utf8"))) from None
     except OSError as error:
         raise DuizhaoError(at(path, Message("project.unreadable", reason=error.strerror))) from None
 
@@ -51,7 +51,7 @@ class Table:
             return cls(tomllib.loads(text), file, lines)
         except tomllib.TOMLDecodeError as error:
             reason, _, where = str(error).partition(" (at ")
-            place = Place(file, len(lines), "line").as_message()
+            place = Location(file, len(lines), "line").as_message()
             if position := _POSITION.match(where):
                 place = Message("project.line-column", file=file, line=position[1], column=position[2])
             raise DuizhaoError(at(place, Message("project.not-toml", reason=reason))) from None
@@ -65,7 +65,7 @@ class Table:
 
     def fail(self, key: str, problem: Message) -> NoReturn:
         line = self._line_of(key) if key in self.data else self._start()
-        raise DuizhaoError(at(Place(self.file, line + 1, "line"), problem))
+        raise DuizhaoError(at(Location(self.file, line + 1, "line"), problem))
 
     def allow(self, keys: Iterable[str]) -> None:
         keys = list(keys)

@@ -18,7 +18,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from duizhao.messages import Message
-from duizhao.model import Place
+from duizhao.model import Location
 from duizhao.readers.kinds import by_sheet
 from duizhao.readers.source import MAX_UNZIPPED, ReadOptions, Recognise, Roles, Source, swells_too_far, unreadable
 from duizhao.values.text import natural
@@ -198,7 +198,7 @@ class _Input:
             raise given.error(Message("files.none-inside"))
         if self._skipped:
             message = Message("files.skipped", count=len(self._skipped), names=self._skipped[:5])
-            files[0].warn(Message("files.cause-skipped"), message, Place(given.name))
+            files[0].warn(Message("files.cause-skipped"), message, Location(given.name))
         return files
 
     def _temporary_folder(self) -> Path:

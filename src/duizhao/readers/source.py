@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
-from duizhao.model import Column, Finding, Place, Row
+from duizhao.model import Column, Finding, Location, Row
 from duizhao.values import notes
 from duizhao.values.text import FORBIDDEN_MARK, NOTE_MARK
 
@@ -90,7 +90,7 @@ class Source:
     #: What was found out, under the names of `ReadOptions`.
     detected: dict[str, str] = field(default_factory=dict)
     #: The layout of a table's header, known even when no row follows it.
-    header: tuple[Place, str] | None = None
+    header: tuple[Location, str] | None = None
     #: All the workbook's sheets, and those that have the key column but were not asked for.
     sheets: list[str] = field(default_factory=list)
     unread_sheets: list[str] = field(default_factory=list)
@@ -114,22 +114,22 @@ class Source:
         return Source(path, self.options, self.recognise, self.roles, name, self.given, sheet)
 
     @property
-    def place(self) -> Place:
-        return Place(self.name, sheet=self.sheet)
+    def place(self) -> Location:
+        return Location(self.name, sheet=self.sheet)
 
     @property
     def suffix(self) -> str:
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
-    def warn(self, cause: Message, message: Message, place: Place | None = None, column: str = "") -> None:
+    def warn(self, cause: Message, message: Message, place: Location | None = None, column: str = "") -> None:
         """Reading a source again repeats no warning."""
-        finding = Finding("warning", cause, message, place or Place(self.name), columns=(column,) if column else ())
+        finding = Finding("warning", cause, message, place or Location(self.name), columns=(column,) if column else ())
         if finding not in self._warned:
             self._warned.add(finding)
             self.warnings.append(finding)
 
     def error(self, message: Message, line: int = 0) -> DuizhaoError:
-        return DuizhaoError(at(Place(self.name, line, "line"), message))
+        return DuizhaoError(at(Location(self.name, line, "line"), message))
 
     def replace_refusal(self) -> DuizhaoError | None:
         """Why this source cannot stand for all of a project's records, if it cannot."""
@@ -149,7 +149,7 @@ class Source:
         return self.recognise is None or self.recognise(Column((name,), (1,))) is not None
 
 
-def check_cells(values: list[str], place: Place) -> None:
+def check_cells(values: list[str], place: Location) -> None:
     if max(map(len, values), default=0) > MAX_CELL:
         raise DuizhaoError(at(place, Message("files.long-value", limit=MAX_CELL)))
 

@@ -13,7 +13,7 @@ from typing import BinaryIO
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.formats.stream import FORMATS, Piece, Stream
 from duizhao.messages import Message
-from duizhao.model import Fate, Finding, Progress, Record
+from duizhao.model import Finding, Progress, Record, Status
 from duizhao.pipeline.batch import Depth, process
 from duizhao.pipeline.intake.records import Intake
 from duizhao.pipeline.workers import Runner, Workers
@@ -87,7 +87,7 @@ def convert(
 
 def _convert(
     project: Project, stream: Stream, depth: Depth, batch: list[Record]
-) -> tuple[Piece, list[Fate], list[Finding]]:
+) -> tuple[Piece, list[Status], list[Finding]]:
     outcomes = process(project, batch, depth)
     public = [outcome for outcome in outcomes if outcome.fate == "published"]
     if stream.format == "dc-xml":

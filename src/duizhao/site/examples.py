@@ -10,7 +10,7 @@ from pathlib import Path
 
 from duizhao.errors import DuizhaoError, at, storage_errors
 from duizhao.messages import Message
-from duizhao.model import DublinCore, Place, Progress
+from duizhao.model import DublinCore, Location, Progress
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.intake.records import Intake, batched
 from duizhao.project import Project
@@ -116,7 +116,7 @@ def _read(path: Path) -> Expected:
         expected = json.loads(read_text(path))
     except json.JSONDecodeError as error:
         problem = Message("examples.not-json", reason=error.msg)
-        raise DuizhaoError(at(Place(str(path), error.lineno, "line"), problem)) from None
+        raise DuizhaoError(at(Location(str(path), error.lineno, "line"), problem)) from None
 
     if not isinstance(expected, dict) or not all(map(_is_well_formed, expected.values())):
         raise DuizhaoError(at(path, Message("examples.malformed")))

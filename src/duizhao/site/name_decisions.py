@@ -97,7 +97,7 @@ class _Entry(Table):
 
 
 def _check_merges(table: Table, decisions: Mapping[str, Decision]) -> None:
-    """A spelling has one fate: it stands, it is merged into one that stands, or it is no name."""
+    """A spelling has one status: it stands, it is merged into one that stands, or it is no name."""
     merged_into: dict[str, str] = {}
     for label, decision in decisions.items():
         if decision.no_name and (decision.also or decision.links):

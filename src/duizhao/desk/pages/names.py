@@ -40,7 +40,7 @@ def show() -> str:
 
 
 @blueprint.post("/")
-def judge() -> ResponseReturnValue:
+def evaluate() -> ResponseReturnValue:
     """Decide on the ticked spellings of one proposal."""
     site, kind, verdict = desk().site, chosen_kind(), request.form["verdict"]
     labels = request.form.getlist("spelling")

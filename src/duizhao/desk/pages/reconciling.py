@@ -17,7 +17,7 @@ from duizhao.rdf.names import KINDS, Name
 from duizhao.values.text import clean
 
 blueprint = Blueprint("reconciling", __name__, url_prefix="/names/links")
-#: Names asked about at one press of the button: as many as a curator would judge in a sitting.
+#: Names asked about at one press of the button: as many as a curator would evaluate in a sitting.
 BATCH = 50
 
 
@@ -59,7 +59,7 @@ def ask() -> ResponseReturnValue:
 
 
 @blueprint.post("/judge")
-def judge() -> ResponseReturnValue:
+def evaluate() -> ResponseReturnValue:
     site, question = desk().site, _question()
     name = Name(question.kind, request.form["label"])
     accepted, offered = request.form.get("accept"), request.form.getlist("offered")

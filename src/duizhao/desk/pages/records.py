@@ -1,4 +1,4 @@
-"""Looking up any record's fate and its reasons, and withdrawing one."""
+"""Looking up any record's status and its reasons, and withdrawing one."""
 
 from __future__ import annotations
 

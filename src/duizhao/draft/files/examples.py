@@ -119,7 +119,7 @@ def _is_open(column: ColumnPlan) -> bool:
 
 
 def _shown_columns(plan: Plan) -> list[ColumnPlan]:
-    """The columns that are always public, and those without which no record could be judged or joined."""
+    """The columns that are always public, and those without which no record could be evaluated or joined."""
     tables = plan.settings.get("tables", {})
     needed = plan.tested_terms() | {table["on"] for table in tables.values()}
 

@@ -59,7 +59,7 @@ def _could_be_key(column: ColumnProfile) -> bool:
 def _grade(sketch: Sketch, column: ColumnProfile, rank: Rank | None) -> int | None:
     """1 is the best kind of key, and None is no key at all.
 
-    A few repeats in an accession number are slips to be mended. A row number is unique, but changes with sorting.
+    A few repeats in an accession number are slips to be fixed. A row number is unique, but changes with sorting.
     """
     distinct = len(column.values) / sketch.profile.rows
     if rank and rank.is_name:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from duizhao.errors import DuizhaoError, at, nearest
 from duizhao.messages import Message, joined
-from duizhao.model import Column, Finding, Place, Row
+from duizhao.model import Column, Finding, Location, Row
 from duizhao.pipeline.intake.joins import bound, is_id
 from duizhao.pipeline.privacy import needed_fields, tested_fields
 from duizhao.project import Project
@@ -24,23 +24,23 @@ class _Need(NamedTuple):
 
 class _Unknown(NamedTuple):
     column: Column
-    place: Place
+    place: Location
     headers: Headers
     binding: Binding
 
 
 class ColumnCheck:
-    """For one run. A table is judged by its header at once; XML and JSON when all of a path has been read."""
+    """For one run. A table is evaluated by its header at once; XML and JSON when all of a path has been read."""
 
     def __init__(self, project: Project) -> None:
         self._project = project
         self._unknown: dict[str, _Unknown] = {}
         self._ever_present: set[Field] = set()
-        #: The first source of trees that is not judged yet, and the fields found since.
+        #: The first source of trees that is not evaluated yet, and the fields found since.
         self._open: Source | None = None
         self._present: set[Field] = set()
 
-    def note(self, source: Source, place: Place, binding: Binding) -> None:
+    def note(self, source: Source, place: Location, binding: Binding) -> None:
         """Take note of the columns of some records."""
         self._note_unknown(source.header[0] if source.header else place, self._project.headers, binding)
         if source.header:
@@ -79,7 +79,7 @@ class ColumnCheck:
         self._unknown = {}
         return warnings
 
-    def _note_unknown(self, place: Place, headers: Headers, binding: Binding) -> None:
+    def _note_unknown(self, place: Location, headers: Headers, binding: Binding) -> None:
         self._ever_present.update(binding.positions)
         for column in binding.unknown:
             if (name := column.name) not in self._unknown:
@@ -102,7 +102,7 @@ class ColumnCheck:
             hint = Message("intake.resembles", fields=choices)
         return Message("intake.unknown", project=self._project.name, hint=hint)
 
-    def _require_of_table(self, table: JoinedTable, place: Place, binding: Binding) -> None:
+    def _require_of_table(self, table: JoinedTable, place: Location, binding: Binding) -> None:
         tested = [field for field in tested_fields(self._project) if field.table == table.name]
         lacking = [field.column for field in tested if field not in binding.positions]
         if not any(is_id(table, column) for column in binding.columns):

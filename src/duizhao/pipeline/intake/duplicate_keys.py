@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from duizhao.messages import Message
-from duizhao.model import Finding, Place, Record
+from duizhao.model import Finding, Location, Record
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake import multi_row
 from duizhao.project import Project
@@ -88,6 +88,6 @@ def _clash(number: int, rows: dict[int, Record]) -> Message:
     return Message("intake.clash", key=record.key, places=places, more=more)
 
 
-def _short(place: Place, seen_from: Place) -> Place:
+def _short(place: Location, seen_from: Location) -> Location:
     same = (place.file, place.sheet) == (seen_from.file, seen_from.sheet)
     return place._replace(file="", sheet="") if same else place

@@ -53,7 +53,7 @@ class Tables:
         return next((JOINED + table.name for table in self._tables.values() if is_id(table, column)), None)
 
     def identify(self, source: Source, head: list[Row]) -> JoinedTable | None:
-        """The table that a file or sheet is, judged by its name or its columns. None if it holds the records."""
+        """The table that a file or sheet is, evaluated by its name or its columns. None if it holds the records."""
         if not self._tables or not (head or source.header):
             return None
         file = PurePath(source.name).name

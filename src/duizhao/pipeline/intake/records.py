@@ -15,7 +15,7 @@ from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 from duizhao.messages import Message, pack, unpack
-from duizhao.model import Finding, Place, Progress, Record, Row, pack_cells, to_json
+from duizhao.model import Finding, Location, Progress, Record, Row, pack_cells, to_json
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import key_in, key_of
 from duizhao.pipeline.intake import multi_row, workbook_roundtrip
@@ -86,7 +86,7 @@ class Spool:
     def _records(self, stored: Iterable[Any]) -> Iterator[tuple[int, Record]]:
         for number, key, row, origin, cells, fault in stored:
             file, unit, sheet, layout = self._origin(origin)
-            yield number, Record(key, Place(file, row, unit, sheet), layout, cells, fault and unpack(fault))
+            yield number, Record(key, Location(file, row, unit, sheet), layout, cells, fault and unpack(fault))
 
     def _by_key(self, statement: str, *arguments: object) -> sqlite3.Cursor:
         """The index is made only when it is needed, since making it in one go is quicker than row by row."""

@@ -11,7 +11,7 @@ from typing import Any
 import pymarc
 
 from duizhao.messages import Message
-from duizhao.model import Place, Row
+from duizhao.model import Location, Row
 from duizhao.readers.encoding import family
 from duizhao.readers.source import MAX_CELL, Source
 from duizhao.readers.standards import marc
@@ -31,7 +31,7 @@ logging.getLogger("pymarc").addHandler(logging.NullHandler())
 def read(source: Source) -> Iterator[Row]:
     source.standard = "marc"
     for number, data in enumerate(_records(source), 1):
-        place = Place(source.name, number, "record")
+        place = Location(source.name, number, "record")
         node, fault = _parse(source, data, place)
         cells = tree.cells_of(node, place)
         marc.check_flavour(source, cells)
@@ -55,7 +55,7 @@ def _records(source: Source) -> Iterator[bytes]:
         raise source.error(Message("trees.marc-cut"))
 
 
-def _parse(source: Source, data: bytes, place: Place) -> tuple[Node, str]:
+def _parse(source: Source, data: bytes, place: Location) -> tuple[Node, str]:
     """A record, and why it cannot be trusted if it cannot."""
     try:
         sound = _realigned(data)

@@ -10,7 +10,7 @@ from typing import TextIO
 
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
-from duizhao.model import Place, Row
+from duizhao.model import Location, Row
 from duizhao.readers.encoding import lines, open_text
 from duizhao.readers.source import MAX_CELL, MAX_COLUMNS, MAX_LINE, Source
 from duizhao.readers.tables.header import HEAD, find_header
@@ -80,7 +80,7 @@ def _rows(source: Source, text: Iterable[str], delimiter: str) -> Iterator[Line]
             yield piece
 
     def refusal(problem: Message) -> DuizhaoError:
-        place = Message("workbooks.row-and-line", place=Place(source.name, number + 1), line=line + 1)
+        place = Message("workbooks.row-and-line", place=Location(source.name, number + 1), line=line + 1)
         return DuizhaoError(at(place, problem))
 
     reader = csv.reader(measured(), delimiter=delimiter, strict=True, skipinitialspace=True)

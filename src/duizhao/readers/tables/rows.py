@@ -9,7 +9,7 @@ from itertools import chain, islice, zip_longest
 
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
-from duizhao.model import Column, Place, Row, pack_layout
+from duizhao.model import Column, Location, Row, pack_layout
 from duizhao.readers.source import MAX_COLUMNS, Source, check_cells, noted
 from duizhao.readers.tables.header import HEAD, Grid, Header, columns_of, find_header, head_of
 from duizhao.readers.trees.tree import words
@@ -25,7 +25,7 @@ def usual_width(first_lines: list[Line], header_row: int, header_width: int) -> 
 
 
 def swallowed_rows(values: list[str], delimiter: str, width: int) -> int:
-    """How many rows a stray quote has run into this one, judging by the lines that it would be without its quotes.
+    """How many rows a stray quote has run into this one, evaluating by the lines that it would be without its quotes.
 
     A separator before a space is taken for punctuation. In a narrow table every line must fit, as prose may by chance.
     """
@@ -52,11 +52,11 @@ def read_table(
     head, lines = head_of(first_lines), chain(first_lines, lines)
     header = find_header(source, head, sheet.merged)
     if header is None:
-        raise DuizhaoError(at(Place(source.name, sheet=name), Message("workbooks.no-header", rows=HEAD)))
+        raise DuizhaoError(at(Location(source.name, sheet=name), Message("workbooks.no-header", rows=HEAD)))
     if _is_transposed(source, head, header):
         return _read_transposed(source, lines, name, sheet)
 
-    table = _Table(source, header, Place(source.name, header.last + 1, "row", name))
+    table = _Table(source, header, Location(source.name, header.last + 1, "row", name))
     source.detected["header"] = "-".join(dict.fromkeys([str(header.first + 1), str(header.last + 1)]))
     source.hidden_columns = [c for i, c in enumerate(header.columns) if i in sheet.hidden_columns and c.path]
     table.warn_of_rows_above(head)
@@ -68,7 +68,7 @@ def read_table(
 
 
 class _Table:
-    def __init__(self, source: Source, header: Header, place: Place) -> None:
+    def __init__(self, source: Source, header: Header, place: Location) -> None:
         self._source, self._header, self._place = source, header, place
         self._width = len(header.columns)
         if self._width > MAX_COLUMNS:
@@ -116,7 +116,7 @@ class _Table:
                     below_skipped = True
                     continue
 
-            place, fault = Place(file, number, unit, sheet), ""
+            place, fault = Location(file, number, unit, sheet), ""
             if len(text) > 100_000:
                 check_cells(values, place)
             if self.delimiter and "\n" in text:
@@ -150,17 +150,17 @@ class _Table:
         same = sum(field_of(Column((text,))) == (field_of(column) or "") for column, text in pairs)
         return same > max(2, len(pairs) / 2)
 
-    def _stray_quote(self, values: list[str], place: Place) -> str:
+    def _stray_quote(self, values: list[str], place: Location) -> str:
         count = swallowed_rows(values, self.delimiter, self.usual_width)
         return self._rejecting(Message("workbooks.swallowed", count=count), place) if count else ""
 
-    def _rejecting(self, fault: Message, place: Place) -> Message:
+    def _rejecting(self, fault: Message, place: Location) -> Message:
         """A draft only passes over a row with a fault, so it is warned as well."""
         if self._source.recognise is None:
             self._source.warn(Message("workbooks.cause-shifted"), fault, place)
         return fault
 
-    def _fitted(self, values: list[str], place: Place) -> tuple[list[str], str]:
+    def _fitted(self, values: list[str], place: Location) -> tuple[list[str], str]:
         """The row with one cell for each column, and why it cannot be trusted if it had more."""
         width = self._width
         if len(values) < width:
@@ -172,7 +172,7 @@ class _Table:
             return values[:width], self._doubt_longer(len(values), place)
         return values[:width], ""
 
-    def _doubt_longer(self, cells: int, place: Place) -> str:
+    def _doubt_longer(self, cells: int, place: Location) -> str:
         """A row whose extra cells are empty may still have shifted. That rejects it wherever something is private."""
         source = self._source
         doubt = Message("workbooks.longer-row", cells=cells, width=self.usual_width)
@@ -182,7 +182,7 @@ class _Table:
         source.warn(Message("workbooks.cause-shifted"), doubt, place)
         return ""
 
-    def _has_named_values(self, values: list[str], place: Place) -> bool:
+    def _has_named_values(self, values: list[str], place: Location) -> bool:
         """Whether a row is more than a stray cell. An unnamed column is warned about at its first value."""
         stray = [i for i in self._unnamed if values[i] and clean(values[i])]
         for i in stray:
@@ -215,7 +215,7 @@ def _read_transposed(source: Source, lines: Iterator[Line], name: str, sheet: Sh
     """Records are numbered by their columns, so the first is record 2."""
     fields = [(number, cells) for number, cells in islice(lines, MAX_COLUMNS + 1) if any(cells)]
     columns = columns_of([[clean(cells[0]) for _, cells in fields]])
-    table = _Table(source, Header(0, 0, columns, source.known(columns)), Place(source.name, 1, "record", name))
+    table = _Table(source, Header(0, 0, columns, source.known(columns)), Location(source.name, 1, "record", name))
     rows = [number - 1 for number, _ in fields]
     source.hidden_columns = [column for column, row in zip(columns, rows, strict=True) if row in sheet.hidden_rows]
     table.warn_of_hidden_columns()

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import NamedTuple, TextIO
 
 from duizhao.messages import Message
-from duizhao.model import Place, Row, pack_layout
+from duizhao.model import Location, Row, pack_layout
 from duizhao.readers.encoding import lines, open_text
 from duizhao.readers.source import MAX_DEPTH, MAX_JSON_RECORD, MAX_VALUES, Source
 from duizhao.readers.trees import tree
@@ -83,7 +83,7 @@ _ROOT: Steps = ("",)
 
 class _Record(NamedTuple):
     value: object
-    place: Place
+    place: Location
     #: The key under which it is filed, if that is its id.
     id: str = ""
 
@@ -115,7 +115,7 @@ def _parse(text: str) -> object:
 def _lines(source: Source, text: Iterable[str]) -> Iterator[Row]:
     def parsed() -> Iterator[tuple[str, _Record]]:
         for number, line in enumerate(text, 1):
-            place = Place(source.name, number, "line")
+            place = Location(source.name, number, "line")
             if len(line) > MAX_JSON_RECORD:
                 raise tree.too_many_values(place)
             if line.strip("\x1a \t\r\n"):
@@ -175,7 +175,7 @@ def _rows_at(source: Source, file: TextIO, wanted: Steps, rows: _Rows) -> Iterat
 
     found = (record for top in Stream(source, file).document() for record in select(top, _ROOT))
     for number, (value, key) in enumerate(found, 1):
-        place = Place(source.name, number, "record")
+        place = Location(source.name, number, "record")
         if isinstance(value, Large):
             raise tree.too_many_values(place)
         if isinstance(value, tuple):
@@ -198,7 +198,7 @@ class _Rows:
         warn_of_unread(source, survey.lookalikes(wanted))
         self._family = Family(source, self._divide)
         self.count = 0
-        self.not_objects: list[Place] = []
+        self.not_objects: list[Location] = []
 
     def of(self, record: _Record) -> Iterator[Row]:
         self.count += bool(record.value)

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Generic, NamedTuple, TypeVar
 
 from duizhao.messages import Message
-from duizhao.model import Column, Place, Row, pack_layout, unpack_layout
+from duizhao.model import Column, Location, Row, pack_layout, unpack_layout
 from duizhao.readers.source import MAX_DEPTH, Source, several
 from duizhao.readers.trees import tree
 from duizhao.readers.trees.tree import ID, PARENT, SELECTED_ABOVE, Cell
@@ -21,7 +21,7 @@ class Part(NamedTuple):
     """One record as its file gives it, without the records inside it."""
 
     cells: list[Cell]
-    place: Place
+    place: Location
     #: What identifies it. If that is empty, its position does.
     id: str = ""
     #: Whether it, or anything around it, is marked `audience="internal"`.

@@ -1,6 +1,6 @@
 """Telling a record's cells apart by what stands beside them, such as an attribute or an indicator.
 
-A row is stored as it was read, and selected each time that it is judged, so an edited selector holds for stored
+A row is stored as it was read, and selected each time that it is evaluated, so an edited selector holds for stored
 rows too. Selecting renames the cells that a selector takes, so that they match its field like any other column.
 """
 

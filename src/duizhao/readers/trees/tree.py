@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
-from duizhao.model import Column, Place, Row, pack_layout
+from duizhao.model import Column, Location, Row, pack_layout
 from duizhao.readers.source import MAX_DEPTH, MAX_VALUES, check_cells
 from duizhao.values.lexicon import word_lists
 from duizhao.values.text import clean
@@ -36,11 +36,11 @@ def words() -> dict[str, Any]:
     return word_lists("readers")
 
 
-def too_deep(place: Place) -> DuizhaoError:
+def too_deep(place: Location) -> DuizhaoError:
     return DuizhaoError(at(place, Message("trees.too-deep", limit=MAX_DEPTH)))
 
 
-def too_many_values(place: Place) -> DuizhaoError:
+def too_many_values(place: Location) -> DuizhaoError:
     return DuizhaoError(at(place, Message("trees.too-many-values", limit=MAX_VALUES)))
 
 
@@ -56,7 +56,7 @@ def walk(node: Node, path: Steps = (), steps: tuple[int, ...] = ()) -> Iterator[
             yield from walk(child, *column)
 
 
-def cells_of(node: Node, place: Place) -> list[Cell]:
+def cells_of(node: Node, place: Location) -> list[Cell]:
     cells = list(islice(walk(node), MAX_VALUES + 1))
     if len(cells) > MAX_VALUES:
         raise too_many_values(place)
@@ -84,7 +84,7 @@ def _layout(columns: tuple[Column, ...]) -> str:
     return pack_layout(columns)
 
 
-def as_row(cells: list[Cell], place: Place, fault: str = "") -> Row:
+def as_row(cells: list[Cell], place: Location, fault: str = "") -> Row:
     values = [value for _, value in cells]
     check_cells(values, place)
     return Row(place, _layout(tuple(column for column, _ in cells)), values, fault)

@@ -11,7 +11,7 @@ from typing import Any
 from lxml import etree
 
 from duizhao.messages import Message
-from duizhao.model import Place
+from duizhao.model import Location
 from duizhao.readers.encoding import open_text
 from duizhao.readers.source import MAX_VALUES, Source
 from duizhao.readers.trees import tree
@@ -38,8 +38,8 @@ def _without_namespace(name: object) -> str:
 local: Callable[[Any], str] = lru_cache(maxsize=4096)(_without_namespace)
 
 
-def place_of(source: Source, element: Element) -> Place:
-    return Place(source.name, element.sourceline or 0, "line")
+def place_of(source: Source, element: Element) -> Location:
+    return Location(source.name, element.sourceline or 0, "line")
 
 
 def path_of(element: Element) -> Steps:

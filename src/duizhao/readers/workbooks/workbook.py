@@ -11,7 +11,7 @@ from lxml import etree
 
 from duizhao.errors import nearest
 from duizhao.messages import Message
-from duizhao.model import Place, Row
+from duizhao.model import Location, Row
 from duizhao.readers.kinds import kind_of
 from duizhao.readers.source import MAX_COLUMNS, MAX_GRID, MAX_UNZIPPED, Source, several, swells_too_far
 from duizhao.readers.tables.header import HEAD, Header, find_header, head_of
@@ -39,7 +39,7 @@ def choose_sheets(source: Source, book: Book) -> list[str]:
     source.unread_sheets = [name for name in others if _has_key(source, header_of(name))]
     for name in source.unread_sheets:
         message = Message("workbooks.unread") if book.visible[name] else Message("workbooks.unread-hidden")
-        source.warn(Message("workbooks.cause-unread"), message, Place(source.name, sheet=name))
+        source.warn(Message("workbooks.cause-unread"), message, Location(source.name, sheet=name))
     return chosen
 
 
@@ -100,7 +100,7 @@ def read(source: Source) -> Iterator[Row]:
             raise source.error(Message("workbooks.too-large", cell=sheet.overflow, columns=MAX_COLUMNS, cells=MAX_GRID))
         if sheet.errors:
             message = Message("workbooks.formulas", cells=sheet.errors[:5], total=len(sheet.errors))
-            source.warn(Message("workbooks.cause-formula"), message, Place(source.name, sheet=name))
+            source.warn(Message("workbooks.cause-formula"), message, Location(source.name, sheet=name))
         yield from read_table(source, sheet.lines(), name, sheet)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from duizhao.errors import DuizhaoError, nearest
 from duizhao.ledger.sources import Sources, StoredRow
 from duizhao.messages import Message, bilingual
-from duizhao.model import Finding, Place, Record
+from duizhao.model import Finding, Location, Record
 from duizhao.pipeline.batch import process
 from duizhao.project import Project
 from duizhao.site.catalogue import Catalogue, timestamp, viewing
@@ -23,7 +23,7 @@ def stored_records(site: Path, project: str) -> list[Record]:
 
 
 def find_rows(site: Path, project: str, text: str, fate: str, offset: int, limit: int) -> list[StoredRow]:
-    """The latest rows that hold this text and have this fate. An empty text or fate matches all."""
+    """The latest rows that hold this text and have this status. An empty text or status matches all."""
     with viewing(site) as catalogue:
         return Sources(catalogue.db, project).matching(text, fate, offset, limit)
 
@@ -58,7 +58,7 @@ class Explanation:
     key: str
     #: published, withheld or rejected; kept, for a last good version; or deleted.
     fate: str
-    place: Place
+    place: Location
     findings: list[Finding]
     values: list[Origin]
 
@@ -77,7 +77,9 @@ def explain(catalogue: Catalogue, name: str, key: str) -> list[Explanation]:
 
     if item := catalogue.item(name, key):
         message = Message("site.withdrawn-at", time=timestamp(item.stamp))
-        return [Explanation(key, "deleted", Place(), [Finding("info", Message("site.deleted"), message, key=key)], [])]
+        return [
+            Explanation(key, "deleted", Location(), [Finding("info", Message("site.deleted"), message, key=key)], [])
+        ]
     hint = nearest(key, sources.keys_from(key[: len(key) // 2], 2000)) or Message("site.check-key")
     raise DuizhaoError(Message("site.no-record", project=name, key=key, hint=hint))
 

@@ -11,7 +11,7 @@ from duizhao.ledger import items, packing
 from duizhao.ledger.packing import Documents
 from duizhao.ledger.search.entry import IndexEntry, entry
 from duizhao.messages import Message
-from duizhao.model import DublinCore, Fate, Finding, Record, to_json
+from duizhao.model import DublinCore, Finding, Record, Status, to_json
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.project import Project
 from duizhao.project.definition import Field
@@ -62,7 +62,7 @@ class Publication(NamedTuple):
 
 
 class Entry(NamedTuple):
-    fate: Fate
+    fate: Status
     findings: list[Finding]
     #: The names of the fields that `private_if` hides in this row.
     hidden: frozenset[str]
@@ -77,7 +77,7 @@ class Judged(NamedTuple):
 
 
 def prepare(project: Project, repeated: bool, indexed: bool, batch: list[Record]) -> Judged:
-    """Judge a batch. `repeated` is the site's repeat_elements, which is part of what harvesters see.
+    """Evaluate a batch. `repeated` is the site's repeat_elements, which is part of what harvesters see.
 
     `indexed` says whether to make entries for the search index.
     """

@@ -19,7 +19,7 @@ from duizhao.readers import ReadOptions, shown_name
 from duizhao.site.settings import Settings
 from duizhao.site.write import joins, photos
 from duizhao.site.write.changes import LoadResult
-from duizhao.site.write.run import Run, guard, judge_again, new_intake, review
+from duizhao.site.write.run import Run, evaluate_again, guard, new_intake, review
 from duizhao.site.write.update import Update
 from duizhao.site.write.writer import Writer, locked, writing
 
@@ -41,7 +41,7 @@ class Delivery:
 
 
 def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
-    """Read the files to their end, judge the rows, and commit. It happens wholly or not at all."""
+    """Read the files to their end, evaluate the rows, and commit. It happens wholly or not at all."""
     site = run.site
     originals.check(delivery.media)
     with storage_errors(site), ExitStack() as stack:
@@ -73,7 +73,7 @@ def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
 
 
 def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, delivery: Delivery) -> LoadResult:
-    """Write the load into the open transaction: first what goes, then each row with its fate, then the history."""
+    """Write the load into the open transaction: first what goes, then each row with its status, then the history."""
     files = list(map(shown_name, delivery.files))
     stored, stale = projects.find(writer.db, project.name), writer.is_stale(project)
     update = Update(writer, project, run.workers, run.dry_run)
@@ -104,7 +104,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
             guard(run, update)  # before the long part, if it is plain already
 
     with photos.arriving(writer.db, project, delivery.media, run.workers.jobs, run.progress) as pictures:
-        update.judge(intake, rules_changed=stale, photos=pictures)
+        update.evaluate(intake, rules_changed=stale, photos=pictures)
     update.forget_superseded(unmended)
     if stale and had_rows and not replace:
         run.progress.note(Message("site.rules-changed", project=project.name))
@@ -127,7 +127,7 @@ def _leave_as_loaded(run: Run, writer: Writer, stored: projects.StoredProject, s
     """Another project keeps the files that it was last loaded with, whatever has been done to them since."""
     project = stored.compile(writer.settings.base_url)
     if settings_changed:
-        counts = judge_again(run, writer, project, Progress()).result.counts()
+        counts = evaluate_again(run, writer, project, Progress()).result.counts()
         run.progress.note(Message("site.settings-applied", project=project.name, changed=counts["changed"]))
 
     try:

@@ -1,7 +1,7 @@
 """Applying the curator's decisions about names inside a writer's transaction, to records and to the graph of names.
 
 A merge changes only the links in a record's graph, never its text. The links that the rules made are kept beside
-it, so that a decision can be changed or taken back without judging the record again.
+it, so that a decision can be changed or taken back without evaluating the record again.
 """
 
 from __future__ import annotations

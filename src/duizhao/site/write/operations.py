@@ -12,7 +12,7 @@ from duizhao.messages import Message
 from duizhao.project import Project
 from duizhao.project.files import project_names
 from duizhao.site.write.changes import LoadResult
-from duizhao.site.write.run import Run, judge_again, new_intake
+from duizhao.site.write.run import Run, evaluate_again, new_intake
 from duizhao.site.write.update import Update
 from duizhao.site.write.writer import Writer, existing
 from duizhao.values.text import visible
@@ -23,7 +23,7 @@ def apply_settings(run: Run) -> None:
     with existing(run.site, run.progress) as writer:
         if writer.adopt_site_files():
             for stored in projects.every(writer.db):
-                judge_again(run, writer, stored.compile(writer.settings.base_url), run.progress)
+                evaluate_again(run, writer, stored.compile(writer.settings.base_url), run.progress)
         if projects.every(writer.db) and not run.dry_run:
             writer.commit()
 
@@ -34,7 +34,7 @@ def rebuild(run: Run) -> dict[str, LoadResult]:
         writer.adopt_site_files()
         writer.afresh = writer.publisher.index.stale = True
         for project in [_from_files(run, writer, stored) for stored in projects.every(writer.db)]:
-            update = judge_again(run, writer, project, run.progress)
+            update = evaluate_again(run, writer, project, run.progress)
             results[project.name] = update.result
             _record_rebuild(writer, update)
 

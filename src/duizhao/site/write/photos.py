@@ -1,6 +1,6 @@
 """Local photos in a load.
 
-Before a row is judged, each image cell is given a note of the pictures that it names. From there on a photo is
+Before a row is evaluated, each image cell is given a note of the pictures that it names. From there on a photo is
 part of its row: a changed file is a changed row, and a cell that privacy blanks loses its pictures with its text.
 A picture is served only while the graph of a published record links to it.
 """

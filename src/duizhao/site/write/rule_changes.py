@@ -12,7 +12,7 @@ from duizhao.errors import DuizhaoError
 from duizhao.ledger.items import Item
 from duizhao.ledger.sources import StoredRow
 from duizhao.messages import Message
-from duizhao.model import Place, Record
+from duizhao.model import Location, Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.privacy import is_left_out
@@ -71,7 +71,7 @@ def check_stored_rows(edit: Edit, rows: Iterable[StoredRow]) -> None:
 
     # XML and JSON leave empty fields out, so there a column need only stand in some record of the file.
     found: set[tuple[str, Field]] = set()
-    lacking: dict[tuple[str, Field], Place] = {}
+    lacking: dict[tuple[str, Field], Location] = {}
     for row in rows:
         cells, place = Cells(edit.new, row.record), row.record.place
         if edit.old.has_nested_records:  # as they were read, they inherited only the fields that were tested then
@@ -105,7 +105,7 @@ def _lost_its_value(edit: Edit, record: Record, field: Field) -> bool:
     return bool(before and Cells(edit.old, record).filled(before))
 
 
-def _no_column(edit: Edit, field: Field, place: Place) -> DuizhaoError:
+def _no_column(edit: Edit, field: Field, place: Location) -> DuizhaoError:
     before = edit.old.definition.fields.get(field.name)
     if before and before.column != field.column:
         cure = Message("site.add-old-name", old=before.column, field=field.name)

@@ -44,12 +44,12 @@ def new_intake(writer: Writer | None, project: Project) -> Intake:
     return intake
 
 
-def judge_again(run: Run, writer: Writer, project: Project, progress: Progress) -> Update:
+def evaluate_again(run: Run, writer: Writer, project: Project, progress: Progress) -> Update:
     update = Update(writer, project, run.workers, run.dry_run, progress)
     with closing(new_intake(writer, project)) as intake:
         update.add_stored_rows(intake)
         update.remove_others(intake, replace=False)
-        update.judge(intake, rules_changed=True)
+        update.evaluate(intake, rules_changed=True)
     review(run, update)
     return update
 

@@ -104,7 +104,7 @@ class _Reversal:
             if update.edit.is_edit:
                 update.add_stored_rows(intake)
                 update.remove_others(intake, replace=False)
-            update.judge(intake, rules_changed=update.edit.is_edit)
+            update.evaluate(intake, rules_changed=update.edit.is_edit)
 
         update.result.disclosure = update.edit.disclosure
         for keys in batched(self.keys, 1000):

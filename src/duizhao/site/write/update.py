@@ -1,4 +1,4 @@
-"""Giving one project's records their fates in the ledger.
+"""Giving one project's records their statuses in the ledger.
 
 For each row, a load writes the row itself (ledger/sources.py) and the rows that it replaces (ledger/history.py).
 Then the record is published or withdrawn (publisher.py). Nothing is seen until the writer commits.
@@ -73,12 +73,12 @@ class Update:
         return files & self.sources.files_with_keys() if files else files
 
     def forget_superseded(self, files: set[str]) -> None:
-        """A mended file often has a new name, and the old one's rows with no key must not wait for ever."""
+        """A fixed file often has a new name, and the old one's rows with no key must not wait for ever."""
         if files:
             self.forget_files(sorted(files - self.sources.files_with_keys()))
 
     def add_stored_rows(self, intake: Intake) -> None:
-        """Put the stored rows behind those from files, to be judged anew. A file's row for the same key wins."""
+        """Put the stored rows behind those from files, to be evaluated anew. A file's row for the same key wins."""
         if self.edit.touches_privacy:
             untouched = (row for row in self.sources.every() if row.record.key not in intake)
             if intake.tables:
@@ -108,8 +108,8 @@ class Update:
             self.sources.remove(key)
             self.result.deleted += self.tally.withdraw(key, "deleted", guarded)
 
-    def judge(self, intake: Intake, rules_changed: bool, photos: Photos | None = None) -> None:
-        """Give each row its fate. Unless `rules_changed`, one that is stored just as it comes keeps the fate it has."""
+    def evaluate(self, intake: Intake, rules_changed: bool, photos: Photos | None = None) -> None:
+        """Give each record of the intake its status, and store it. Unchanged rows keep theirs unless the rules changed."""
         suspicions: dict[tuple[str, ...], Finding] = {}
         records = (photos or Photos(self.db, self.project)).attach(intake.records())
         self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
@@ -128,7 +128,7 @@ class Update:
         if rules_changed:
             self.writer.adopt(self.project)
 
-        for key, repeats in intake.repeated.items():  # a row that repeats another shares its fate
+        for key, repeats in intake.repeated.items():  # a row that repeats another shares its status
             fate = self.sources.of_keys([key])[0].fate
             self.tally.count("unchanged" if fate == "published" else fate, repeats)
         self.tally.found([*intake.findings, *(suspicions[columns] for columns in sorted(suspicions))])
@@ -143,7 +143,7 @@ class Update:
             history.save(self.db, self.event, self.project.name, keys)
 
     def _to_judge(self, records: Iterator[Record], rules_changed: bool) -> Iterator[Record]:
-        """The records that need judging, once the rows that they will replace are saved."""
+        """The records that need evaluating, once the rows that they will replace are saved."""
         for batch in batched(records, 1000):
             stored = self._stored_twins(batch)
             twins = [stored.get(digest_of(record)) if stored else None for record in batch]
@@ -164,7 +164,7 @@ class Update:
         return {row.digest: row for row in rows if not row.kept and row.id <= self._earlier}
 
     def _pass_over(self, record: Record, twin: StoredRow) -> None:
-        """The row has its fate already. Only its place may have moved."""
+        """The row has its status already. Only its place may have moved."""
         if twin.record.place != record.place:
             self.sources.move(twin.id, record.place)
         self.tally.count("unchanged" if twin.fate == "published" else twin.fate)

@@ -75,7 +75,7 @@ class DateValue(NamedTuple):
     #: For dc:date: W3CDTF if that says it all, else the text as typed. Empty if the cell holds no date at all.
     text: str
     reading: Reading | None = None
-    #: Why it cannot be read, and how to mend it.
+    #: Why it cannot be read, and how to fix it.
     problem: str = ""
 
     @property
