@@ -1,0 +1,27 @@
+"""The operations that set a site up and keep it running."""
+
+from __future__ import annotations
+
+from duizhao.api.folder import SiteFolder
+from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
+from duizhao.rdf.iris import DEFAULT_BASE
+from duizhao.site.settings import Settings, checked_base
+from duizhao.site.write import operations
+from duizhao.site.write.writer import locked
+
+
+class Hosting(SiteFolder):
+    """These methods are for whoever looks after the site as a whole."""
+
+    def init(self, base_url: str = DEFAULT_BASE) -> None:
+        """Create the site. `load` and `new` do so with defaults if there is none."""
+        base_url = checked_base(base_url)
+        if Settings.exists(self.path):
+            raise DuizhaoError(Message("site.exists", site=self.path))
+        with locked(self.path, base_url):
+            pass
+
+    def compact(self) -> None:
+        """Make SPARQL faster after a large load. Nothing that is published changes."""
+        operations.compact(self._run(False))
