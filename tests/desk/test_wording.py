@@ -1,7 +1,6 @@
 """The desk speaks both languages, and all of it is translated."""
 
 import re
-import tomllib
 from string import Formatter
 
 import lxml.html
@@ -22,11 +21,6 @@ def test_every_phrase_is_translated_with_its_slots():
     used = {phrase for text in TEMPLATES.values() for _, phrase in re.findall(r"""\bt\((["'])(.*?)\1[,)]""", text)}
     assert len(used) > 200
     assert [phrase for phrase in used if phrase not in phrases() or slots(phrase) != slots(phrases()[phrase])] == []
-
-
-def test_no_other_file_gives_a_desk_phrase_another_meaning():
-    own = tomllib.loads((SOURCE / "messages" / "phrases" / "desk.toml").read_text(encoding="utf-8"))
-    assert {english: chinese for english, chinese in own.items() if phrases()[english] != chinese} == {}
 
 
 def test_no_template_has_words_outside_a_phrase():

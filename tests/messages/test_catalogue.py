@@ -10,6 +10,7 @@ import pytest
 from support.samples import ROOT
 
 from duizhao.messages import CHINESE, ENGLISH, Message, pack, phrases, unpack, worded
+from duizhao.messages.languages import translations_in
 from duizhao.model import Finding, Location, pack_findings, unpack_findings
 
 SOURCE = ROOT / "src" / "duizhao"
@@ -85,3 +86,11 @@ def test_a_finding_stored_as_english_still_shows():
         '[{"severity":"warning","cause":"bad link","message":"is no URL"}]', Location("a.csv", 2)
     )
     assert worded(finding.as_message(), CHINESE) == "a.csv，第 2 列：is no URL"
+
+
+def test_no_two_po_files_give_a_phrase_different_meanings():
+    paths = sorted((SOURCE / "messages" / "zh_Hant").glob("*.po"))
+    assert len(paths) > 1
+    for path in paths:
+        own = translations_in(path)
+        assert {english: chinese for english, chinese in own.items() if phrases()[english] != chinese} == {}, path.name

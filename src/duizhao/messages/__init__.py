@@ -2,7 +2,7 @@
 
 A finding, an error or a note is a `Message`: a stable code and its arguments, worded by a template in
 `catalogue/`. Fixed wording, such as a page's headings and the commands' help, stands in English where it is
-used, and `phrases/` translates it.
+used, and the gettext files in `zh_Hant/` translate it.
 """
 
 from duizhao.messages.languages import CHINESE, ENGLISH, LANGUAGES, language_of, phrase, phrases

@@ -25,11 +25,20 @@ def catalogue(area: str) -> dict[str, dict[str, str]]:
 
 @cache
 def phrases() -> dict[str, str]:
-    """Fixed English wording → its Chinese."""
+    """Return the Chinese of every fixed English phrase, from all the .po files in `zh_Hant/`."""
     found: dict[str, str] = {}
-    for path in sorted((_FOLDER / "phrases").glob("*.toml")):
-        found |= tomllib.loads(path.read_text(encoding="utf-8"))
+    for path in sorted((_FOLDER / "zh_Hant").glob("*.po")):
+        found |= translations_in(path)
     return found
+
+
+def translations_in(path: Path) -> dict[str, str]:
+    """Return one .po file's translations, by their English. One that is empty or marked fuzzy is left out."""
+    from babel.messages.pofile import read_po  # only Chinese output pays for the import
+
+    with path.open("rb") as file:
+        entries = read_po(file, abort_invalid=True)
+    return {str(entry.id): str(entry.string) for entry in entries if entry.id and entry.string and not entry.fuzzy}
 
 
 def phrase(english: str, language: str) -> str:
