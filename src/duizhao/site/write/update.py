@@ -109,7 +109,7 @@ class Update:
             self.result.deleted += self.tally.withdraw(key, "deleted", guarded)
 
     def evaluate(self, intake: Intake, rules_changed: bool, photos: Photos | None = None) -> None:
-        """Give each record of the intake its status, and store it. Unchanged rows keep theirs unless the rules changed."""
+        """Give each record its status, and store it. An unchanged row keeps its status unless the rules changed."""
         suspicions: dict[tuple[str, ...], Finding] = {}
         records = (photos or Photos(self.db, self.project)).attach(intake.records())
         self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
