@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from duizhao.api.folder import SiteFolder
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.rdf.iris import DEFAULT_BASE
+from duizhao.site import store
 from duizhao.site.settings import Settings, checked_base
 from duizhao.site.write import operations
 from duizhao.site.write.writer import locked
@@ -25,3 +28,16 @@ class Hosting(SiteFolder):
     def compact(self) -> None:
         """Make SPARQL faster after a large load. Nothing that is published changes."""
         operations.compact(self._run(False))
+
+    def store(self, addresses: Mapping[str, str] | None = None, *, take_over: bool = False) -> str:
+        """Move the graph to or from an outside SPARQL store, and return that store's query address, if any.
+
+        `addresses` gives the store's `query_url`, `update_url` and `graph_store_url`. An empty mapping moves the graph
+        back into the site's folder, and None only catches up the store that site.toml names. `take_over` sends
+        everything again, even over another site's graphs.
+        """
+        return store.move(self.path, addresses, self._progress, take_over)
+
+    def settings(self) -> Settings:
+        """Return the settings in site.toml, or the defaults if there is no site yet."""
+        return Settings.of(self.path)

@@ -23,6 +23,8 @@ class Settings:
     """docs/operations.md describes each setting."""
 
     base_url: str = DEFAULT_BASE
+    #: The public addresses that the site has moved from, the oldest first.
+    former_urls: tuple[str, ...] = ()
     name: str = "對照 duizhao"
     admin_email: str = "admin@example.org"
     repository_id: str = "duizhao.localhost"
@@ -35,6 +37,9 @@ class Settings:
     result_size_mb: int = 32
     introduction: str = ""
     introduction_en: str = ""
+    #: The text of the About page. A blank line starts a new paragraph.
+    about: str = ""
+    about_en: str = ""
     #: A picture's path inside the site's folder.
     logo: str = ""
     colour: str = ""
@@ -77,11 +82,21 @@ class Settings:
 
 def _typed_value(table: Table, key: str) -> Any:
     value, default = table.data[key], getattr(Settings(), key)
+    if key == "former_urls":
+        return _addresses(table, key)
     if key != "query_timeout" or not isinstance(value, float):
         table.get(key, default)
     if type(default) is int and value <= 0:
         table.fail(key, Message("settings.positive", key=key))
     return clean(value) if isinstance(value, str) else value
+
+
+def _addresses(table: Table, key: str) -> tuple[str, ...]:
+    urls = table.get(key, [])
+    try:
+        return tuple(checked_base(str(url)) for url in urls)
+    except DuizhaoError as error:
+        table.fail(key, error.message)
 
 
 def _check(settings: Settings, table: Table) -> None:
