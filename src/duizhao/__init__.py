@@ -24,7 +24,7 @@ __all__ = ["Choices", "DuizhaoError", "Progress", "ReadOptions", "Site", "Worker
 _MODULES = {
     "Choices": "draft",
     "DuizhaoError": "errors",
-    "Progress": "model.progress",
+    "Progress": "model",
     "ReadOptions": "readers",
     "Site": "api",
     "Workers": "pipeline.workers",
