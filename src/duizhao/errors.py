@@ -24,7 +24,7 @@ class DuizhaoError(Exception):
 
 
 def at(place: object, problem: Message) -> Message:
-    """A problem after the place where it is: a file, a `Place` or an option."""
+    """A problem after the place where it is: a file, a `Location` or an option."""
     return Message("core.at", place=place, problem=problem)
 
 

@@ -82,7 +82,7 @@ class Crosswalk:
         """All that lifting and the crosswalk say with a predicate. None if some of it is not known as plain text."""
         found = ntriples.PlainValues([], [])
         for run in self.batch.having([predicate]):
-            if run.texts is None:
+            if run.texts is None or not ntriples.are_plain(run.objects):
                 return None
             found.subjects.extend(run.subjects)
             found.texts.extend(run.texts)

@@ -2,34 +2,21 @@
 
 import re
 
+from duizhao.errors import nearest
+from duizhao.messages import Message
 from duizhao.model import ELEMENTS
 from duizhao.project.files import File
 from duizhao.project.vocabulary import Vocabulary, node_name
 from duizhao.rdf.iris import DC, RDF, RDFS, SH
 from duizhao.rdf.ntriples import is_iri, split, text_of
 
-#: SHACL terms that look only at the properties that a shape names, and on which the differential
-#: test shows that the native engine agrees with pySHACL.
-_SCREENABLE = {
-    "targetClass", "property", "path", "name", "description", "message", "severity", "order", "minCount",
-    "maxCount", "minLength", "maxLength", "pattern", "in", "hasValue", "nodeKind", "not", "and", "or", "node",
-    "qualifiedValueShape", "qualifiedMinCount", "qualifiedMaxCount",
-}  # fmt: skip
 #: SHACL terms with which a verdict may rest on a property that no shape names.
 _OPEN = {"closed", "sparql", "target", "targetNode", "validator", "nodeValidator", "propertyValidator"}
-#: Syntax on which Python's and Rust's regular expressions differ.
-_UNPORTABLE = re.compile(
-    r"""\\[^sSdnt.\\()\[\]{}|*+?^$/-]   # most escapes
-    | \[[^\]]*\[ | && | -- | ~~          # nested classes, and operations on them
-    | \(\? | [*+?}]\+                    # extensions, and possessive repeats
-    | (?<!\\)\{(?!\d+(?:,\d*)?\})        # a brace that Python takes literally, as in {1, 4}
-    """,
-    re.VERBOSE,
-)
 
 
 class Shapes:
     def __init__(self, base: str, files: list[File]) -> None:
+        self._files = files
         self.paths = [file.path for file in files]
         self.graph = Vocabulary(base, *files)
         self.document = self.graph.document
@@ -37,7 +24,6 @@ class Shapes:
         #: The local names of the SHACL properties that the shapes use.
         self.used = {name for shape in self.graph.terms for name in self.uses(shape)}
 
-        self.screenable = self.used <= _SCREENABLE and all(map(self._is_portable, self.graph.terms))
         #: The only predicates that can affect a verdict, or None if any might.
         self.reads: frozenset[str] | None = None
         if not self.used & _OPEN:
@@ -58,19 +44,30 @@ class Shapes:
     def properties_of(self, shape: str) -> list[str]:
         return [node_name(value) for value in self.says(shape, "property")]
 
-    def _is_portable(self, shape: str) -> bool:
-        patterns = map(text_of, self.says(shape, "pattern"))
-        return all(map(is_iri, self.says(shape, "path"))) and not any(map(_UNPORTABLE.search, patterns))
+    def unknown_terms(self) -> list[Message]:
+        """Return a warning for each `sh:` term that SHACL does not have. A validator passes over those in silence."""
+        from rdflib.namespace import SH as KNOWN  # validation imports rdflib in any case
 
-    def _is_active(self, shape: str) -> bool:
+        terms = (text_of(term) for triple in split(self.document) for term in triple[1:] if is_iri(term))
+        found = []
+        for name in dict.fromkeys(term.removeprefix(SH) for term in terms if term.startswith(SH) and term not in KNOWN):
+            written = re.compile(rf"[:#]{re.escape(name)}\b")
+            for file in self._files:
+                if match := written.search(file.text):
+                    hint = nearest(name, (str(known).removeprefix(SH) for known in dir(KNOWN)))
+                    line = file.text.count("\n", 0, match.start()) + 1
+                    found.append(Message("shapes.unknown-term", file=file.path, line=line, name=name, hint=hint))
+        return found
+
+    def is_active(self, shape: str) -> bool:
         return not any(text_of(value) in ("true", "1") for value in self.says(shape, "deactivated"))
 
     def _required_paths(self) -> set[str]:
         """What a record cannot pass without: only shapes that hang directly on a target count, not on sh:or."""
-        targeted = [shape for shape in self.graph.terms if self.says(shape, "targetClass") and self._is_active(shape)]
+        targeted = [shape for shape in self.graph.terms if self.says(shape, "targetClass") and self.is_active(shape)]
         paths: set[str] = set()
         for owner in targeted:
-            for shape in filter(self._is_active, self.properties_of(owner)):
+            for shape in filter(self.is_active, self.properties_of(owner)):
                 demands = any(text_of(count) != "0" for count in self.says(shape, "minCount"))
                 if demands and self.says(shape, "severity") in ([], [f"<{SH}Violation>"]):
                     paths.update(map(text_of, self.says(shape, "path")))

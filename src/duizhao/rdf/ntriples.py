@@ -11,6 +11,7 @@ import io
 import json
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 from pyoxigraph import RdfFormat, parse
@@ -92,6 +93,11 @@ def plain_text(term: str) -> str | None:
     if term[-1] != '"':
         return None
     return text_of(term) if "\\" in term else term[1:-1]
+
+
+def are_plain(some_terms: list[bytes]) -> bool:
+    """Return whether every term is a literal with no language or datatype."""
+    return set(map(itemgetter(-1), some_terms)) <= {ord('"')}
 
 
 def text_of(term: str) -> str:
@@ -182,11 +188,6 @@ def object_pattern(address: str) -> re.Pattern[bytes]:
 
 def has_blank_node(document: bytes) -> bool:
     return b"_" in document and b"_:" in document and _BLANK_NODE.search(document) is not None
-
-
-def has_typed_literal(document: bytes) -> bool:
-    """Errs towards True, for a text that only looks like the end of one."""
-    return b"^" in document and b'"^^<' in document
 
 
 class PlainValues(NamedTuple):

@@ -1,7 +1,6 @@
 """Shapes, findings, and the agreement of the two ways to validate."""
 
 import random
-import sys
 from contextlib import closing
 
 import pytest
@@ -11,13 +10,12 @@ from duizhao import Progress, ReadOptions
 from duizhao.pipeline.batch import process
 from duizhao.pipeline.intake.records import Intake
 from duizhao.pipeline.shacl import validate
-from duizhao.pipeline.shacl.screen import PlainScreen
 from duizhao.project import Project
 
 HEAD = """
 @prefix core: <ns/core#> . @prefix dc: <http://purl.org/dc/elements/1.1/> . @prefix sh: <http://www.w3.org/ns/shacl#> .
 """
-#: One use of each constraint that the native engine is trusted with.
+#: One use of each constraint that the screen knows.
 SCREENED = """
 core:Extra sh:targetClass core:Record ;
   sh:property [ sh:path dc:title ; sh:minLength 3 ; sh:maxLength 40 ; sh:maxCount 1 ; sh:nodeKind sh:Literal ] ,
@@ -28,7 +26,15 @@ core:Extra sh:targetClass core:Record ;
     [ sh:path dc:subject ; sh:or ([ sh:minLength 2 ] [ sh:pattern "^.$" ]) ; sh:and ([ sh:maxLength 60 ]) ] ,
     [ sh:path dc:format ; sh:qualifiedValueShape [ sh:pattern "：" ] ; sh:qualifiedMaxCount 1 ;
       sh:severity sh:Warning ] ,
-    [ sh:path core:credit ; sh:node [ sh:property [ sh:path core:role ; sh:minCount 1 ] ] ; sh:severity sh:Warning ] .
+    [ sh:path core:credit ; sh:node [ sh:property [ sh:path core:role ; sh:minCount 1 ] ] ; sh:severity sh:Warning ] ,
+    [ sh:path dc:creator ; sh:pattern "^X" ; sh:flags "i" ; sh:datatype <http://www.w3.org/2001/XMLSchema#string> ;
+      sh:xone ([ sh:minLength 2 ] [ sh:maxLength 3 ]) ; sh:severity sh:Info ] ,
+    [ sh:path dc:description ; sh:minCount 2 ; sh:severity sh:Info ] ,
+    [ sh:path dc:source ; sh:minCount 1 ; sh:deactivated true ] ,
+    [ sh:path core:credit ; sh:class core:Credit ; sh:nodeKind sh:BlankNodeOrIRI ; sh:severity sh:Info ] .
+core:Either sh:targetClass core:Record ; sh:severity sh:Info ;
+  sh:or ([ sh:path dc:language ; sh:minCount 1 ] [ sh:path core:image ; sh:minCount 1 ; sh:nodeKind sh:IRI ]) .
+core:Parts sh:targetClass core:Credit ; sh:property [ sh:path core:agentName ; sh:maxLength 3 ; sh:severity sh:Info ] .
 """
 BEYOND = '''
 core:Extra sh:targetClass core:Record ; sh:sparql [ sh:message "the title is short" ; sh:select """
@@ -50,34 +56,25 @@ def verdicts(project, batch, screen):
 @pytest.mark.parametrize("extra", ["", SCREENED], ids=["bundled", "project shapes"])
 @pytest.mark.parametrize("name", PROJECTS)
 def test_screening_gives_the_findings_of_pyshacl_alone(site, tmp_path, name, extra):
-    pytest.importorskip("shacl", reason="the native engine has no wheel for this platform")
     put(site / "shapes" / name / "extra.ttl", HEAD + extra)
     project, (header, *models), chance = Project.find(name, site), grid(name), random.Random(name)
     rows = [[chance.choice(DAMAGE) if chance.random() < 0.3 else c for c in chance.choice(models)] for _ in range(70)]
     for number, cells in enumerate(rows):
         cells[header.index(project.definition.key[0].column)] = f"key-{number}"
     batch = records(project, write(tmp_path / "in.csv", rows, name))
-    assert validate._native_shapes(project) is not None
+    assert validate.Validator(project).screen
     screened = verdicts(project, batch, True)
     assert screened == verdicts(project, batch, False)
     assert {"published", "rejected"} <= {fate for fate, _ in screened}
 
 
 def test_pyshacl_explains_one_record_for_each_way_of_failing(site, tmp_path, monkeypatch):
-    pytest.importorskip("shacl", reason="the native engine has no wheel for this platform")
     put(site / "shapes" / "lanyang" / "none.ttl", "# A project of its own, so that nothing is remembered yet.")
     project, asked, explain = Project.find("lanyang", site), [], validate.Validator._explain
     monkeypatch.setattr(validate.Validator, "_explain", lambda self, some: asked.extend(some) or explain(self, some))
     batch = records(project, write(tmp_path / "in.csv", [costume(f"k{n}", role="") for n in range(200)]))
     assert [findings[0].key for _, findings in verdicts(project, batch, True)] == [f"k{n}" for n in range(200)]
     assert len(asked) == 1
-
-
-def test_without_the_native_engine_pyshacl_does_it_all(site, load, monkeypatch):
-    monkeypatch.setitem(sys.modules, "shacl", None)
-    put(site / "shapes" / "lanyang" / "extra.ttl", HEAD + SCREENED)
-    result = load(costume("good"), costume("bad", role=""))
-    assert (result.added, result.rejected) == (1, 1)
 
 
 def test_a_shape_beyond_the_screen_is_still_enforced(site, load):
@@ -148,8 +145,24 @@ def test_a_deactivated_shape_demands_no_column(site, tmp_path, shape):
     assert converted("lanyang", write(tmp_path / "in.csv", without_role, ""), site)[1].published == 2
 
 
-def test_the_plain_screen_serves_the_union_catalogs_shapes_and_no_others(site):
-    assert PlainScreen.of(Project.find("lanyang", site))
-    for extra in (SCREENED, BEYOND, "core:titleRequired sh:maxCount 1 .", "core:E sh:targetClass core:Name ."):
-        put(site / "shapes" / "lanyang" / "extra.ttl", HEAD + extra)
-        assert PlainScreen.of(Project.find("lanyang", site)) is None
+@pytest.mark.parametrize("name", PROJECTS)
+def test_no_bundled_archive_needs_pyshacl_for_every_record(tmp_path, monkeypatch, name):
+    project, (header, model, *_), asked = Project.find(name), grid(name), []
+    explain, key = validate.Validator._explain, header.index(project.definition.key[0].column)
+    monkeypatch.setattr(validate.Validator, "_explain", lambda self, some: asked.extend(some) or explain(self, some))
+    rows = [[*model[:key], f"key-{number}", *model[key + 1 :]] for number in range(20)]
+    assert len(verdicts(project, records(project, write(tmp_path / "in.csv", rows, name)), True)) == 20
+    assert len(asked) <= 1
+
+
+@pytest.mark.parametrize("extra", [BEYOND, "core:E sh:targetClass core:Record ; sh:node core:E ."])
+def test_shapes_beyond_the_screen_are_left_to_pyshacl(site, extra):
+    put(site / "shapes" / "lanyang" / "extra.ttl", HEAD + extra)
+    assert validate.Validator(Project.find("lanyang", site)).screen is None
+
+
+def test_a_misspelt_term_is_named_with_its_line(site):
+    put(site / "shapes" / "lanyang" / "extra.ttl", HEAD + "core:E sh:path dc:date ;\n sh:minCuont 1 ; sh:in () .")
+    (warning,) = Project.find("lanyang", site).shapes.unknown_terms()
+    assert "extra.ttl, line 4: SHACL has no term sh:minCuont" in warning
+    assert '"minCount"' in warning

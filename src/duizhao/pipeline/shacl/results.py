@@ -33,7 +33,9 @@ class Result(NamedTuple):
     value: str
 
 
-class Judge:
+class PyShacl:
+    """Shapes as pySHACL reads them."""
+
     def __init__(self, shapes: Shapes) -> None:
         from rdflib import Namespace
 

@@ -1,104 +1,101 @@
-"""SHACL validation. pySHACL gives every verdict; a quicker screen, where it can, finds whom to ask about.
+"""SHACL validation. pySHACL gives every verdict, and the screen finds which records it must be asked about.
 
-pySHACL costs about ten times the rest of the pipeline. So a batch is screened first, and records
-with no result are passed. Records for which the screen reports exactly the same results are alike
-to these shapes, so pySHACL explains one of them and the answer serves for all. The screen is
-plain_screen.py for the plainest shapes, and a native engine for more.
+pySHACL costs about ten times the rest of the pipeline. Records in which the screen finds exactly the same failures
+are alike to these shapes, so pySHACL explains one of them and its answer serves for all.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
 
-from duizhao.pipeline.crosswalk import Crosswalk, Mapped, vocabulary
-from duizhao.pipeline.shacl.results import Judge, Result
-from duizhao.pipeline.shacl.screen import Found, PlainScreen
+from duizhao.pipeline.crosswalk import Crosswalk, vocabulary
+from duizhao.pipeline.shacl.results import PyShacl, Result
+from duizhao.pipeline.shacl.screen import Column, Data, Screen, Unscreenable, column_in
 from duizhao.project import Project
+from duizhao.project.shapes import Shapes
 from duizhao.rdf import ntriples
+from duizhao.rdf.iris import RDF
 
 _REMEMBERED = 10_000
 _CLEAN: Hashable = frozenset()
 
 
 class Validator:
-    def __init__(self, project: Project, screen: bool = True) -> None:
-        self.project, self._reads = project, project.shapes.reads
-        self._plain = PlainScreen.of(project) if screen else None
-        self._native = _native_shapes(project) if screen else None
+    """Validates a project's records against its own shapes, or against `shapes` if those are given."""
+
+    def __init__(self, project: Project, screen: bool = True, shapes: Shapes | None = None) -> None:
+        self._project, self._shapes = project, shapes or project.shapes
         self._explained: dict[Hashable, list[Result]] = {}
+        self.screen: Screen | None = None
+        with suppress(Unscreenable):
+            self.screen = Screen(self._shapes) if screen else None
+
+        definition = project.definition
+        self._classes = frozenset({f"{definition.core}Record", f"{definition.namespace}Record"})
+        self._classes &= project.vocabulary.terms.keys()
+        if any(rule.writes_any or f"{RDF}type" in rule.writes for rule in project.rules):
+            self._classes = frozenset()
 
     def validate(self, crosswalk: Crosswalk) -> list[list[Result]]:
-        """The results for each record, in a fixed order."""
-        records, signatures = crosswalk.records, self._screen(crosswalk)
-        if signatures is None:
+        """Return the results for each record of a batch that has just been mapped, in a fixed order."""
+
+        def read(predicate: str) -> Column:
+            wanted = frozenset([predicate])
+            known = vocabulary(self._project, wanted)
+            if not known and (plain := crosswalk.plain_values(predicate)):
+                return Column(*plain)
+            return column_in(known + crosswalk.batch.document(wanted) + crosswalk.made(wanted), predicate)
+
+        def graph(number: int) -> bytes:
             crosswalk.share_out()
-            return self._explain(records)
+            return b"".join(crosswalk.records[number].lines)
+
+        return self._results(Data([lifted.subject for lifted in crosswalk.batch.records], self._classes, read), graph)
+
+    def validate_stored(self, graphs: dict[bytes, bytes]) -> list[list[Result]]:
+        """Return the results for published records, which are given as N-Triples by their IRIs."""
+        reads = self._shapes.reads
+        documents = [ntriples.having(document, reads) for document in graphs.values()]
+        whole = vocabulary(self._project, reads) + b"".join(documents)
+        data = Data(list(graphs), self._classes, lambda predicate: column_in(whole, predicate))
+        return self._results(data, documents.__getitem__)
+
+    def _results(self, data: Data, graph: Callable[[int], bytes]) -> list[list[Result]]:
+        signatures = self._signatures(data)
+        if signatures is None:
+            return self._explain({record: graph(number) for number, record in enumerate(data.records)})
 
         if len(self._explained) > _REMEMBERED:
             self._explained.clear()
         # One clean record is asked about too, so a shape that pySHACL refuses is never overlooked.
-        examples = dict(zip(signatures, records, strict=True))
-        new = [signature for signature in examples if signature not in self._explained]
-        if new:
-            crosswalk.share_out()
-            self._explained.update(zip(new, self._explain([examples[signature] for signature in new]), strict=True))
+        examples = {signature: number for number, signature in enumerate(signatures)}
+        if new := {signature: number for signature, number in examples.items() if signature not in self._explained}:
+            explained = self._explain({data.records[number]: graph(number) for number in new.values()})
+            self._explained.update(zip(new, explained, strict=True))
 
-        if self._explained.get(_CLEAN):  # the engines disagree: stop trusting the screens
-            self._plain = self._native = None
-            return self.validate(crosswalk)
+        if self._explained.get(_CLEAN):  # the two disagree, so stop trusting the screen
+            self.screen = None
+            return self._results(data, graph)
         return [self._explained[signature] for signature in signatures]
 
-    def _screen(self, crosswalk: Crosswalk) -> list[Hashable] | None:
-        """What a screen finds in each record, or None if none can be trusted with this batch."""
-        found = self._plain.found(crosswalk) if self._plain else None
-        if found is None:
-            found = self._found_natively(crosswalk)
-        if found is None:
-            return None
-
-        signatures: dict[bytes, Hashable] = {record: frozenset(some) for record, some in found.items()}
-        return [signatures.get(lifted.subject, _CLEAN) for lifted in crosswalk.batch.records]
-
-    def _found_natively(self, crosswalk: Crosswalk) -> Found | None:
-        if self._native is None:
-            return None
-        reads = self._reads
-        document = vocabulary(self.project, reads) + crosswalk.batch.document(reads) + crosswalk.made(reads)
-        if ntriples.has_typed_literal(document):  # the engines spell and compare those differently
+    def _signatures(self, data: Data) -> list[Hashable] | None:
+        """Return what the screen finds in each record, or None if it cannot be trusted with this batch."""
+        if self.screen is None:
             return None
         try:
-            results = self._native.validate_text(document.decode(), "ntriples").results
-        except ValueError:
+            failures = self.screen.failures(data)
+        except Unscreenable:
             return None
-
-        found: Found = defaultdict(set)
-        for result in results:
-            record = ntriples.record_of(result.focus_node.encode())
-            part = result.focus_node.partition("#")[2]
-            found[record].add((part, result.source_shape, result.component, result.path, result.value))
-        return found
+        return [frozenset(failures[record]) if record in failures else _CLEAN for record in data.records]
 
     @cached_property
-    def _judge(self) -> Judge:
-        return Judge(self.project.shapes)
+    def _pyshacl(self) -> PyShacl:
+        return PyShacl(self._shapes)
 
-    def _explain(self, records: list[Mapped]) -> list[list[Result]]:
-        graphs = b"".join(line for mapped in records for line in mapped.lines)
-        document = vocabulary(self.project, self._reads) + ntriples.having(graphs, self._reads)
-
-        found = self._judge.results(document.decode())
-        return [sorted(found.get(mapped.lifted.subject, ())) for mapped in records]
-
-
-def _native_shapes(project: Project) -> Any:
-    if not project.shapes.screenable:
-        return None
-    try:
-        import shacl
-
-        return shacl.Shapes.from_text(project.shapes.document, "ntriples")
-    except (ImportError, ValueError):
-        return None
+    def _explain(self, graphs: dict[bytes, bytes]) -> list[list[Result]]:
+        reads = self._shapes.reads
+        document = vocabulary(self._project, reads) + ntriples.having(b"".join(graphs.values()), reads)
+        found = self._pyshacl.results(document.decode())
+        return [sorted(found.get(record, ())) for record in graphs]
