@@ -109,7 +109,10 @@ class Album:
 
         original = originals[0]
         problem = "large" if original.size > MAX_BYTES else self._problems.get(self._digest(original), "damaged")
-        return Match(name, problem=problem, files=files) if problem else Match(name, self._digest(original))
+        if problem:
+            return Match(name, problem=problem, files=files)
+        folders = tuple(filter(None, f"{original.given}/{original.path}".split("/")[:-1]))
+        return Match(name, self._digest(original), folders=folders)
 
     def _in_threads(self, work: Callable[[Original], T], originals: list[Original]) -> Iterator[tuple[Original, T]]:
         """Threads will do, as hashing and Pillow both let go of the interpreter."""

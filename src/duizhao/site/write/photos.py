@@ -9,15 +9,17 @@ from __future__ import annotations
 
 import os
 import pickle
+import re
+import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from duizhao.errors import DuizhaoError
-from duizhao.ledger import items, media, state
+from duizhao.ledger import connection, items, media, recordings, state
 from duizhao.ledger.sources import Sources
 from duizhao.media import originals
 from duizhao.media.file_names import names_in
@@ -35,6 +37,8 @@ if TYPE_CHECKING:
     from duizhao.media.album import Album
 
 _BATCH = 200
+UNFINISHED = ".unfinished-"
+_KEPT = re.compile(r"[0-9a-f]{32}\.\w+")
 
 
 class _Cell(NamedTuple):
@@ -178,7 +182,12 @@ def _matches_in(packed: bytes) -> list[Match]:
 
 @contextmanager
 def arriving(
-    db: sqlite3.Connection, project: Project, folders: Sequence[Path], threads: int, progress: Progress
+    db: sqlite3.Connection,
+    project: Project,
+    folders: Sequence[Path],
+    threads: int,
+    progress: Progress,
+    site: Path | None = None,
 ) -> Iterator[Photos]:
     """The photos of one load, from these folders and zips if there are any."""
     if not folders:
@@ -212,3 +221,22 @@ def settle(db: sqlite3.Connection, commit: int) -> None:
         for cells in media.cells_with(db, NOTED):
             unnamed -= {match.picture for match in _matches_in(cells)}
         media.drop(db, unnamed)
+
+
+def tidy(site: Path) -> None:
+    """Erase the files that the ledger does not list: those of deleted records, and of a load that did not commit.
+
+    The caller holds the writer's lock. A file that Windows will not part with is left for the next writer.
+    """
+    folder = site / recordings.FOLDER
+    if not folder.is_dir():
+        return
+    with closing(connection.connect(site)) as db:
+        needed = set(recordings.files(db))
+    for path in folder.iterdir():
+        # The curator may have put a folder of this name here, so only what a load makes is touched.
+        if path.name.startswith(UNFINISHED):
+            shutil.rmtree(path, ignore_errors=True)
+        elif _KEPT.fullmatch(path.name) and path.name not in needed:
+            with suppress(OSError):
+                path.unlink()
