@@ -24,6 +24,7 @@ DUMPS = 2
 #: The settings that only pages and descriptions show. A change to them needs no restart.
 _SHOWN = (
     "name", "admin_email", "introduction", "introduction_en", "logo", "colour", "publisher", "publisher_url", "license",
+    "about", "about_en", "former_urls", "repository_id",
 )  # fmt: skip
 
 
@@ -36,8 +37,8 @@ class Runtime:
         self._idle: list[Connection] = []
         self._state: State | None = None
         weakref.finalize(self, _close_all, self._idle)
-        #: The base URL's path, as WSGI spells it, with no final slash.
-        self.root = ""
+        #: The base URL of the last commit that a request saw, and its path as WSGI spells it, with no final slash.
+        self.base = self.root = ""
         self.close_view(self.open_view())
         self._idle.pop().close()  # a server that forks must not inherit a connection
 
@@ -59,6 +60,7 @@ class Runtime:
             if state is None or state.token != ledger_state.value(db, "state"):
                 connection.check_format(db, self.site)
                 state = self._state = State(db, self._settings)
+                self.base = state.base
                 self.root = unquote(urlsplit(state.base).path, "latin-1").rstrip("/")
         except BaseException:
             db.close()
