@@ -20,7 +20,7 @@ import observe
 
 import duizhao
 from duizhao.cli import cli
-from duizhao.site.write import writer
+from duizhao.site import writer
 
 HERE, RELEASE = Path(__file__).resolve().parent, Path.cwd()
 PROJECTS = ("folklore", "litienlu", "shanhai", "utheatre")
