@@ -8,9 +8,9 @@ from pathlib import Path
 import click
 
 from duizhao.api import Site
+from duizhao.api.drafting import Choices, Draft
 from duizhao.cli import options as opt
 from duizhao.cli.console import describe, say, table
-from duizhao.draft import Choices, Draft
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message, joined
 from duizhao.readers import ReadOptions

@@ -1,6 +1,6 @@
 """The plan: a plain description of a project, which `new` and the desk both edit.
 
-proposal.py makes one from a sample, readback.py from a project's files, and saving.py writes one out.
+propose.py makes one from a sample, files/readback.py reads one from a project's files, and files/saving.py writes it.
 """
 
 from __future__ import annotations
@@ -32,6 +32,17 @@ class ColumnPlan:
     #: Why the proposal made it private, and why the proposal doubts its element. Neither is saved.
     why_private: str = ""
     doubt: str = ""
+
+    @property
+    def guards(self) -> list[dict[str, Any]]:
+        """The tests of its `private_if`, as project.toml has them."""
+        tests = self.options.get("private_if") or []
+        return [tests] if isinstance(tests, dict) else list(tests)
+
+    def guard(self, test: dict[str, Any]) -> None:
+        """Add a test to its `private_if`, unless it has that test already."""
+        if test not in self.guards:
+            self.options["private_if"] = [*self.guards, test] if self.guards else test
 
 
 @dataclass
@@ -113,9 +124,18 @@ class Plan:
             self.order[element] = [*(other.term for other in self.columns_for(element)), column.term]
             column.elements.append(element)
 
+    def doubtful(self) -> list[ColumnPlan]:
+        """Return the columns whose element, link or use as the key was a doubtful guess, for a person to check."""
+
+        def is_used(column: ColumnPlan) -> bool:
+            return bool(column.elements or column.options.get("link") or column.options.get("each"))
+
+        doubted = [column for column in self.columns if column.public and column.doubt]
+        return [column for column in doubted if is_used(column) or column.term in self.key]
+
     def tested_terms(self) -> set[str]:
         """The columns that a `[[withhold]]` or a `private_if` reads."""
-        guards = filter(None, (column.options.get("private_if") for column in self.columns))
+        guards = [guard for column in self.columns for guard in column.guards]
         return {rule.term for rule in self.withhold} | {guard["field"] for guard in guards}
 
     def written_for(self, element: str) -> list[WrittenRule]:

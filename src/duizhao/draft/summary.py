@@ -101,7 +101,7 @@ def _privacy_notes(plan: Plan, trial: Trial) -> Iterator[Message]:
 
     guarded: dict[Message, list[str]] = {}
     for column in plan.columns:
-        if column.public and (table := column.options.get("private_if")):
+        for table in column.guards if column.public else ():
             guarded.setdefault(_test(plan, Withholding.from_table(table)), []).append(_name(plan, column))
     for test, names in guarded.items():
         yield Message("drafts.guarded", columns=names, test=test)

@@ -37,7 +37,14 @@ class Field:
 
     # Who may see it
     private: bool
-    private_if: Condition | None
+    #: The tests of `private_if`. The field is hidden in a record where any of them holds.
+    guards: tuple[Condition, ...]
+
+    # How pages show it
+    #: Its label, where that is not the one in the vocabulary.
+    caption: str
+    caption_en: str
+    facet: bool
 
     # How a cell becomes values
     tidying: Tidying
@@ -63,6 +70,10 @@ class Field:
     language: str
     language_field: str
     authority: str
+
+    @property
+    def private_if(self) -> Condition | None:
+        return self.guards[0] if self.guards else None
 
     @cached_property
     def as_typed(self) -> bool:
@@ -145,7 +156,8 @@ _OF_EXCERPTS = ("labelled", "not_labelled", "match", "dates", "beside_dates")
 _OPTIONS = (
     *_OF_OWN_CELLS, "from", *_OF_EXCERPTS, "unless_filled", "label", "remove", "unescape", "trim", "replace", "each",
     "split", "split_pattern", "json", "join", "prose", "absent", "drop_placeholders", "date", "era", "end", "circa",
-    "duration", "link", "group", "credit", "role", "entries", "language", "language_field", "authority",
+    "duration", "link", "group", "credit", "role", "entries", "language", "language_field", "authority", "caption",
+    "caption_en", "facet",
 )  # fmt: skip
 #: An option → the one without which it means nothing.
 _NEEDS = {"end": "date", "circa": "date"} | dict.fromkeys(_OF_EXCERPTS, "from")
@@ -171,7 +183,10 @@ def read_field(name: str, table: Table, term: TermReader, absent: tuple[str, ...
         unless_filled=table.get("unless_filled", ""),
         ditto=frozenset(map(loose, table.texts("ditto"))),
         private=table.get("private", False),
-        private_if=Condition.read(table.table("private_if")) if "private_if" in table.data else None,
+        guards=tuple(map(Condition.read, guard_tables(table))),
+        caption=table.get("caption", ""),
+        caption_en=table.get("caption_en", ""),
+        facet=table.get("facet", False),
         tidying=_tidying(table),
         split=_splitter(table),
         joiner=separators[0] if separators else "\n",
@@ -184,7 +199,7 @@ def read_field(name: str, table: Table, term: TermReader, absent: tuple[str, ...
         end=table.get("end", ""),
         circa=table.get("circa", ""),
         duration=table.get("duration", False),
-        link=table.choice("link", "page", "image"),
+        link=table.choice("link", "page", "image", "media").replace("media", "image"),
         credit=table.choice("credit", "creator", "contributor"),
         role=table.get("role", ""),
         entries=table.data.get("entries") is True or _cutting_pattern(table, "entries") or False,
@@ -192,6 +207,13 @@ def read_field(name: str, table: Table, term: TermReader, absent: tuple[str, ...
         language_field=table.get("language_field", ""),
         authority=table.get("authority", ""),
     )
+
+
+def guard_tables(table: Table) -> list[Table]:
+    """Return the tests of a field's `private_if`, which may be one table or a list of them."""
+    if isinstance(table.data.get("private_if"), dict):
+        return [table.table("private_if")]
+    return table.tables("private_if")
 
 
 def read_language(table: Table) -> str:

@@ -9,7 +9,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html.entities import html5
 
+from duizhao.values.lexicon import word_lists
 from duizhao.values.text import clean, loose
+
+#: Every mark that may stand between the values of a cell, and those that are seldom anything else.
+SEPARATORS: tuple[str, ...] = tuple(word_lists("cells")["separators"])
+SURE_SEPARATORS = tuple(mark for mark in SEPARATORS if mark not in word_lists("cells")["ambiguous"])
+#: Matches what stands between two web addresses. One after a bare slash is part of the first, as in a web archive.
+BETWEEN_ADDRESSES = r"(?:\s+/)?[\s" + "".join(sorted(set("".join(SEPARATORS)) - set("/ \n"))) + r"]+(?=https?://)"
 
 _ENTITY = re.compile(r"&(?:#\d{1,7}|#[xX][0-9A-Fa-f]{1,6}|(?P<name>[A-Za-z][A-Za-z0-9]{1,30}));")
 _CATALOGUE_MARKS = " \n\t\u3000/:;,=／：；，＝"
@@ -163,6 +170,14 @@ class Splitter:
         if _INITIALS.fullmatch(word):
             return True
         return bool(_SURNAME.fullmatch(name[0].strip()) and _FORENAMES.fullmatch(word) and _LIFE.fullmatch(following))
+
+
+_ANY_LIST = Splitter(SURE_SEPARATORS)
+
+
+def any_list(text: str) -> list[str]:
+    """Return the values of a cell whose separators are not known, cut at every mark that is surely one."""
+    return _ANY_LIST.split(text)
 
 
 def json_items(text: str) -> list[str] | None:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from duizhao.values.lexicon import word_lists
+
 #: Stands in for a forbidden character on its way through the XML parser. A Unicode noncharacter.
 FORBIDDEN_MARK = "\ufdd0"
 #: Parts a cell's text from its notes; see notes.py. Another noncharacter.
@@ -22,6 +24,8 @@ _UNSEEN = re.compile(
     "\u3164\ufe00-\ufe0f\ufeff\uffa0\U000e0000-\U000e00ff]"
 )
 HAN = "\u3005\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
+#: What a database writes for "no value".
+NULLS = frozenset(word_lists("cells")["nulls"])
 
 
 def clean(value: str) -> str:

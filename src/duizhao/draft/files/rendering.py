@@ -42,6 +42,7 @@ def definition_text(plan: Plan) -> str:
 
     document = tomlkit.parse(plan.definition_text)
     _amend(document, settings)
+    _reorder(document["fields"], list(settings["fields"]))
     return tomlkit.dumps(document)
 
 
@@ -73,6 +74,10 @@ def _new_text(settings: dict[str, Any]) -> str:
 
 def _as_toml(value: Any, depth: int) -> Any:
     """A table within a field, such as its replacements, is written on one line."""
+    if isinstance(value, list) and depth >= 3:
+        array = tomlkit.array()
+        array.extend(_as_toml(inner, depth) for inner in value)
+        return array
     if not isinstance(value, dict):
         return value
     if depth < 3:
@@ -95,6 +100,13 @@ def _amend(table: MutableMapping[str, Any], wanted: dict[str, Any], depth: int =
             _amend(present, value, depth + 1)
         else:
             table[name] = _as_toml(value, depth)
+
+
+def _reorder(fields: Any, terms: list[str]) -> None:
+    """Put the fields' tables in the plan's order, which is the order that a record's page follows."""
+    if list(fields) != terms:
+        for term in terms:
+            fields[term] = fields.pop(term)
 
 
 def render(plan: Plan) -> dict[str, str]:

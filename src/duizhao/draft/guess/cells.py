@@ -14,12 +14,12 @@ from duizhao.draft.sample.reading import ID_MARKS
 from duizhao.messages import Message
 from duizhao.values.dates import read_duration
 from duizhao.values.lexicon import word_lists
-from duizhao.values.splitting import Splitter
+from duizhao.values.splitting import SURE_SEPARATORS, Splitter
 from duizhao.values.text import HAN
 
 #: Marks that exports put between a field's values, and those that people do.
-_EXPORTED = ("||", "|")
-_TYPED = ("\n", " / ", "、", "；", ";", "／")
+_EXPORTED = tuple(mark for mark in SURE_SEPARATORS if "|" in mark)
+_TYPED = (*(mark for mark in SURE_SEPARATORS if "|" not in mark), "／")
 _LISTS = {"creator", "subject", "contributor", "language", "coverage", "type"}
 _NAMES = {"creator", "subject", "contributor", "coverage"}
 _ENTITY = re.compile(r"&(?:[a-z]{2,8}|#\d{2,6}|#x[0-9A-Fa-f]{2,5});")

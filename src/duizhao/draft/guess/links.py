@@ -9,9 +9,9 @@ from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.draft.words import words
 from duizhao.values.photos import EXTENSIONS, is_address, looks_like_photo
+from duizhao.values.splitting import BETWEEN_ADDRESSES
 from duizhao.values.text import has_word, spaced
 
-_SEVERAL_ADDRESSES = r"[\s/;|,]*[\s|](?=https?://)"
 _BARE_FILE_NAME = re.compile(r"[\w.-]*\d[\w.-]*")
 _UNRANKED = Rank(Tier.WORD, 99)
 
@@ -27,8 +27,8 @@ def draft_links(sketch: Sketch) -> None:
         for linked in [column, *_numbered_repeats(sketch, column)] if kind == "image" else [column]:
             options = sketch.planned[linked].options
             options["link"] = kind
-            if any(re.search(r"[\s|]https?://", value) for value in linked.values):
-                options["split_pattern"] = _SEVERAL_ADDRESSES
+            if any(re.search(BETWEEN_ADDRESSES, value) for value in linked.values):
+                options["split_pattern"] = BETWEEN_ADDRESSES
 
 
 def _numbered_repeats(sketch: Sketch, first: ColumnProfile) -> list[ColumnProfile]:

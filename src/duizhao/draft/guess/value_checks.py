@@ -13,7 +13,7 @@ from duizhao.rdf.iris import DEFAULT_BASE, PREFIXES, namespace
 from duizhao.rdf.ntriples import text_of
 from duizhao.values.dates import ERAS, read_date
 from duizhao.values.photos import is_address
-from duizhao.values.splitting import Splitter
+from duizhao.values.splitting import SEPARATORS, Splitter, any_list
 from duizhao.values.text import Placeholders, loose
 
 _NUMBERS = re.compile(r"[\d\s.,;|()\[\]+-]+")
@@ -23,7 +23,6 @@ _DAY = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}|[01]?\d\d[/.-]\d\d?[/.-]\d\d?")
 _OFFICIAL_DAY = re.compile(r"(?:0\d\d|1[0-2]\d)(?:0\d|1[0-2])(?:[0-2]\d|3[01])")
 _CLOCK = re.compile(r"\d:(?!00)\d\d")
 _SENTENCE = re.compile(r"[：。]|:(?!//)|(?:^|[\n|;；、,，])[^\n|;；、,，]{200}")
-_ANY_LIST = Splitter(["\n", "|", ";", "；", "、"])
 #: Element → the length beyond which a value is a sentence, and not a name or a term.
 _LONGEST = {"title": 400, "creator": 150, "contributor": 150, "publisher": 150, "type": 80, "language": 60}
 #: The elements whose values may well be web addresses.
@@ -50,7 +49,7 @@ def _could_be(value: str, element: str) -> bool:
 
 def is_date(value: str, era: str = "") -> bool:
     """A date that cannot be read for certain, such as 3/4/1998 or 105/4/1, is still a date."""
-    return bool(_DAY.fullmatch(value)) or any(read_date(part, era) for part in (value, *_ANY_LIST.split(value)[:1]))
+    return bool(_DAY.fullmatch(value)) or any(read_date(part, era) for part in (value, *any_list(value)[:1]))
 
 
 def era_of(column: ColumnProfile) -> str:
@@ -72,13 +71,13 @@ def is_prose(column: ColumnProfile) -> bool:
 def holds_known_kinds(column: ColumnProfile) -> bool:
     """Whether many values are words for a DCMI Type, such as 照片 or painting."""
     kinds = _spellings(PREFIXES["dcmitype"])
-    return column.share(lambda value: not kinds.isdisjoint(map(loose, _ANY_LIST.split(value)))) > 0.3
+    return column.share(lambda value: not kinds.isdisjoint(map(loose, any_list(value)))) > 0.3
 
 
 def holds_placeholders(column: ColumnProfile) -> bool:
     """Whether any value is what cataloguers type for no name, such as 不詳."""
     placeholders = Placeholders(_spellings(f"{namespace(DEFAULT_BASE, 'core')}placeholder"))
-    parts = [*column.values, *re.split(r"\s*[\n|;；、/]\s*", "\n".join(column.values))]
+    parts = [*column.values, *Splitter(SEPARATORS).split("\n".join(column.values))]
     return bool(placeholders.among(parts))
 
 

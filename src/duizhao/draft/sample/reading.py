@@ -17,13 +17,13 @@ from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.project.headers import normal
 from duizhao.readers import ReadOptions, Source, open_sources, read
-from duizhao.values.splitting import Splitter
+from duizhao.values.splitting import SEPARATORS, Splitter
 from duizhao.values.text import has_word, spaced
 
 #: More files than this are one collection's records, and not the tables of a database.
 _MOST_TABLES = 12
-#: What may part the ids in one cell.
-ID_MARKS = ("|", ";", "；", "、", ",", "\n")
+#: What may part the ids in one cell. A slash is often part of an id.
+ID_MARKS = tuple(mark for mark in SEPARATORS if mark not in ("/", "／"))
 _ID_LISTS = Splitter(ID_MARKS, arrays=True)
 
 

@@ -11,10 +11,11 @@ from duizhao.project.definition import Definition
 from duizhao.project.fields import Field
 from duizhao.rdf.iris import web_link
 from duizhao.values.notes import note_of
+from duizhao.values.splitting import BETWEEN_ADDRESSES
 from duizhao.values.text import shorten
 
 #: Between the addresses of a field that has no separators of its own.
-_BETWEEN = re.compile(r"[\s;；,，、|]+(?=https?://)")
+_BETWEEN = re.compile(BETWEEN_ADDRESSES)
 
 
 class Headings:
