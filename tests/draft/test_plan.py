@@ -45,6 +45,25 @@ def test_edits_are_saved_and_read_back(site, plan):
     assert save_plan(site, read_plan(site, "p")) is None
 
 
+def test_captions_facets_and_the_order_of_fields_are_saved(site, plan):
+    plan.column("尺寸").options |= {"caption": "大小", "caption_en": "Size", "facet": True}
+    plan.columns.reverse()
+    save_plan(site, plan)
+
+    fields = Project.find("p", site).definition.fields
+    assert list(fields) == [column.term for column in plan.columns]
+    assert (fields["尺寸"].caption, fields["尺寸"].caption_en) == ("大小", "Size")
+    assert [name for name, field in fields.items() if field.facet] == ["尺寸"]
+
+
+def test_a_column_keeps_every_test_that_guards_it(site, plan):
+    tests = [{"field": "類型", "is": ["甲"]}, {"field": "名稱", "contains": ["乙"]}]
+    for test in tests * 2:
+        plan.column("說明").guard(test)
+    save_plan(site, plan)
+    assert read_plan(site, "p").column("說明").guards == tests
+
+
 def test_a_column_made_private_leaves_the_examples(site, plan):
     plan.column("尺寸").public = False
     save_plan(site, plan)

@@ -1,4 +1,4 @@
-"""Links that come from tables too big to load with each batch: a record's licence, counties and townships."""
+"""Links that a rule could not well make: a record's licence, its counties and townships, and its point on the map."""
 
 from __future__ import annotations
 
@@ -8,17 +8,20 @@ from functools import lru_cache
 from duizhao.pipeline.crosswalk import Crosswalk
 from duizhao.pipeline.lift import Lifted, LiftedBatch
 from duizhao.project import Project
-from duizhao.rdf.iris import PREFIXES, RDFS
+from duizhao.rdf.iris import PREFIXES, RDFS, XSD
 from duizhao.rdf.names import area_links
-from duizhao.rdf.ntriples import line, text_of
+from duizhao.rdf.ntriples import TYPE, line, part_of, text_of
 from duizhao.values.licences import Licences
+from duizhao.values.places.points import Point, point_in, point_of
 
 _LICENSE = (f"<{PREFIXES['dcterms']}license>", f"<{PREFIXES['schema']}license>")
 
 
 def add_lookups(project: Project, crosswalk: Crosswalk) -> None:
     """Add to the statements of records whose link rules have run."""
-    places = _lifted_places(crosswalk.batch)
+    batch = crosswalk.batch
+    places = _lifted(batch, "place", "spatial")
+    latitudes, longitudes, pairs = (_lifted(batch, term) for term in ("latitude", "longitude", "coordinates"))
     for mapped in crosswalk.records:
         links: list[bytes] = []
         for statement_of_rights in mapped.dc.get("rights", ()):
@@ -27,18 +30,33 @@ def add_lookups(project: Project, crosswalk: Crosswalk) -> None:
             links += _area_links(project.base, place)
         mapped.lines += [line(mapped.lifted.subject, link) for link in links]
 
+        record = mapped.lifted
+        if record in latitudes or record in pairs:
+            points = [*map(point_of, latitudes[record], longitudes[record]), *map(point_in, pairs[record])]
+            if point := next(filter(None, points), None):
+                mapped.lines += _point_lines(record, batch.core, point)
+
 
 def licence_of(project: Project, text: str) -> str | None:
     """The IRI of the licence that a text names."""
     return next(iter(_licences(project).named_in(text)), None)
 
 
-def _lifted_places(batch: LiftedBatch) -> dict[Lifted, list[str]]:
-    places = defaultdict(list)
-    for run in batch.having({f"{batch.core}place", f"{batch.core}spatial"}):
+def _lifted(batch: LiftedBatch, *terms: str) -> dict[Lifted, list[str]]:
+    """Return each record's texts under these core terms."""
+    texts = defaultdict(list)
+    for run in batch.having({batch.core + term for term in terms}):
         for node, text in zip(run.nodes, run.texts or (), strict=False):
-            places[node.owner].append(text)
-    return places
+            texts[node.owner].append(text)
+    return texts
+
+
+def _point_lines(record: Lifted, core: str, point: Point) -> list[bytes]:
+    node, schema = part_of(record.subject, "point"), PREFIXES["schema"]
+    facts = [f"{TYPE} <{schema}Place>"]
+    facts += [f'<{schema}{axis}> "{number}"^^<{XSD}decimal>' for axis, number in point._asdict().items()]
+    links = [line(record.subject, f"<{link}>".encode(), node) for link in (f"{core}point", f"{schema}spatialCoverage")]
+    return links + [line(node, fact.encode()) for fact in facts]
 
 
 @lru_cache(maxsize=4096)
