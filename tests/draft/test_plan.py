@@ -60,8 +60,7 @@ def test_a_column_keeps_every_test_that_guards_it(site, plan):
     tests = [{"field": "類型", "is": ["甲"]}, {"field": "名稱", "contains": ["乙"]}]
     for test in tests * 2:
         plan.column("說明").guard(test)
-    save_plan(site, plan)
-    assert read_plan(site, "p").column("說明").guards == tests
+    assert tomllib.loads(render(plan)["mappings/p/project.toml"])["fields"]["說明"]["private_if"] == tests
 
 
 def test_a_column_made_private_leaves_the_examples(site, plan):

@@ -36,7 +36,7 @@ class Point(NamedTuple):
 
 
 def degrees(text: str, axis: Axis) -> str | None:
-    """Read `24.8452`, `24°50'42"N` or `北緯24度50分` as decimal degrees. Returns None if it is no angle of this axis."""
+    """Read `24.8452`, `24°50'42"N` or `北緯24度50分` as decimal degrees, or return None if it is no such angle."""
     angle = _ANGLE.fullmatch(_plain(text))
     if not angle:
         return None
