@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ipaddress
 import re
 from dataclasses import dataclass, field, fields
 from pathlib import Path, PurePosixPath
@@ -48,8 +49,22 @@ class Settings:
     #: The IRI of the licence of the site's metadata.
     license: str = ""
     reconcile_url: str = ""
+    #: What each user of a shared desk may take: for one drop, for unpublished work, in memory, and for one job.
+    desk_upload_mb: int = 512
+    desk_space_mb: int = 4096
+    desk_memory_mb: int = 2048
+    desk_minutes: int = 60
     #: The addresses of an outside SPARQL store. graph/ checks them.
     store: dict[str, Any] = field(default_factory=dict, hash=False)
+
+    @property
+    def is_online(self) -> bool:
+        """Whether the address is one that the public could reach, and not one of this computer or its network."""
+        host = urlsplit(self.base_url).hostname or ""
+        try:
+            return ipaddress.ip_address(host).is_global
+        except ValueError:
+            return "." in host and not host.endswith((".localhost", ".local"))
 
     @staticmethod
     def exists(site: Path) -> bool:
@@ -92,7 +107,7 @@ def _typed_value(table: Table, key: str) -> Any:
 
 
 def _addresses(table: Table, key: str) -> tuple[str, ...]:
-    urls = table.get(key, [])
+    urls: list[object] = table.get(key, [])
     try:
         return tuple(checked_base(str(url)) for url in urls)
     except DuizhaoError as error:
@@ -140,7 +155,7 @@ def write(site: Path, text: str) -> None:
 def template(base_url: str) -> str:
     default = Settings()
     return f"""\
-# Where the public reaches this site. Every IRI starts with it. After a change, run `duizhao rebuild`.
+# Where the public reaches this site. Every IRI starts with it. Change it with `duizhao move URL`.
 base_url = {quoted(base_url)}
 
 # Shown on pages and to harvesters.
