@@ -1,0 +1,1 @@
+"""Looking after a site as a whole: its backups, its server files, and what stands between it and the public."""
