@@ -3,7 +3,7 @@
 import re
 
 from duizhao.errors import nearest
-from duizhao.messages import Message
+from duizhao.messages import CHINESE, ENGLISH, Message, bilingual
 from duizhao.model import ELEMENTS
 from duizhao.project.files import File
 from duizhao.project.vocabulary import Vocabulary, node_name
@@ -43,6 +43,11 @@ class Shapes:
 
     def properties_of(self, shape: str) -> list[str]:
         return [node_name(value) for value in self.says(shape, "property")]
+
+    def description(self, shape: str) -> Message | None:
+        """Return a shape's `sh:description` in both languages, if it has one."""
+        english, chinese = (self.graph.text(shape, f"{SH}description", language) for language in (ENGLISH, CHINESE))
+        return bilingual(english, chinese) if english else None
 
     def unknown_terms(self) -> list[Message]:
         """Return a warning for each `sh:` term that SHACL does not have. A validator passes over those in silence."""
