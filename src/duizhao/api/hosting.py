@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from duizhao.api.folder import SiteFolder
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.site import store
+from duizhao.site.catalogue import viewing
+from duizhao.site.conversion import PathLike
+from duizhao.site.hosting import backups, readiness, server_files
+from duizhao.site.hosting.readiness import Obstacle
+from duizhao.site.hosting.restore import Restoration, restore
+from duizhao.site.hosting.server_files import Server
 from duizhao.site.settings import Settings, checked_base
 from duizhao.site.write import operations
+from duizhao.site.write.settings import configure
 from duizhao.site.write.writer import locked
+
+__all__ = ["Hosting", "Obstacle", "Restoration", "Server", "Settings"]
 
 
 class Hosting(SiteFolder):
@@ -41,3 +51,67 @@ class Hosting(SiteFolder):
     def settings(self) -> Settings:
         """Return the settings in site.toml, or the defaults if there is no site yet."""
         return Settings.of(self.path)
+
+    def configure(self, **values: str) -> Settings:
+        """Change the settings that are named, as site.toml names them, and return them all.
+
+        The site is created if there is none. A new `base_url` is a `move`.
+        """
+        return configure(self._run(False), **values)
+
+    def set_logo(self, picture: bytes | None) -> Settings:
+        """Make `picture` the site's logo, or with None show no logo. One that cannot be read changes nothing."""
+        from duizhao.web.branding import save_logo  # only now, as it imports Flask
+
+        self.path.mkdir(parents=True, exist_ok=True)
+        return self.configure(logo=save_logo(self.path, picture) if picture is not None else "")
+
+    def move(self, url: str) -> Settings:
+        """Give the site the public address `url`, and return its settings. Every IRI changes with it.
+
+        A former public address is remembered, answered with 301, and stated with `owl:sameAs`. The first public
+        address sets `repository_id`, and later moves keep it.
+        """
+        with viewing(self.path):  # there must be a site to move
+            pass
+        return self.configure(base_url=url)
+
+    def backup(self, file: PathLike, *, keep: int = 0) -> Path:
+        """Save the whole site as one checked file, and return its path. A load may be running meanwhile.
+
+        If `file` is a folder, the backup gets a dated name in it, and `keep` says how many of the newest stay there.
+        """
+        return backups.back_up(self.path, Path(file), keep, self._progress)
+
+    def last_backup(self) -> int | None:
+        """Return the Unix time of the last backup, or None if there has been none."""
+        return backups.last_backup(self.path)
+
+    def restore(self, file: PathLike, *, yes: bool = False, dry_run: bool = False) -> Restoration:
+        """Put the backup `file` in the site's place, or make the site from it, and return what that changes.
+
+        A site that has changed since the backup is replaced only with `yes`. `dry_run` checks the file and changes
+        nothing.
+        """
+        return restore(self._run(dry_run, yes), Path(file))
+
+    def check(self, aggregator: str = "", project: str | None = None) -> list[Obstacle]:
+        """Return what stands between the site and the public, each with its cure. An empty list means that it is ready.
+
+        `aggregator` adds the requirements of `union-catalog`, `memory-bank` or another of `shapes/aggregators/`.
+        `project` leaves out what concerns only the other projects.
+        """
+        with viewing(self.path) as catalogue:
+            shapes = readiness.requirements(self.path, aggregator, catalogue.state.base) if aggregator else None
+            found = list(readiness.of_site(self.path, catalogue))
+            for chosen in catalogue.state.choose(project):
+                if shapes:
+                    found += readiness.for_aggregator(catalogue, chosen, aggregator, shapes)
+        return found
+
+    def server_files(self, out: PathLike, server: Server | None = None) -> list[Path]:
+        """Write systemd units and a Caddyfile for this site into the folder `out`, and return their paths.
+
+        `server` gives the desk's address, the ports, the owner's account and the folder for nightly backups.
+        """
+        return server_files.write(self.path, Path(out), server or Server())
