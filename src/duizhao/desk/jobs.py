@@ -1,12 +1,15 @@
-"""Long work, done in a thread of the desk's own, so that closing the tab does not stop it."""
+"""Long work, done in a thread of the user's desk, so that closing the tab does not stop it."""
 
 from __future__ import annotations
 
 import logging
 import threading
+import time
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from pathlib import Path
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
+from duizhao.api import Site
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model import Progress
@@ -16,20 +19,31 @@ T = TypeVar("T")
 PATIENCE = 1.5
 
 
+class Notice(NamedTuple):
+    """Something to tell the user on her next page."""
+
+    tone: Literal["good", "bad", "plain"]
+    text: str
+
+
 class Job(Progress, Generic[T]):
     """One piece of work and how far it has got. When it is `finished`, it has a `result` or a `problem`."""
 
-    def __init__(self, title: str, work: Callable[[Job[T]], T], turn: threading.Lock) -> None:
+    def __init__(self, title: str, work: Callable[[Job[T]], T], jobs: Jobs) -> None:
         self.title = title
+        #: The site that the work is to use. It reports here, names the user, and waits its turn to write.
+        self.site = Site(jobs.site, progress=self, user=jobs.user)
         self.stage: str = Message("desk.waiting")
         self.done = 0
         self.total: int | None = None
         self.notes: list[str] = []
         self.result: T | None = None
         self.problem = ""
+        #: The Unix time from which the work counts against the user's limit. Waiting for another writer does not.
+        self.began = time.time()
         self._stopping = False
         self._ended = threading.Event()
-        threading.Thread(target=self._run, args=[work, turn], daemon=True).start()
+        threading.Thread(target=self._run, args=[work, jobs.turn], daemon=True).start()
 
     def start(self, stage: str, total: int | None = None) -> None:
         self.stage, self.total, self.done = stage, total, 0
@@ -39,6 +53,12 @@ class Job(Progress, Generic[T]):
         if self._stopping:
             raise DuizhaoError(Message("desk.stopped"))
         self.done += steps
+
+    def waiting(self) -> bool:
+        """Wait for as long as someone else is writing to the site, and show that."""
+        self.start(Message("shell.waiting-turn"))
+        self.began = time.time()
+        return True
 
     def note(self, message: str) -> None:
         self.notes.append(message)
@@ -59,6 +79,13 @@ class Job(Progress, Generic[T]):
         """Give it a moment, and say whether it has finished."""
         return self._ended.wait(PATIENCE)
 
+    def outcome(self) -> list[Notice]:
+        """Return what to tell the user about a change that has finished."""
+        ending = [Notice("bad", self.problem)] if self.problem else []
+        if isinstance(self.result, str) and self.result:
+            ending.append(Notice("good", self.result))
+        return ending + [Notice("plain", note) for note in self.notes]
+
     def _run(self, work: Callable[[Job[T]], T], turn: threading.Lock) -> None:
         try:
             with turn:
@@ -73,35 +100,46 @@ class Job(Progress, Generic[T]):
 
 
 class Jobs:
-    """The change that is being made, and the latest trial of one. They take turns, because a site has one writer."""
+    """One user's change that is being made, and her latest trial of one. They run one after the other."""
 
-    def __init__(self) -> None:
+    def __init__(self, site: Path, user: str) -> None:
+        self.site, self.user = site, user
         #: Its result is a sentence for the curator. It stays here until a page has shown that.
         self.change: Job[str] | None = None
+        self.turn = threading.Lock()
         self._trial: Job[Any] | None = None
         self._tried = ""
-        self._turn = threading.Lock()
+        self._dropped: list[Job[Any]] = []
         self._starting = threading.Lock()
 
     def begin_change(self, title: str, work: Callable[[Job[str]], str]) -> None:
+        """Begin a job that changes the site, unless the user's last one is still running."""
         with self._starting:
             if self.change and not self.change.finished:
                 raise DuizhaoError(Message("desk.busy"))
             self.drop_trial()
-            self.change = Job(title, work, self._turn)
+            self.change = Job(title, work, self)
 
-    def trial(self, stamp: str, title: str, work: Callable[[Progress], T]) -> Job[T]:
-        """A job that changes nothing. It is run again only when `stamp`, which stands for its inputs, is another."""
+    def trial(self, stamp: str, title: str, work: Callable[[Job[T]], T]) -> Job[T]:
+        """Return a job that changes nothing. It is run again only when `stamp`, which stands for its inputs, is new."""
         with self._starting:
             if self._trial is None or stamp != self._tried:
                 self.drop_trial()
-                self._trial, self._tried = Job(title, work, self._turn), stamp
+                self._trial, self._tried = Job(title, work, self), stamp
             return self._trial
 
     def drop_trial(self) -> None:
-        if self._trial:
-            self._trial.stop()
+        """Stop the trial, and forget its result."""
+        if trial := self._trial:
+            trial.stop()
+            self._dropped = [job for job in (*self._dropped, trial) if not job.finished]
         self._trial = None
 
     def running(self) -> Job[Any] | None:
+        """Return the job whose progress the user should see, if there is one."""
         return next((job for job in (self.change, self._trial) if job and not job.finished), None)
+
+    def busy_since(self) -> float | None:
+        """Return the Unix time since which work has been going on, if any is. A dropped trial may be slow to stop."""
+        unfinished = (job for job in (*self._dropped, self._trial, self.change) if job and not job.finished)
+        return next((job.began for job in unfinished), None)

@@ -10,7 +10,8 @@ from flask import render_template, request
 from jinja2 import Environment, StrictUndefined, pass_context
 from jinja2.runtime import Context
 
-from duizhao.desk.context import Notice, desk
+from duizhao.desk.access import may
+from duizhao.desk.context import desk
 from duizhao.desk.findings import wants_photo
 from duizhao.desk.uploads import LIMIT_MB
 from duizhao.messages import CHINESE, Message, language_of, phrase, worded
@@ -43,7 +44,7 @@ def configure(environment: Environment) -> None:
     environment.finalize = _worded
     environment.filters["number"] = "{:,}".format
     environment.tests.update(holding=operator.contains, starting=str.startswith, coded=_has_code, photoless=wants_photo)
-    environment.globals.update(here=_here, limit_mb=LIMIT_MB, elements=list(LABELS))
+    environment.globals.update(here=_here, may=may, limit_mb=LIMIT_MB, elements=list(LABELS))
 
 
 def _has_code(text: str, code: str) -> bool:
@@ -62,19 +63,12 @@ def _here(**changes: Any) -> str:
 
 
 def fragment(template: str, **values: Any) -> str:
-    return render_template(template, t=Words(language()), form_secret=desk().form_secret, **values)
+    """Render a part of a page."""
+    current = desk()
+    common = {"form_secret": current.form_secret, "account": current.account, "shared": bool(current.shared_url)}
+    return render_template(template, t=Words(language()), **(common | values))
 
 
 def page(template: str, **values: Any) -> str:
-    """A whole page. It shows the notices that are waiting, once."""
-    return fragment(template, notices=_take_notices(), **values)
-
-
-def _take_notices() -> list[Notice]:
-    notices, desk().notices = desk().notices, []
-    job = desk().jobs.change
-    if job and job.finished:
-        desk().jobs.change = None
-        notices.append(Notice("bad", job.problem) if job.problem else Notice("good", job.result or ""))
-        notices += [Notice("plain", note) for note in job.notes]
-    return notices
+    """Render a whole page. It shows the notices that are waiting, once."""
+    return fragment(template, notices=desk().take_notices(), **values)

@@ -1,22 +1,15 @@
-"""The desk's pages, a module for each. `frame` holds what applies to them all."""
+"""The desk's pages, with a module for each. `layout` holds what applies to them all."""
 
-from duizhao.desk.pages import (
-    collection,
-    downloads,
-    files,
-    fixes,
-    harvesting,
-    history,
-    home,
-    layout,
-    mapping,
-    names,
-    publishing,
-    reconciling,
-    records,
-    settings,
-)
+import pkgutil
+from collections.abc import Iterator
+from importlib import import_module
 
-_STEPS = (files, mapping, fixes, publishing)
-_COMING_BACK = (collection, downloads, records, history, harvesting, names, reconciling, settings)
-BLUEPRINTS = [module.blueprint for module in (layout, home, *_STEPS, *_COMING_BACK)]
+from flask import Blueprint
+
+
+def blueprints() -> Iterator[Blueprint]:
+    """Yield the `blueprint` of every module in this package that has one."""
+    for found in pkgutil.iter_modules(__path__, f"{__name__}."):
+        module = import_module(found.name)
+        if hasattr(module, "blueprint"):
+            yield module.blueprint

@@ -1,0 +1,76 @@
+"""Who may use each route. On a shared desk, a route that does not say is closed to everyone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import TypeVar
+
+from flask import current_app
+
+from duizhao.desk.context import desk
+
+View = TypeVar("View", bound=Callable[..., object])
+
+
+class Who(Enum):
+    """The people to whom a route is open. Unless it is open to anyone, its `<name>` must be the user's own project."""
+
+    #: Strangers too. Such a route shows nothing private, and is answered without a user's own process.
+    ANYONE = auto()
+    #: Whoever is signed in.
+    USER = auto()
+    #: The users of the project that the route's `<name>` names.
+    CURATOR = auto()
+    #: Users who may start new projects.
+    STARTER = auto()
+    ADMIN = auto()
+    #: Nobody on a shared desk.
+    LOCAL = auto()
+
+
+def open_to(who: Who) -> Callable[[View], View]:
+    """Declare who may use a view. Put it under the route's decorator."""
+
+    def declare(view: View) -> View:
+        vars(view)["open_to"] = who
+        return view
+
+    return declare
+
+
+def audience(endpoint: str | None) -> Who:
+    """Return who may use an endpoint. None stands for an address that has no route, which only a user is told."""
+    if endpoint is None:
+        return Who.USER
+    if endpoint == "static":
+        return Who.ANYONE
+    return getattr(current_app.view_functions[endpoint], "open_to", Who.LOCAL)
+
+
+def refusal(endpoint: str | None, project: str | None) -> int | None:
+    """Return the HTTP status with which the current user is turned away from an endpoint, or None if she is not.
+
+    Another curator's project gets the same 404 as one that does not exist.
+    """
+    who, account = audience(endpoint), desk().account
+    if not desk().shared_url or who is Who.ANYONE:
+        return None
+    if not account.name:
+        return 401
+    if project is not None and not account.may_use(project):
+        return 404
+
+    allowed = {
+        Who.USER: True,
+        Who.CURATOR: project is not None,
+        Who.STARTER: account.admin or account.may_start,
+        Who.ADMIN: account.admin,
+        Who.LOCAL: False,
+    }
+    return None if allowed[who] else 403
+
+
+def may(endpoint: str, name: str | None = None) -> bool:
+    """Say whether the current user may use an endpoint, for the project `name`. Templates ask before they link."""
+    return refusal(endpoint, name) is None
