@@ -40,8 +40,11 @@ def test_any_day_in_any_form(day, form, wide):
 
 @given(DAYS, st.sampled_from("/.-"))
 def test_day_and_month_are_never_guessed(day, mark):
-    assert read_date(mark.join(map(str, (day.day, day.month, day.year)))) is None
-    assert read_date(mark.join(map(str, (day.month, day.day, day.year))), "民國") is None
+    expected = day.isoformat() if day.day > 12 or day.day == day.month else None
+    for form, numbers in (("day-first", (day.day, day.month)), ("month-first", (day.month, day.day))):
+        text = mark.join(map(str, (*numbers, day.year)))
+        assert (interpret(text, "民國").iso or None) == expected
+        assert interpret(text, forms=frozenset([form])).iso == day.isoformat()
 
 
 @given(DAYS)

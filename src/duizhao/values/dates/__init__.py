@@ -1,20 +1,23 @@
 """Reading dates and durations as catalogues write them. What is doubtful is left unread.
 
 `tidy` evens out the spelling, `phrases` takes off labels and asides and cuts lists, `spans` reads qualifiers and
-ranges, and `points` and `periods` read what is left. The words and the reigns are in the two .toml files.
+ranges, and `points` reads what is left. The words and the reigns are in the lexicon's dates.toml and eras.toml.
 """
 
-from duizhao.values.dates.cells import DateValue, interpret, interpret_span, read_date, years_of
+from duizhao.values.dates.cells import DateValue, forms_of, interpret, interpret_span, read_date, years_of
 from duizhao.values.dates.durations import read_duration
 from duizhao.values.dates.mentions import dates_in, mentions_date, without_dates
+from duizhao.values.dates.points import FORMS
 from duizhao.values.dates.reading import Reading
 from duizhao.values.dates.tables import ERAS
 
 __all__ = [
     "ERAS",
+    "FORMS",
     "DateValue",
     "Reading",
     "dates_in",
+    "forms_of",
     "interpret",
     "interpret_span",
     "mentions_date",

@@ -71,7 +71,7 @@ def _longest_date(text: str, words: list[re.Match[str]]) -> int:
     """Where the longest date that starts at the first of these words ends, or 0."""
     for last in reversed(words):
         run = text[words[0].start() : last.end()]
-        is_house_number = run.isdecimal() and _HOUSE_NUMBER.match(text, last.end())
+        is_house_number = run.replace("-", "").isdecimal() and _HOUSE_NUMBER.match(text, last.end())
         could_be = last is words[0] or (re.search(r"\d", run) and not re.search("[()（）、，；;]", run))
         if could_be and not is_house_number and read_date(run):
             return last.end()

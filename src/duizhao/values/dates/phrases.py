@@ -1,10 +1,11 @@
 """A whole cell: its label, its aside in brackets, or its list of dates."""
 
 import re
+from dataclasses import replace
 
 from duizhao.values.dates.points import Calendar, read_period
 from duizhao.values.dates.reading import Span, around
-from duizhao.values.dates.spans import counted, meanings_in_label, meanings_of, qualified, read_span
+from duizhao.values.dates.spans import counted, meanings_in_label, meanings_of, peel, qualified, read_span
 from duizhao.values.dates.tables import DASH, ERA_SPELLINGS, UNKNOWN, any_of
 from duizhao.values.text import HAN
 
@@ -17,8 +18,10 @@ _UNKNOWN = re.compile(rf"\(?(?:{_THE_DATE} ?)?{any_of(UNKNOWN)}\.?(?: ?{_THE_DAT
 
 #: A reign year or a period that the tables lack, with no word that would qualify it, and the Western year beside it.
 _OTHER_ERA = re.compile(
-    rf"(?:(?![約傳疑或仿非至到前後])[{HAN}]){{2,7}}(?:(?:\d\d?|元)年|時代)|[^\W\d]+ (?:period|dynasty|era)"
+    rf"(?:(?![約傳疑或仿非至到前後])[{HAN}]){{2,7}}(?:(?:\d\d?|元)年|時代)"
+    r"|(?:(?:north|south|east|west)ern )?[^\W\d]+ (?:period|dynasty|era)"
 )
+_PERIOD_THEN_DATE = re.compile(r"(\D+?) ?((?:約|约)?(?:[西公]元|\d).*)")
 _WESTERN = re.compile(r"[西公]元|\d{4}(?!\d)|\d{3} ?\W ?\d{3,4}$")
 
 
@@ -57,7 +60,7 @@ def _item(text: str, counting: Calendar) -> Span | None:
 
 def _with_aside(text: str, counting: Calendar) -> Span | None:
     if "(" not in text:
-        return read_span(text, counting)
+        return read_span(text, counting) or _after_its_period(text, counting)
     if text.count("(") == 2 and (ends := _TWO_ASIDES.fullmatch(text)):
         start, end = _with_aside(ends[1], counting), _with_aside(ends[3], counting)
         return start and end and start.until(end)
@@ -74,6 +77,14 @@ def _with_aside(text: str, counting: Calendar) -> Span | None:
     return _said_twice(main, aside, counting)
 
 
+def _after_its_period(text: str, counting: Calendar) -> Span | None:
+    """A period and then a date with no brackets, as in 清 乾隆 西元1736-1795年. Both must hold."""
+    parts = _PERIOD_THEN_DATE.fullmatch(text)
+    period = parts and read_period(parts[1])
+    date = parts and period and read_span(parts[2], Calendar(forms=counting.forms))
+    return period.meet(date) if period and date else None
+
+
 def _said_twice(main: str, aside: str, counting: Calendar) -> Span | None:
     """A date and another in brackets. Both must hold, as in 光緒21年(1895), unless the second is another event's."""
     if read_period(main):
@@ -81,9 +92,15 @@ def _said_twice(main: str, aside: str, counting: Calendar) -> Span | None:
 
     first, second = read_span(main, counting), read_span(aside, counting)
     if not first and _is_other_era(main.strip()) and _WESTERN.match(aside):
-        return second  # 熙寧五年(1072), Edo period (1615-1868)
+        return second and replace(second, named=not main.endswith("年"))  # 熙寧五年(1072), Goryeo dynasty (918-1392)
     if not (first and second):
         return None
+    if peel(main)[1] & {"before", "after"} and not read_period(main):
+        # The brackets only translate the bound, as in 光緒21年以後(1895). A period's bound is unclear.
+        if first.named:
+            return None
+        if second.earliest == second.latest and second.latest in (first.earliest, first.latest):
+            return first
     if second.rough and re.match(r"[a-z©]|\d+年?[^\W\d年月日]", aside):
         return around([first, second])  # 1995 (printed 2004)
     if "~" in second.last and not first.rough and first.earliest == second.earliest:
@@ -93,7 +110,7 @@ def _said_twice(main: str, aside: str, counting: Calendar) -> Span | None:
     for mark in "~?":
         if both and mark in first.last + second.last:
             both = both.marked(mark)
-    return both
+    return both and replace(both, named=first.named)
 
 
 def _is_other_era(text: str) -> bool:
@@ -116,7 +133,10 @@ def _list(items: list[str], counting: Calendar) -> Span | None:
                 return None
             spans.append(span)
 
-    # A period adds nothing to a date that lies within it.
-    dates = [span for span in spans if not span.named]
-    periods = [span for span in spans if span.named and not any(map(span.holds, dates))]
+    # A period and a date that overlap must both hold, and so must a period and another within it.
+    dates, periods = [span for span in spans if not span.named], [span for span in spans if span.named]
+    for period in periods[:]:
+        if any(map(period.meet, dates)) or any(period.holds(other) and other != period for other in periods):
+            dates = [period.meet(date) or date for date in dates]
+            periods.remove(period)
     return around(dates + periods) if spans else None

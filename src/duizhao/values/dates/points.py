@@ -15,6 +15,8 @@ _NAME = re.compile(
     r"(?:年[間间製制造款]|時期|时期|時代|时代|之際| dynasty| period| era| reign)?"
     r"(?:[初早前中後晚末][期葉年]|[初末])?[ ,·]*"
 )
+#: Dynasties that overlap by no more years than this follow each other, as in 宋元.
+_LONGEST_HANDOVER = 10
 
 
 def read_period(text: str) -> Span | None:
@@ -27,15 +29,18 @@ def read_period(text: str) -> Span | None:
 
         era = PERIOD_SPELLINGS[name[1]]
         named = Span.years(era.first, era.last)
-        period = named if period is None else _combined(period, named)
+        period = named if period is None else _combined(period, named, name[1] in ERA_SPELLINGS)
         if period is None:
             return None
         position = name.end()
     return period and replace(period, named=True)
 
 
-def _combined(earlier: Span, later: Span) -> Span | None:
-    if earlier.latest is not None and later.earliest in (earlier.latest, earlier.latest + 1):
+def _combined(earlier: Span, later: Span, is_reign: bool) -> Span | None:
+    if earlier.latest is None or later.earliest is None:
+        return earlier.meet(later)
+    overlap = earlier.latest - later.earliest
+    if -1 <= overlap <= (0 if is_reign or earlier.holds(later) else _LONGEST_HANDOVER):
         return around([earlier, later])
     return earlier.meet(later)
 
@@ -47,8 +52,9 @@ _CENTURY = re.compile(r"(\d\d?)(?:世[紀纪]|(?:st|nd|rd|th)[ -]?(?:century|cen
 _DECADE = re.compile(r"(\d{1,3}0)(年代|['’]?s)")
 _MASKED = re.compile(r"([12]\d)(?:(\d)[xu?_-]|[xu?_-]{2})年?")
 _UNKNOWN_PARTS = re.compile(r"(?:[-/.](?:00?|xx|uu|\?\?)){1,2}$")
+YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?([12]\d{3})", re.ASCII)
 _YEAR, _DAY, _NAMED = r"(?P<year>\d{4})", r"(?P<day>\d\d?)", rf"(?P<month>{MONTH})\.?"
-_FORMS = [
+_PATTERNS = [
     re.compile(form, re.ASCII)
     for form in (
         rf"(?P<year>\d{{1,4}})年(?:(?P<leap>閏)?(?P<month>\d\d?)月份?(?:{_DAY}[日號]?)?)?",
@@ -59,6 +65,10 @@ _FORMS = [
         rf"{_DAY}[ -]{_NAMED}[ -]{_YEAR}",
     )
 ]
+
+
+#: What a column can settle that one cell cannot: the order in 5/8/1931, and what the dash means in 昭和5-9.
+DAY_FIRST, MONTH_FIRST, DASH_SPANS, DASH_MONTHS = FORMS = ("day-first", "month-first", "dash-spans", "dash-months")
 
 
 @dataclass(frozen=True)
@@ -73,6 +83,8 @@ class Calendar:
     #: Whether the text says that even a short year is Gregorian.
     gregorian: bool = False
     lunar: bool = False
+    #: What the column has settled: some of `FORMS`.
+    forms: frozenset[str] = frozenset()
 
     def year(self, digits: str) -> int | None:
         """The astronomical year, in which 1 BCE is 0."""
@@ -115,6 +127,9 @@ def read_point(text: str, counting: Calendar) -> Span | None:
     if masked := _MASKED.fullmatch(text):
         return None if counting.named or counting.backwards else _masked(masked[1] + (masked[2] or ""))
 
+    if YEAR_LAST.fullmatch(text) and not (counting.named or counting.backwards):
+        return _year_last(text, counting)
+
     parts = parts_of(_without_cycle(text, counting))
     year = parts and counting.year(parts.year)
     if parts is None or year is None:
@@ -123,6 +138,27 @@ def read_point(text: str, counting: Calendar) -> Span | None:
     if counting.lunar or (parts.month and counting.had_lunar_months(parts.year, year)):
         return _lunar(year, parts)
     return None if parts.leap else gregorian(year, parts.month, parts.day)
+
+
+def days_by_order(text: str) -> dict[str, Span]:
+    """Return the day that a text such as 5/8/1931 is in each order that fits it."""
+    numbers = YEAR_LAST.fullmatch(text)
+    if not numbers:
+        return {}
+    first, _, second, year = numbers.groups()
+    days = {DAY_FIRST: gregorian(int(year), second, first), MONTH_FIRST: gregorian(int(year), first, second)}
+    return {order: day for order, day in days.items() if day}
+
+
+def _year_last(text: str, counting: Calendar) -> Span | None:
+    """A day that contradicts its column's order is not read, since the cells around it may be wrong too."""
+    orders = counting.forms & {DAY_FIRST, MONTH_FIRST} or {DAY_FIRST, MONTH_FIRST}
+    days = {day for order, day in days_by_order(text).items() if order in orders}
+    if len(days) != 1:
+        return None
+    (day,) = days
+    year, month, number = day.first.split("-")
+    return _lunar(int(year), Parts(year, month, number, False)) if counting.lunar else day
 
 
 def named_era(text: str, counting: Calendar) -> tuple[str, Calendar]:
@@ -137,7 +173,7 @@ def named_era(text: str, counting: Calendar) -> tuple[str, Calendar]:
 
 def parts_of(text: str) -> Parts | None:
     text = _UNKNOWN_PARTS.sub("", text)
-    for form in _FORMS:
+    for form in _PATTERNS:
         if match := form.fullmatch(text):
             month, day = match["month"] or "", match["day"] or ""
             if month == "00" and day in ("", "00"):

@@ -4,9 +4,19 @@ import re
 from dataclasses import replace
 from functools import lru_cache
 
-from duizhao.values.dates.points import Calendar, gregorian, month_number, named_era, parts_of, read_period, read_point
+from duizhao.values.dates.points import (
+    DASH_MONTHS,
+    DASH_SPANS,
+    Calendar,
+    gregorian,
+    month_number,
+    named_era,
+    parts_of,
+    read_period,
+    read_point,
+)
 from duizhao.values.dates.reading import OPEN, Span
-from duizhao.values.dates.tables import DASH, MONTH, QUALIFIERS, any_of
+from duizhao.values.dates.tables import DASH, ERA_SPELLINGS, LONGEST_ERA, MONTH, QUALIFIERS, any_of
 
 #: The names of some of the lists in dates.toml.
 Meanings = frozenset[str]
@@ -45,9 +55,9 @@ def meanings_in_label(label: str) -> Meanings:
 def counted(counting: Calendar, meanings: Meanings) -> Calendar:
     """The calendar that the words ask for."""
     if "before_christ" in meanings:
-        counting = Calendar(backwards=True)
+        counting = Calendar(backwards=True, forms=counting.forms)
     elif "gregorian" in meanings:
-        counting = Calendar(gregorian=True, lunar=counting.lunar)
+        counting = Calendar(gregorian=True, lunar=counting.lunar, forms=counting.forms)
     return replace(counting, lunar=True) if "lunar" in meanings else counting
 
 
@@ -75,6 +85,10 @@ _MONTH_AND_DAY = re.compile(rf"(?:(?P<month>\d\d?|{MONTH})(?:[-/. ]|月|\. |$))?
 _EDTF_END = re.compile(r"([12][\dx]{3}(?:-\d\d){0,2})([~?%])")
 _MARKS = {"~": ["approximate"], "?": ["uncertain"], "%": ["approximate", "uncertain"]}
 _YEAR_AND_NUMBER = re.compile(r"(\d{4})-(\d\d?)")
+_YEAR_DASH_NUMBER = re.compile(rf"(?P<start>(?:\D*{any_of(ERA_SPELLINGS)})?前?[ .]?(?P<year>\d{{1,4}}))-(?P<end>\d\d?)")
+_EARLY_SPAN = re.compile(rf"(\d{{3}})年? ?[-~{DASH}至到] ?(\d{{3,4}})年?")
+_EARLY_DECADE = re.compile(r"[3-9]\d0['’]?s")
+_LONGEST_EARLY_SPAN = 800
 _CALENDAR_WITHIN = re.compile(r"(?<=年)(?:(?P<lunar>[農陰舊])|[國陽新])[曆歷](?=閏?\d)")
 
 
@@ -83,6 +97,14 @@ def read_span(text: str, counting: Calendar, *, ranges: int = 2) -> Span | None:
     """`ranges` is how deep they may nest: 1794–c.1830–5 is a range that ends in a range."""
     if marked := _EDTF_END.fullmatch(text):
         return qualified(_unqualified(marked[1], counting), frozenset(_MARKS[marked[2]]))
+    if _is_early(text) and not (counting.named or counting.backwards):
+        counting = replace(counting, era=None, gregorian=True)
+    if len(both := dash_readings(text, counting)) == 2:
+        return _as_the_column_has_it(text, both, counting)
+    if DASH_SPANS in both:
+        return both[DASH_SPANS]
+    if both and DASH_SPANS in counting.forms and not re.match(r"\d{4}", text):
+        return None  # among spans, 昭和12-3 may be short for 昭和12-13
     if single := _unqualified(text, counting):
         return single
 
@@ -91,14 +113,42 @@ def read_span(text: str, counting: Calendar, *, ranges: int = 2) -> Span | None:
     if meanings and not _is_edtf_range(text):
         if "approximate" in meanings and _could_be_two_years(rest):
             rest = rest.replace("-", DASH)
+        if "approximate" in meanings and re.fullmatch(r"[3-9]\d\d", rest):
+            meanings |= {"gregorian"}
         if inner := qualified(read_span(rest, counted(counting, meanings), ranges=ranges), meanings):
             return inner
     return _range(text, counting, ranges - 1) if ranges else None
 
 
-def is_month_or_span(text: str) -> bool:
-    """Whether it is like 1906-7, which may be July or two years."""
-    return len(text) == 6 and _could_be_two_years(text)
+def dash_readings(text: str, counting: Calendar) -> dict[str, Span]:
+    """Return what a year, a dash and a short number can be: a month, a span of years, or either, as in 昭和5-9."""
+    numbers = _YEAR_DASH_NUMBER.fullmatch(text)
+    if not numbers:
+        return {}
+
+    _, within = named_era(text, counting)
+    # Years that count backwards are never given a month in this way: 公元前100-1 is a century.
+    month = None if within.backwards or text.startswith("前") else _unqualified(text, counting)
+    span = None
+    if not month or _could_be_two_years(text) or (len(numbers["year"]) < 4 and not numbers["end"].startswith("0")):
+        span = _range(f"{numbers['start']}{DASH}{numbers['end']}", counting, 0)
+    if span and (span.earliest == span.latest or _is_mistyped_month(numbers["year"], numbers["end"])):
+        span = None
+    return {form: reading for form, reading in ((DASH_MONTHS, month), (DASH_SPANS, span)) if reading}
+
+
+def _as_the_column_has_it(text: str, readings: dict[str, Span], counting: Calendar) -> Span | None:
+    """With nothing settled, only ISO 8601's own form, 1906-07, is taken for a month."""
+    if settled := [reading for form, reading in readings.items() if form in counting.forms]:
+        return settled[0]
+    return readings[DASH_MONTHS] if re.fullmatch(r"\d{4}-\d\d", text) else None
+
+
+def _is_early(text: str) -> bool:
+    """Whether it is like 618-907 or 700s, whose years are too large for any era, and too well formed for a slip."""
+    if span := _EARLY_SPAN.fullmatch(text):
+        return int(span[1]) > LONGEST_ERA and 0 < int(span[2]) - int(span[1]) < _LONGEST_EARLY_SPAN
+    return bool(_EARLY_DECADE.fullmatch(text))
 
 
 def _could_be_two_years(text: str) -> bool:
@@ -112,12 +162,10 @@ def _is_edtf_range(text: str) -> bool:
 
 
 def _unqualified(text: str, counting: Calendar) -> Span | None:
-    if is_month_or_span(text):
-        return None
     if within := _CALENDAR_WITHIN.search(text):
         text, counting = text.replace(within[0], ""), replace(counting, lunar=bool(within["lunar"]))
     if text.startswith("前"):
-        text, counting = text[1:], Calendar(era=counting.era, backwards=True)
+        text, counting = text[1:], Calendar(era=counting.era, backwards=True, forms=counting.forms)
     return read_point(text, counting) or read_period(text)
 
 
@@ -141,8 +189,9 @@ def _open_range(left: str, mark: str, right: str, counting: Calendar) -> Span | 
         start = read_span(left, counting, ranges=0)
         return start and start.or_later()
 
-    # -1950 may as well be a year BCE.
-    if left == OPEN or (not left and mark not in ("-", "/")):
+    # -1954 is an open start, but -1200 may as well be a year BCE.
+    is_modern = mark == "-" and re.match(r"(?:1[5-9]|20)\d\d(?!\d)", right)
+    if left == OPEN or (not left and (is_modern or mark not in ("-", "/"))):
         end = read_span(right, counting, ranges=0)
         return end and end.or_earlier()
     return None
@@ -155,9 +204,13 @@ def _lies_within_a_date(left: str, mark: str, right: str) -> bool:
     if re.search(rf"\d{mark}\d", left) or re.fullmatch(rf"\d+(?:{mark}\d+)+", right):
         return left.count(mark) != right.count(mark)
     if left.isdecimal() and right.isdecimal() and len(left) == 4:
-        # 2005-13 is more likely a mistyped month than eight years.
-        return int(right) <= 12 or (right == "13" and left >= "2000")
-    return False
+        return int(right) <= 12 or _is_mistyped_month(left, right)
+    return bool(_YEAR_DASH_NUMBER.fullmatch(f"{left}{mark}{right}"))  # `dash_readings` has had its say
+
+
+def _is_mistyped_month(year: str, number: str) -> bool:
+    """2005-13 is more likely a mistyped month than eight years."""
+    return number == "13" and len(year) == 4 and year >= "2000"
 
 
 def _completed_start(left: str, right: str) -> str:

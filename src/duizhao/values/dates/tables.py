@@ -67,6 +67,8 @@ NUMERAL = "[〇零○一二兩三四五六七八九十廿卅百千]+"
 _DASHES = str.maketrans(dict.fromkeys("～〜—―─", DASH) | dict.fromkeys("‐‑−", "-"))
 _DIGITS = dict(zip("〇零○一二兩三四五六七八九", "0001223456789", strict=True))
 _ORDINALS = ("fifteenth", "sixteenth", "seventeenth", "eighteenth", "nineteenth", "twentieth", "twenty-first")
+_SHORT_ERAS = {row["short"]: name for name, row in _TABLE["eras"].items() if "short" in row}
+_SHORT_ERA = any_of(_SHORT_ERAS)
 _POWERS = {"十": 10, "百": 100, "千": 1000}
 _TIME = (
     r"(?:[上下]午 ?)?\d\d?(?::\d\d(?::\d\d(?:\.\d+)?)?|[時點](?:\d\d?分(?:\d\d?秒)?)?)"
@@ -85,6 +87,7 @@ _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (rf"(?<!\d)(\d\d?)(?:st|nd|rd|th)(?: of)? (?={MONTH})", r"\1 "),
     (rf"({MONTH})\.?((?: \d\d?(?: ?[-{DASH}] ?\d\d?)?)?),? (?=\d{{4}})", r"\1\2 "),
     (rf"^(\d{{4}}), (?={MONTH})", r"\1 "),
+    (r"^(0?[1-9]|1[0-2])[/.]((?:1[5-9]|20)\d\d)$", r"\2/\1"),
     (r"^(\d\d)99-00$", rf"\g<1>99{DASH}00"),
     (r"(\d\d)世[紀纪] ?(\d0年代)", lambda decade: f"{int(decade[1]) - 1}{decade[2]}"),
     (rf"\b({'|'.join(_ORDINALS)})\b(?=.*centur)", lambda word: f"{_ORDINALS.index(word[1]) + 15}th"),
@@ -94,6 +97,9 @@ _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     # Brackets say that the cataloguer supplied the date, and do not change it.
     (r"(?<=\d) ?\[([^\[\]]+)\]$", r"(\1)"),
     (r"[\[\]〔〕【】]", ""),
+    # Japanese libraries shorten a reign to one character. They put a stop before a month, so a dash is a span.
+    (rf"^({_SHORT_ERA}\d\d?(?:\.\d\d?)?)-(?={_SHORT_ERA}?\d)", rf"\1{DASH}"),
+    (rf"(?<![^\W\d])({_SHORT_ERA})(?=\d\d?(?!\d|.*世[紀纪]))", lambda short: _SHORT_ERAS[short[1]]),
 ]
 _STEPS = [(re.compile(pattern), replacement) for pattern, replacement in _REWRITES]
 _COUNTED = re.compile(
