@@ -1,4 +1,4 @@
-"""A new Virtuoso on loopback, set up as docs/stores.md says."""
+"""A new Virtuoso on loopback, set up as docs/technicians/stores.md says."""
 
 from __future__ import annotations
 

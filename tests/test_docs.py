@@ -18,13 +18,15 @@ DOCS = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", 
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("DUIZHAO_SITE")
-    shutil.copy(ROOT / "docs" / "lanterns.csv", tmp_path)
+    shutil.copy(ROOT / "docs" / "curators" / "lanterns.csv", tmp_path)
     return tmp_path
 
 
 def test_the_tutorial(cli, folder):
     steps = re.findall(
-        r"Save this as `(\S+)`:\s+```\w+\n([^`]+)|^\$ duizhao (.*)\n([^$`]*)", DOCS[ROOT / "docs/tutorial.md"], re.M
+        r"Save this as `(\S+)`:\s+```\w+\n([^`]+)|^\$ duizhao (.*)\n([^$`]*)",
+        DOCS[ROOT / "docs/curators/tutorial.md"],
+        re.M,
     )
     assert steps.pop()[2] == "serve"
     for name, text, command, shown in steps:
@@ -39,7 +41,7 @@ def test_the_tutorial(cli, folder):
 
 
 def test_the_python_example(folder):
-    (code,) = re.findall(r"```python\n([^`]+)", DOCS[ROOT / "docs/commands.md"])
+    (code,) = re.findall(r"```python\n([^`]+)", DOCS[ROOT / "docs/reference/commands.md"])
     names = {}
     exec(code, names)
     assert names["app"].test_client().get("/doc/lanterns/001.ttl").status_code == 200

@@ -13,7 +13,7 @@ from duizhao.draft.files.rendering import render
 from duizhao.messages import CHINESE, worded
 from duizhao.project import Project
 
-LANTERNS = ROOT / "docs/lanterns.csv"
+LANTERNS = ROOT / "docs/curators/lanterns.csv"
 
 
 @pytest.fixture

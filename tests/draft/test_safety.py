@@ -150,7 +150,7 @@ def test_values_alone_make_a_column_private(tmp_path):
 
 
 def test_new_lists_each_public_column_with_a_sample(cli):
-    lines = [line.split() for line in cli("new", "p", ROOT / "docs/lanterns.csv").out.splitlines()]
+    lines = [line.split() for line in cli("new", "p", ROOT / "docs/curators/lanterns.csv").out.splitlines()]
     assert ["名稱", "龍鳳紗燈"] in lines
     assert ["說明", "一對，紅紗描金。"] in lines
     assert ["庫房位置", "A-3"] not in lines
@@ -271,7 +271,7 @@ def test_a_released_draft_is_told_from_an_edit(site):
     with zipfile.ZipFile(ROOT / "tests/released/site.zip") as archive:
         archive.extractall(site.parent, [name for name in archive.namelist() if "lanterns" in name])
     edit(site / "mappings/lanterns/format-1-尺寸.rq", "?value . }\n", "?value . }\n# checked\n")
-    draft = Site(site).new("lanterns", ROOT / "docs/lanterns.csv", Choices(force=True))
+    draft = Site(site).new("lanterns", ROOT / "docs/curators/lanterns.csv", Choices(force=True))
     assert [note for note in draft.notes if "kept" in note] == ["Hand-written rules were kept: format-1-尺寸.rq."]
     assert (draft.private, draft.defaults["publisher"]) == (["庫房位置"], "燈籠館")
 

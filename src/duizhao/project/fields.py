@@ -18,7 +18,7 @@ from duizhao.values.text import Placeholders, clean, loose
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """One source field. docs/projects.md describes each option. Other fields are given by name."""
+    """One source field. docs/reference/projects.md describes each option. Other fields are given by name."""
 
     name: str
     term: str

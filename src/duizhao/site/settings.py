@@ -21,7 +21,7 @@ _PICTURES = (".png", ".jpg", ".jpeg", ".svg", ".webp", ".gif")
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/operations.md describes each setting."""
+    """docs/technicians/operations.md describes each setting."""
 
     base_url: str = DEFAULT_BASE
     #: The public addresses that the site has moved from, the oldest first.

@@ -80,7 +80,7 @@ def _entry(label: str, words: list[str]) -> Entry:
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Which pieces of a cell a field takes. None asks nothing. docs/projects.md describes each test."""
+    """Which pieces of a cell a field takes. None asks nothing. docs/reference/projects.md describes each test."""
 
     #: Whether a piece must have a label, or the `loose` endings of the labels that are wanted.
     labelled: bool | tuple[str, ...] | None = None

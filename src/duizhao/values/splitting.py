@@ -29,7 +29,7 @@ _OWN_STOP = re.compile(
 
 @dataclass(frozen=True)
 class Tidying:
-    """docs/projects.md describes each step. They are taken in the order in which they stand here."""
+    """docs/reference/projects.md describes each step. They are taken in the order in which they stand here."""
 
     label: re.Pattern[str] | None = None
     remove: re.Pattern[str] | None = None

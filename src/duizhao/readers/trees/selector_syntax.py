@@ -1,6 +1,6 @@
 """Reading a field's column as a selector, such as `245$ab` or `subject/*/join(" -- ")`, and joining what it selects.
 
-The syntax is a small part of XPath, with MARC's `$` for subfields. docs/formats.md describes it.
+The syntax is a small part of XPath, with MARC's `$` for subfields. docs/reference/formats.md describes it.
 """
 
 from __future__ import annotations
