@@ -62,6 +62,9 @@ def paragraphs(text: str) -> list[str]:
 def described(group: click.Group) -> Iterator[click.Command | click.Option]:
     """All that has a help text."""
     for command in (group, *group.commands.values()):
+        if isinstance(command, click.Group) and command is not group:
+            yield from described(command)
+            continue
         yield command
         parameters = command.get_params(click.Context(command, **group.context_settings))  # --help among them
         yield from (parameter for parameter in parameters if isinstance(parameter, click.Option))
