@@ -16,17 +16,21 @@ from duizhao.errors import DuizhaoError
 from duizhao.messages import Message, verbatim
 from duizhao.rdf.iris import RDF
 
-NAME_CHARACTER = r"[\w\-·\u0300-\u036f\u2070-\u218f\u3001-\ud7ff]"
-STRING = r""" "{3}(?:\\.|[^\\])*?"{3}|'{3}(?:\\.|[^\\])*?'{3}|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*' """.strip()
+_NAME_CHARACTER = r"[\w\-·\u0300-\u036f\u2070-\u218f\u3001-\ud7ff]"
+_STRING = r""" "{3}(?:\\.|[^\\])*?"{3}|'{3}(?:\\.|[^\\])*?'{3}|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*' """.strip()
+_LOCAL = rf"(?:{_NAME_CHARACTER}|[%:]|\\.|\.+(?={_NAME_CHARACTER}|[%:\\]))*"
 _TOKEN = re.compile(
-    rf"""(?P<comment>\#[^\n\r]*)
-    |(?P<string>{STRING})
-    |(?P<iri><[^<>"{{}}|^`\s]*>)
-    |(?P<variable>[?$]\w+)
-    |(?P<name>(?:{NAME_CHARACTER}|\.(?={NAME_CHARACTER})){{0,64}}:
-        (?:{NAME_CHARACTER}|[%:]|\\.|\.(?={NAME_CHARACTER}))*)
-    |(?P<word>\w+)
-    |(?P<mark>\S)""",
+    rf"""\s+ | \#[^\n\r]*
+    |(?P<string>{_STRING})
+    |(?P<iri><(?:[A-Za-z][\w+.-]*:|(?![^>]*&&))[^<>"{{}}|^`\s]*>)  # in ?a<1&&?b>2 there is none
+    |(?P<variable>[?$][\w·\u0300-\u036f]+)
+    |(?P<blank>_:\w(?:{_NAME_CHARACTER}|\.(?={_NAME_CHARACTER}))*)
+    |(?P<number>[+-]?(?:\d+\.\d*[eE][+-]?\d+|\d*\.?\d+(?:[eE][+-]?\d+)?))
+    |(?P<name>(?:[^\W\d_](?:{_NAME_CHARACTER}|\.(?={_NAME_CHARACTER})){{0,64}})?:{_LOCAL})
+    |(?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
+    |(?P<word>[A-Za-z][A-Za-z0-9_]*)
+    |(?P<mark>\^\^|&&|\|\||[!<>]=|[-+*/=<>!^|?.,;(){{}}\[\]])
+    |(?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
 _UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
@@ -44,17 +48,22 @@ class QueryError(DuizhaoError):
 
 
 class Token(NamedTuple):
-    #: string, iri, variable, word or mark; or name, for a prefixed name whose prefix is undeclared.
+    #: One of the groups of `_TOKEN`. It is `name` only for a prefixed name whose prefix is undeclared.
     kind: str
     #: An IRI is expanded and resolved; a word is in capitals.
     text: str
     offset: int
 
 
+def lex(query: str) -> Iterator[re.Match[str]]:
+    """Cut a query into its tokens as they are written, without spaces and comments. `lastgroup` is each one's kind."""
+    return (match for match in _TOKEN.finditer(query) if match.lastgroup)
+
+
 def tokens(query: str, base: str, prefixes: Mapping[str, str] | None = None) -> Iterator[Token]:
     """The tokens after the prologue. Good for analysis and hints; `check` does not rest on it."""
     known = dict(prefixes or {})
-    found = (match for match in _TOKEN.finditer(query) if match.lastgroup != "comment")
+    found = lex(query)
     for match in found:
         kind, text = match.lastgroup or "", match[0]
         if kind == "word" and text.upper() == "PREFIX":
@@ -64,7 +73,7 @@ def tokens(query: str, base: str, prefixes: Mapping[str, str] | None = None) -> 
             base = _resolve(base, next(found, match)[0])
         elif kind == "iri":
             yield Token("iri", _resolve(base, text), match.start())
-        elif kind == "name" and (prefix := text.lstrip(".").partition(":")[0]) in known:
+        elif kind == "name" and (prefix := text.partition(":")[0]) in known:
             yield Token("iri", known[prefix] + text.partition(":")[2].replace("\\", ""), match.start())
         elif text == "a":
             yield Token("iri", f"{RDF}type", match.start())
@@ -97,9 +106,9 @@ def _known_fault(query: str, found: list[Token]) -> QueryError | None:
     if found and found[0].text in _UPDATES:
         return QueryError(Message("query.update"))
     for token in found:
-        if token.kind in ("word", "name") and token.text.upper().lstrip(".").startswith("SERVICE"):
+        if token.kind in ("word", "name") and token.text.upper().startswith("SERVICE"):
             return QueryError(Message("query.service"), 400, *position(query, token.offset))
-        if token.kind == "name" and not token.text.startswith("_:"):
+        if token.kind == "name":
             prefix, _, _ = token.text.partition(":")
             return QueryError(Message("query.undeclared", prefix=prefix), 400, *position(query, token.offset))
     return None

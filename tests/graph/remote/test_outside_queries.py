@@ -17,6 +17,7 @@ from duizhao.rdf.sparql import QueryError
 from duizhao.site.catalogue import viewing
 from duizhao.site.store import move
 
+pytestmark = pytest.mark.slow
 BASE = "https://twins.example.org/"
 FOREIGN = "https://elsewhere.example.org/graph"
 
@@ -28,7 +29,11 @@ def embedded(tmp_path_factory):
     for project in samples.PROJECTS:
         Site(site).load(project, samples.examples(project))
     odd = samples.costume("舊", {"數位化日期": "500 B.C."}, role='a "b" \\u0022 \\ 𠀀\n# c', spatial="宜蘭縣")
-    Site(site).load("lanyang", samples.write(site.parent / "odd.csv", [odd]))
+    alike = [
+        samples.costume("同樣開頭的長題名" * 6 + end, {"數位化日期": f"ca. 19{n}5"})
+        for n, end in enumerate("丙甲丁乙b")
+    ]
+    Site(site).load("lanyang", samples.write(site.parent / "odd.csv", [odd, *alike]))
     return site
 
 
@@ -61,8 +66,80 @@ def twins(request, embedded, tmp_path_factory):
         return Twins(embedded, tmp_path_factory.mktemp("moved") / "site", store)
 
 
+@pytest.fixture(params=["small", "large"])
+def size(request, monkeypatch):
+    """A large site is one whose statements are too many to fetch."""
+    if request.param == "large":
+        monkeypatch.setattr("duizhao.graph.remote.queries.FETCHED", 0)
+    return request.param
+
+
+DATED, TITLED, TIMED = "?r dcterms:date ?d", "?r dc:title ?t", "?r schema:duration ?u ; core:seconds ?n"
+LONG = "同樣開頭的長題名" * 6
+#: Ordinary queries that any site answers.
+ANSWERED = [
+    f"SELECT ?t {{ {TITLED} }} ORDER BY ?t",
+    f"SELECT ?r ?t {{ {TITLED} }} ORDER BY DESC(?t) ?r",
+    f"SELECT ?t {{ {TITLED} }} ORDER BY DESC(?t) LIMIT 12",
+    f"SELECT ?t {{ {TITLED} }} ORDER BY STRLEN(?t) ?t LIMIT 30 OFFSET 3",
+    f"SELECT (MIN(STR(?t)) AS ?a) (MAX(STR(?t)) AS ?z) {{ {TITLED} FILTER STRSTARTS(?t, '同樣') }}",
+    f"SELECT (COUNT(*) AS ?n) {{ {TITLED} FILTER (STR(?t) > '{LONG}乙') }}",
+    f"SELECT ?r {{ {DATED} FILTER (STR(?d) >= '1999') }}",
+    f"SELECT ?type (COUNT(?d) AS ?n) {{ {DATED} BIND (DATATYPE(?d) AS ?type) }} GROUP BY ?type",
+    "SELECT ?r { ?r core:earliestYear ?y FILTER (?y >= 1999 || ?y < 0) }",
+    "SELECT (MIN(?y) AS ?a) (MAX(?y) AS ?z) (SUM(?y) AS ?s) { ?r core:earliestYear ?y }",
+    "SELECT (SUM(?y) AS ?s) (AVG(?y) AS ?a) (MAX(?y) AS ?z) { ?r core:earliestYear ?y FILTER (?y > 9000) }",
+    "SELECT ?p (SUM(?n) AS ?s) { ?r core:project ?p ; core:seconds ?n } GROUP BY ?p HAVING (SUM(?n) > 60) ORDER BY ?p",
+    "SELECT (ROUND(AVG(?y) * 1000000) AS ?a) { ?r core:earliestYear ?y }",
+    "SELECT ?r (?n / 2.0 AS ?half) { ?r core:seconds ?n }",
+    "SELECT ?s (COUNT(DISTINCT ?r) AS ?n) { ?r dc:subject ?s } GROUP BY ?s ORDER BY DESC(?n) ?s",
+    "SELECT ?r ?name { ?r dcterms:creator/rdfs:label ?name }",
+    "SELECT ?name { ?a ^dcterms:creator ?r ; rdfs:label ?name FILTER NOT EXISTS { ?r dc:language [] } }",
+    f"SELECT ?r (UCASE(?t) AS ?u) (STRLEN(?t) AS ?n) (SUBSTR(?t, 2, 3) AS ?part) {{ {TITLED} }}",
+    f"SELECT ?r (STRBEFORE(?t, '朝') AS ?b) {{ {TITLED} FILTER (REGEX(?t, '朝|^[a-z]', 'i') && !STRENDS(?t, 'b')) }}",
+    "SELECT ?r (LANG(?t) AS ?l) { ?r dcterms:title ?t FILTER LANGMATCHES(LANG(?t), 'zh') }",
+    f"SELECT ?r (IF(BOUND(?l), 'yes', 'no') AS ?has) {{ {TITLED} OPTIONAL {{ ?r dc:language ?l }} }}",
+]
+#: Those that a large site in Virtuoso may refuse.
+DOUBTFUL = [
+    f"SELECT ?r {{ {DATED} FILTER (?d >= '1999-01-01'^^xsd:date) }}",
+    f"SELECT ?r {{ {DATED} FILTER (!(?d < '1999-01-01'^^xsd:date)) }}",
+    f"SELECT ?r {{ {DATED} FILTER (?d > 1999) }}",
+    f"SELECT ?r {{ {TITLED} FILTER EXISTS {{ {DATED} FILTER (?d > '2005'^^xsd:gYear) }} }}",
+    f"SELECT ?r (YEAR(?d) AS ?year) {{ {DATED} }}",
+    f"SELECT ?r ?d {{ {DATED} FILTER (DATATYPE(?d) = xsd:date) }} ORDER BY DESC(?d) ?r LIMIT 4",
+    f"SELECT ?r (STR(?u) AS ?text) {{ {TIMED} }}",
+    f"SELECT ?r {{ {TIMED} FILTER (?u > 'PT20M'^^xsd:duration) }}",
+    f"SELECT (MIN(?t) AS ?a) (MAX(?t) AS ?z) {{ {TITLED} FILTER STRSTARTS(?t, '同樣') }}",
+    f"SELECT (COUNT(*) AS ?n) {{ {TITLED} FILTER (?t > '{LONG}乙') }}",
+    f"SELECT ?r {{ {TITLED} }} ORDER BY ?t ?r",
+    f"SELECT ?r (?n / 60 AS ?minutes) {{ {TIMED} }}",
+    f"SELECT ?r (?n > 600 AS ?long) {{ {TIMED} }}",
+    f"SELECT ?r (?n * 1.23456789e0 AS ?x) {{ {TIMED} }}",
+    f"SELECT ?r (REPLACE(?t, '朝', '代') AS ?new) {{ {TITLED} }}",
+    f"SELECT ?r {{ {TITLED} FILTER (CONTAINS(?r, 'lanyang') || STRLEN(?t) = 3) }}",
+    f"SELECT ?r (IRI('x') AS ?x) {{ {TITLED} }}",
+    "SELECT ?r ?p { ?r (dcterms:isPartOf|core:project)+ ?p }",
+    "SELECT (COUNT(*) AS ?n) { ?r a core:Record ; dcterms:isPartOf* ?p }",
+    "SELECT (COUNT(*) AS ?n) { ?r a core:Record ; !dc:title ?o }",
+    "SELECT ?x { BIND (1 AS ?x) FILTER EXISTS { ?s <none> ?o } }",
+]
+
+
+@pytest.mark.parametrize("query", ANSWERED + DOUBTFUL)
+def test_both_stores_give_the_same_answer_or_an_error(twins, size, query):
+    try:
+        inside, outside = twins.lines(query)
+    except QueryError as error:
+        assert query in DOUBTFUL
+        assert size == "large"
+        assert error.status in (422, 502)
+    else:
+        assert outside == inside if "ORDER BY" in query else sorted(outside) == sorted(inside)
+
+
 @pytest.mark.parametrize("name", saved_queries(samples.ROOT / "nowhere"))
-def test_the_saved_questions(twins, name):
+def test_the_saved_questions(twins, size, name):
     inside, outside = twins.lines(saved_queries(twins.site)[name].text)
     assert sorted(outside) == sorted(inside)
 
@@ -103,7 +180,7 @@ def test_the_saved_questions(twins, name):
         f"SELECT ?o {{ VALUES ?g {{ <{FOREIGN}> <store> }} GRAPH ?g {{ ?s ?p ?o }} }}",
     ],
 )
-def test_other_queries(twins, query):
+def test_other_queries(twins, size, query):
     inside, outside = twins.lines(query)
     assert set(outside) == set(inside)
     assert len(outside) == len(inside) or not query.startswith("SELECT")

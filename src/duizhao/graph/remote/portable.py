@@ -20,6 +20,7 @@ from duizhao.rdf.sparql import QueryError
 #: Its ways from a query into its SQL and its server.
 EXTENSIONS = ("<bif:", "<sql:", "<http://www.openlinksw.com/")
 _STAND_IN = re.compile(r"~duizhao-((?:[0-9a-f]{2})+)~")
+_COMPUTING = {"FILTER", "AS", "GROUP", "HAVING", "ORDER"}
 _SHORT_YEAR = re.compile(r"^-(\d{1,3})(?!\d)")
 
 
@@ -31,6 +32,25 @@ def with_values_inside(body: list[str]) -> list[str]:
     start = body.index("{")
     pattern, (_, *modifiers) = cut_at("}", body[start + 1 :])
     return ["WHERE", "{", "{", *pattern, "}", *values, "}", *modifiers]
+
+
+def with_sums_of_nothing(tokens: list[str]) -> list[str]:
+    """Return the query with each SUM and AVG as 0 where it has no values. Virtuoso leaves it unbound.
+
+    The groups of a GROUP BY are never empty, and Virtuoso fails on some of them if they are written in this way.
+    """
+    if tokens.count("GROUP") == tokens.count("SELECT"):
+        return tokens
+    written: list[str] = []
+    rest = tokens
+    while rest:
+        token, *rest = rest
+        if token in ("SUM", "AVG"):
+            argument, (_, *rest) = cut_at(")", rest[1:])
+            written += ["COALESCE", "(", token, "(", *argument, ")", ",", "0", ")"]
+        else:
+            written.append(token)
+    return written
 
 
 def with_chinese_intact(tokens: list[str]) -> list[str]:
@@ -76,7 +96,7 @@ def _with_texts_as_stored(tokens: list[str]) -> list[str]:
     return written
 
 
-def mended(text: str, datatype: str) -> str:
+def as_standard(text: str, datatype: str) -> str:
     """Virtuoso gives a duration as seconds with a stray fraction, and the year -0500 as -500."""
     if datatype == f"{XSD}duration" and "P" not in text:
         return f"PT{int(float(text))}S"
@@ -97,6 +117,10 @@ class PortableQuery:
 
         tokens = self._without_dataset(respelt.tokens)
         self._guard(tokens)
+        #: The whole query, without its dataset.
+        self.text = spelt(tokens)
+        #: Whether it does more than match patterns, which is all that every store does alike.
+        self.computes = not _COMPUTING.isdisjoint(tokens) or any(map(_repeats, tokens, tokens[1:]))
         self.form, *rest = tokens
         if self.form not in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE"):
             raise not_portable()
@@ -106,6 +130,11 @@ class PortableQuery:
         self._body, limit = cut_at("LIMIT", with_values_inside(body))
         self._body += limit[2:]  # an OFFSET
         self._limit = int(limit[1]) if limit else None
+
+    def order_to_apply(self) -> list[str]:
+        """Return an ORDER BY clause that no LIMIT or OFFSET follows. Virtuoso then sorts long texts by their start."""
+        _, order = cut_at("ORDER", self._body)
+        return order if self.form == "SELECT" and self._limit is None and "OFFSET" not in order else []
 
     def _without_dataset(self, tokens: list[str]) -> list[str]:
         kept, rest = [], iter(tokens)
@@ -161,7 +190,12 @@ class PortableQuery:
         for position, (before, token) in enumerate(pairwise(tokens), 1):
             if before == "GRAPH" and is_iri(token) and token[1:-1] not in named:
                 tokens[position] = f"<{nowhere}>"
-        return f"BASE <{self.base}> {spelt(with_chinese_intact(tokens))}"
+        return f"BASE <{self.base}> {spelt(with_chinese_intact(with_sums_of_nothing(tokens)))}"
+
+
+def _repeats(token: str, following: str) -> bool:
+    """Whether these two tokens may be a property path with `+`, `*` or `?`."""
+    return following in ("+", "*", "?") and (is_iri(token) or token == ")")
 
 
 def _head_and_body(form: str, tokens: list[str]) -> tuple[list[str], list[str]]:

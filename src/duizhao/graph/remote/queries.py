@@ -1,7 +1,9 @@
 """Answering a query from an outside store just as from the embedded one.
 
-The store finds the solutions. An empty Oxigraph store then turns them into the result, so formats, the order of
-columns and the spelling of typed values are the same with every store.
+Stores match patterns alike, but compare, sort and compute differently. So where a query does those things and reads
+few statements, they are fetched, and Oxigraph answers it. Otherwise the store finds the solutions, unless the query is
+one that Virtuoso is known to answer wrongly, which is refused with its cure. An empty Oxigraph store then turns the
+solutions into the result, so formats, the order of columns and the spelling of typed values are always the same.
 """
 
 from __future__ import annotations
@@ -9,15 +11,17 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from typing import Any
 
 from pyoxigraph import NamedNode, QuerySolutions, Store
 
 from duizhao.graph.engine import Question, Result, too_large
 from duizhao.graph.remote import portable
+from duizhao.graph.remote.analysis import Analysis
 from duizhao.graph.remote.client import StoreError
 from duizhao.graph.remote.portable import PortableQuery
 from duizhao.graph.remote.store import CutShortError, Dataset, OutsideStore, OversizeError, Solution, mark_graph
-from duizhao.graph.remote.tokens import is_iri, quoted
+from duizhao.graph.remote.tokens import is_iri, quoted, spelt
 from duizhao.ledger.outbox import Standing
 from duizhao.messages import Message, verbatim
 from duizhao.rdf.sparql import QueryError
@@ -25,6 +29,9 @@ from duizhao.rdf.sparql import QueryError
 #: How many times larger than a result its JSON from the store may be.
 _WORDINESS = 5
 _DESCRIBED_AT_ONCE = 25
+_AGGREGATES = ("COUNT", "SUM", "AVG", "MIN", "MAX", "SAMPLE", "GROUP_CONCAT", "EXISTS")
+#: The most statements that are fetched to answer one query.
+FETCHED = 20_000
 
 Select = Callable[[str, int | None], list[Solution]]
 
@@ -42,16 +49,15 @@ class OutsideGraph:
 
         try:
             with closing(OutsideStore(self._standing.addresses, question.base)) as store:
-                final = self._ask(store, query, question, blank)
+                result = self._ask(store, query, question, blank)
                 self._check_mark(store)  # afterwards, in case the graphs were emptied meanwhile
         except OversizeError:
             raise too_large(question.max_bytes or 0) from None
         except StoreError as error:
             raise _for_the_public(error) from None
-        return Store().query(final)
+        return result
 
-    def _ask(self, store: OutsideStore, query: PortableQuery, question: Question, blank: Result) -> str:
-        """A query that needs no data to give the result."""
+    def _ask(self, store: OutsideStore, query: PortableQuery, question: Question, blank: Result) -> Result:
         nowhere = f"{mark_graph(question.base)}/nowhere"
         default, named = self._dataset(query, question)
         dataset = Dataset(default or [nowhere], [*named, nowhere])
@@ -62,19 +68,33 @@ class OutsideGraph:
                 text, dataset, at_most=at_most, max_bytes=max_bytes, seconds=None
             )  # the pool keeps time
 
-        limit = query.limit(None if question.max_rows is None else question.max_rows + 1)
-        solutions = select(query.select(limit, named, nowhere), limit)
+        if query.computes:
+            analysis = _analysis(query, question.base)
+            graphs = sorted({*default, *named})
+            if (copy := _copy(store, graphs, analysis.predicates() if analysis else None)) is not None:
+                default_graph: list[Any] = list(map(NamedNode, default))
+                named_graphs: list[Any] = list(map(NamedNode, named))
+                return copy.query(
+                    question.query, base_iri=question.base, prefixes=question.prefixes,
+                    default_graph=default_graph, named_graphs=named_graphs,
+                )  # fmt: skip
+            if not store.is_oxigraph and (fault := analysis.fault() if analysis else "unread"):
+                raise _refusal(fault)
 
+        limit = query.limit(None if question.max_rows is None else question.max_rows + 1)
         if isinstance(blank, QuerySolutions):
             names = [variable.value for variable in blank.variables]
+            order = "" if limit is not None or store.is_oxigraph else _order(query, names)
+            rows = _rows([query.variables[name] for name in names], select(query.select(limit, named, nowhere), limit))
             columns = " ".join(f"?{name}" for name in names)
-            rows = _rows([query.variables[name] for name in names], solutions)
-            return f"SELECT {columns or '*'} {{ VALUES ({columns}) {{ {rows} }} }}"
+            return Store().query(f"SELECT {columns or '*'} {{ VALUES ({columns}) {{ {rows} }} }} {order}")
+
+        solutions = select(query.select(limit, named, nowhere), limit)
         if query.form == "ASK":
-            return "ASK {}" if solutions else "ASK { FILTER (false) }"
+            return Store().query("ASK {}" if solutions else "ASK { FILTER (false) }")
         if query.form == "CONSTRUCT":
-            return _construct(query.head, solutions)
-        return _describe(query, solutions, select, max_bytes)
+            return Store().query(_construct(query.head, solutions))
+        return Store().query(_describe(query, solutions, select, max_bytes))
 
     def _dataset(self, query: PortableQuery, question: Question) -> Dataset:
         """What the request or the query asks for, of the site's own graphs."""
@@ -89,6 +109,49 @@ class OutsideGraph:
         mark, standing = store.mark(), self._standing
         if not (mark and mark.whole and mark.lineage == standing.lineage and mark.number >= standing.confirmed):
             raise QueryError(Message("query.store-out-of-step"), 503)
+
+
+def _analysis(query: PortableQuery, base: str) -> Analysis | None:
+    try:
+        return Analysis(query.text, base)
+    except ValueError:
+        return None
+
+
+def _copy(store: OutsideStore, graphs: list[str], predicates: set[str] | None) -> Store | None:
+    """Fetch the statements that have these predicates, or with None all of them. Returns None if they are too many."""
+    copy = Store()
+    for graph in graphs:
+        copy.add_graph(NamedNode(graph))
+    if not graphs or predicates == set():
+        return copy
+
+    chosen = "" if predicates is None else f"VALUES ?p {{ {' '.join(f'<{iri}>' for iri in sorted(predicates))} }}"
+    statements = f"SELECT ?s ?p ?o ?g {{ {chosen} GRAPH ?g {{ ?s ?p ?o }} }}"
+    dataset = Dataset(graphs, graphs)
+    (counted,) = store.select(f"SELECT (COUNT(*) AS ?n) {{ {statements} LIMIT {FETCHED + 1} }}", dataset)
+    if int(counted["n"]["value"]) > FETCHED:
+        return None
+    try:
+        found = store.select(statements, dataset)
+    except CutShortError:
+        return None
+    rows = _rows(["?s", "?p", "?o", "?g"], found)
+    copy.update(f"INSERT {{ GRAPH ?g {{ ?s ?p ?o }} }} WHERE {{ VALUES (?s ?p ?o ?g) {{ {rows} }} }}")
+    return copy
+
+
+def _order(query: PortableQuery, selected: list[str]) -> str:
+    """Return the query's own ORDER BY clause, to be applied to the store's solutions once more."""
+    names = {query.variables[name]: f"?{name}" for name in selected}
+    order = query.order_to_apply()
+    if any((token.startswith("?") and token not in names) or token in _AGGREGATES for token in order):
+        raise _refusal("order")
+    return spelt(names.get(token, token) for token in order)
+
+
+def _refusal(fault: str) -> QueryError:
+    return QueryError(Message("store.would-be-wrong", most=FETCHED, cure=Message(f"store.cure-{fault}")), 422)
 
 
 def _for_the_public(error: StoreError) -> QueryError:
@@ -142,7 +205,7 @@ def _term(term: dict[str, str] | None) -> str:
     if language := term.get("xml:lang"):
         return f"{quoted(term['value'])}@{language}" if re.fullmatch(r"[\w-]+", language) else "UNDEF"
     if datatype := term.get("datatype"):
-        return f"{quoted(portable.mended(term['value'], datatype))}^^{_iri(datatype)}"
+        return f"{quoted(portable.as_standard(term['value'], datatype))}^^{_iri(datatype)}"
     return quoted(portable.with_separators(term["value"]))
 
 

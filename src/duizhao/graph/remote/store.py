@@ -70,6 +70,8 @@ class OutsideStore:
 
     def __init__(self, addresses: Mapping[str, str], base: str) -> None:
         self.addresses, self._marks = addresses, mark_graph(base)
+        #: Whether the store has said, in an answer, that it is the engine that the embedded graph uses.
+        self.is_oxigraph = False
         self._client = Client("DUIZHAO_STORE", _SECONDS)
 
     def close(self) -> None:
@@ -148,6 +150,7 @@ class OutsideStore:
         with self._client.answer(
             "POST", url, data=form, timeout=patience(seconds), headers={"Accept": "application/sparql-results+json"}
         ) as answer:
+            self.is_oxigraph = answer.headers.get("Server", "").startswith("Oxigraph")
             if _is_partial(answer, at_most):
                 raise CutShortError(url, Message("store.cut-short"))
             for block in answer.iter_bytes():

@@ -13,23 +13,8 @@ from pyoxigraph import RdfFormat, parse
 
 from duizhao.messages import Message
 from duizhao.rdf.iris import RDF, XSD
-from duizhao.rdf.sparql import NAME_CHARACTER, STRING, QueryError
+from duizhao.rdf.sparql import QueryError, lex
 
-_LOCAL = rf"(?:{NAME_CHARACTER}|[%:]|\\.|\.+(?={NAME_CHARACTER}|[%:\\]))*"
-_TOKEN = re.compile(
-    rf"""\s+ | \#[^\n\r]*
-    |(?P<string>{STRING})
-    |(?P<iri><(?:[A-Za-z][\w+.-]*:|(?![^>]*&&))[^<>"{{}}|^`\s]*>)  # in ?a<1&&?b>2 there is none
-    |(?P<variable>[?$][\w·\u0300-\u036f]+)
-    |(?P<blank>_:\w(?:{NAME_CHARACTER}|\.(?={NAME_CHARACTER}))*)
-    |(?P<number>[+-]?(?:\d+\.\d*[eE][+-]?\d+|\d*\.?\d+(?:[eE][+-]?\d+)?))
-    |(?P<name>(?:[^\W\d_](?:{NAME_CHARACTER}|\.(?={NAME_CHARACTER})){{0,64}})?:{_LOCAL})
-    |(?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
-    |(?P<word>[A-Za-z][A-Za-z0-9_]*)
-    |(?P<mark>\^\^|&&|\|\||[!<>]=|[-+*/=<>!^|?.,;(){{}}\[\]])
-    |(?P<other>.)""",
-    re.VERBOSE | re.DOTALL,
-)
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
 
 
@@ -73,7 +58,7 @@ class Respelt:
         self.variables: dict[str, str] = {}
         self._blanks: dict[str, str] = {}
 
-        found = (match for match in _TOKEN.finditer(query) if match.lastgroup)
+        found = lex(query)
         for match in found:
             self._take(match, found)
 
