@@ -1,55 +1,48 @@
 """The manual's commands and code run, and it leaves nothing out."""
 
 import re
-import shlex
 import shutil
 
 import click
 import pytest
-from support.samples import ROOT, put
-from support.servers import DUIZHAO, fetch, serving
+from support.manual import PAGES, Reader, has_examples
+from support.samples import ROOT
 
 from duizhao.cli import cli as commands
 
-DOCS = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]}
+WITH_EXAMPLES = [path.relative_to(ROOT).as_posix() for path, text in PAGES.items() if has_examples(text)]
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
+def follow(tmp_path, monkeypatch, cli, browse):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("DUIZHAO_SITE")
-    shutil.copy(ROOT / "docs" / "curators" / "lanterns.csv", tmp_path)
-    return tmp_path
+    for table in ROOT.glob("docs/**/*.csv"):
+        shutil.copy(table, tmp_path)
+    return Reader(cli, browse).follow
 
 
-def test_the_tutorial(cli, folder):
-    steps = re.findall(
-        r"Save this as `(\S+)`:\s+```\w+\n([^`]+)|^\$ duizhao (.*)\n([^$`]*)",
-        DOCS[ROOT / "docs/curators/tutorial.md"],
-        re.M,
-    )
-    assert steps.pop()[2] == "serve"
-    for name, text, command, shown in steps:
-        if name:
-            put(folder / name, text)
-            continue
-        result = cli(*shlex.split(command))
-        assert [line for line in shown.splitlines() if line not in result.err + result.out] == [], result
-    with serving([*DUIZHAO, "serve"]) as server:
-        harvest = fetch(f"{server.url}oai?verb=ListRecords&metadataPrefix=oai_rdf").body.decode()
-    assert (harvest.count("<record>"), "尺寸未量測" in harvest, "A-3" in harvest) == (3, True, False)
+@pytest.mark.parametrize("page", WITH_EXAMPLES)
+def test_the_examples_of_a_page_do_what_it_says(follow, page):
+    follow(PAGES[ROOT / page])
 
 
-def test_the_python_example(folder):
-    (code,) = re.findall(r"```python\n([^`]+)", DOCS[ROOT / "docs/reference/commands.md"])
-    names = {}
-    exec(code, names)
-    assert names["app"].test_client().get("/doc/lanterns/001.ttl").status_code == 200
+def test_an_example_that_shows_other_output_fails(follow):
+    with pytest.raises(AssertionError, match="did not print"):
+        follow("Try this:\n\n```console\n$ duizhao --version\nduizhao, version 0.0\n```\n")
+
+
+def test_the_tutorial_ends_with_its_records_published(follow, browse):
+    follow(PAGES[ROOT / "docs/curators/tutorial.md"])
+    harvest = browse().get("/oai?verb=ListRecords&metadataPrefix=oai_rdf").text
+    assert harvest.count("<record>") == 3
+    assert "尺寸未量測" in harvest
+    assert "A-3" not in harvest
 
 
 @pytest.mark.parametrize("name", commands.commands)
 def test_every_command_and_option_is_documented(name):
-    text = "".join(DOCS.values())
+    text = "".join(PAGES.values())
     flags = [
         flag for option in commands.commands[name].params if isinstance(option, click.Option) for flag in option.opts
     ]
@@ -57,8 +50,8 @@ def test_every_command_and_option_is_documented(name):
 
 
 def test_links_lead_somewhere():
-    for path, text in DOCS.items():
+    for path, text in PAGES.items():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", text):
             found = (path.parent / target).resolve()
             assert found.exists(), (path, target)
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in DOCS[found].lower(), (path, anchor)
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in PAGES[found].lower(), (path, anchor)
