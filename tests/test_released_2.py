@@ -65,6 +65,7 @@ def test_an_upgrade_hides_nothing_and_shows_nothing(released, browse):
 
 
 def test_the_files_that_were_published_ask_nothing_when_they_come_again(cli, browse):
+    cli("rebuild")  # or the first load would also count the rejected row that the release stored
     assert cli("load", "papers", "sources/papers.xml").status == 0
     assert cli("load", "objects", "sources/objects-1.csv", "sources/makers.csv").status == 0
     assert observe.harvest(browse())[f"{OBJECTS}004"]["dc"] == THEN["harvest"][f"{OBJECTS}004"]["dc"]

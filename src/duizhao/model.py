@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -90,6 +92,14 @@ class Record(NamedTuple):
         return self.cells.decode("utf-8", "surrogatepass").split("\0")[:-1]
 
 
+_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
+
+
+def folded_key(key: str) -> str:
+    """Return what is left of a key once retyping may have changed its case, its width and its leading zeros."""
+    return _LEADING_ZEROS.sub("", unicodedata.normalize("NFKC", key).casefold())
+
+
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
 
 
@@ -126,6 +136,8 @@ class Finding:
     path: str = ""
     shape: str = ""
     component: str = ""
+    #: The question that a curator must answer before the row, or one of its fields, can be public.
+    question: str = ""
 
     def as_message(self) -> Message:
         """The message after its place and columns."""
@@ -172,7 +184,7 @@ def unpack_findings(packed: str, place: Location) -> list[Finding]:
 
 
 class Progress:
-    """Reports nothing. The command line overrides these."""
+    """Follows an operation. This one shows nothing and asks nobody, so override the methods that you need."""
 
     def start(self, stage: Message, total: int | None = None) -> None:
         """A new stage begins, with this many steps if that is known."""
@@ -189,3 +201,7 @@ class Progress:
     def confirm(self, question: Message, unattended: bool) -> bool:
         """Whether to go on with what the last notes described. `unattended` is the answer if nobody can be asked."""
         return unattended
+
+    def waiting(self) -> bool:
+        """Say whether to go on waiting for another writer to finish. It is called a few times a second until then."""
+        return False

@@ -25,4 +25,4 @@ class SiteFolder:
         self._workers, self._progress = workers or Workers(), progress or Progress()
 
     def _run(self, dry_run: bool, yes: bool = False) -> Run:
-        return Run(self.path, self._workers, self._progress, dry_run, yes)
+        return Run(self.path, self._workers, self._progress, dry_run, yes, self.user)

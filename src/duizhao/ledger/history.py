@@ -10,13 +10,15 @@ from typing import Literal, NamedTuple
 
 from duizhao.ledger import sources
 from duizhao.ledger.sources import COLUMNS, StoredRow
+from duizhao.messages import Message, pack, unpack, verbatim
 from duizhao.model import to_json
 
 SCHEMA = """
--- `files` and `counts` are JSON. `rules` holds the project's files as they were before, if the event changed them.
+-- `files`, `counts` and `withdrawals` are JSON. `rules` holds the project's earlier files, if the event changed them.
 CREATE TABLE events (
     id INTEGER PRIMARY KEY AUTOINCREMENT, stamp INTEGER NOT NULL, action TEXT NOT NULL, project TEXT NOT NULL,
-    files TEXT NOT NULL, counts TEXT NOT NULL, standing TEXT NOT NULL, rules BLOB
+    files TEXT NOT NULL, counts TEXT NOT NULL, standing TEXT NOT NULL, rules BLOB,
+    user TEXT NOT NULL DEFAULT '', withdrawals TEXT NOT NULL DEFAULT '[]'
 );
 
 -- The keys whose rows a load changed, and the rows that they had before. Only while it can be undone.
@@ -31,11 +33,21 @@ CREATE INDEX undo_rows_by_key ON undo_rows (event, key);
 #: before it only while all of them together keep fewer than this many rows.
 MOST_EVENTS, MOST_UNDOABLE, MOST_ROWS = 500, 10, 50_000
 
-Action = Literal["load", "delete", "rebuild", "undo"]
+Action = Literal["load", "delete", "rebuild", "undo", "answer", "hold", "lift", "remove"]
 Standing = Literal["undoable", "undone", "final"]
 
 
+class Withdrawal(NamedTuple):
+    """Public records that went for one reason. `keys` has the first thousand of them."""
+
+    reason: Message
+    count: int  # type: ignore[assignment]
+    keys: list[str]
+
+
 class Event(NamedTuple):
+    """One thing that was done to a project, at the Unix time `stamp`. `user` is empty if nobody had signed in."""
+
     id: int
     stamp: int
     action: Action
@@ -43,19 +55,27 @@ class Event(NamedTuple):
     files: list[str]
     counts: dict[str, int]
     standing: Standing
+    user: str
+    withdrawals: list[Withdrawal]
 
 
 def events(db: sqlite3.Connection, project: str | None = None) -> list[Event]:
-    """The newest first."""
+    """Return the events of one project, or of all, with the newest first."""
     found = db.execute(
-        "SELECT id, stamp, action, project, files, counts, standing FROM events "
+        "SELECT id, stamp, action, project, files, counts, standing, user, withdrawals FROM events "
         "WHERE project = coalesce(?, project) ORDER BY id DESC",
         [project],
     )
     return [
-        Event(number, stamp, action, name, json.loads(files), json.loads(counts), standing)
-        for number, stamp, action, name, files, counts, standing in found
+        Event(
+            number, stamp, action, name, json.loads(files), json.loads(counts), standing, user, _unpacked(withdrawals)
+        )
+        for number, stamp, action, name, files, counts, standing, user, withdrawals in found
     ]
+
+
+def _unpacked(withdrawals: str) -> list[Withdrawal]:
+    return [Withdrawal(verbatim(unpack(reason)), count, keys) for reason, count, keys in json.loads(withdrawals)]
 
 
 def last_id(db: sqlite3.Connection) -> int:
@@ -63,23 +83,31 @@ def last_id(db: sqlite3.Connection) -> int:
     return int(number or 0)
 
 
-def begin(db: sqlite3.Connection, stamp: int, action: Action, project: str, files: list[str]) -> int:
+def begin(db: sqlite3.Connection, stamp: int, action: Action, project: str, files: list[str], user: str) -> int:
     cursor = db.execute(
-        "INSERT INTO events (stamp, action, project, files, counts, standing) "
-        "VALUES (:stamp, :action, :project, :files, '{}', 'final')",
-        {"stamp": stamp, "action": action, "project": project, "files": json.dumps(files)},
+        "INSERT INTO events (stamp, action, project, files, counts, standing, user) "
+        "VALUES (:stamp, :action, :project, :files, '{}', 'final', :user)",
+        {"stamp": stamp, "action": action, "project": project, "files": json.dumps(files), "user": user},
     )
     return cursor.lastrowid or 0
 
 
-def finish(db: sqlite3.Connection, event: int, counts: dict[str, int], rules_before: str = "") -> None:
+def finish(
+    db: sqlite3.Connection,
+    event: int,
+    counts: dict[str, int],
+    withdrawals: Iterable[Withdrawal] = (),
+    rules_before: str = "",
+) -> None:
     """Record the outcome. The event can be undone if it saved any rows or rules."""
     saved = rules_before or db.execute("SELECT 1 FROM undo_keys WHERE event = ?", [event]).fetchone()
     db.execute(
-        "UPDATE events SET counts = :counts, standing = :standing, rules = :rules WHERE id = :id",
+        "UPDATE events SET counts = :counts, withdrawals = :withdrawals, standing = :standing, rules = :rules "
+        "WHERE id = :id",
         {
             "id": event,
             "counts": to_json(counts),
+            "withdrawals": to_json([(pack(reason), count, keys) for reason, count, keys in withdrawals]),
             "standing": "undoable" if saved else "final",
             "rules": zlib.compress(rules_before.encode()) if rules_before else None,
         },

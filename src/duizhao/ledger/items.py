@@ -16,10 +16,10 @@ from duizhao.model import ELEMENTS, DublinCore
 
 SCHEMA = """
 -- An item never loses its row: `id` orders harvests, and a row that is not `live` is a tombstone.
--- `elements` has a bit for each DC element present.
+-- `elements` has a bit for each DC element present. `since` is the commit at which it last became live.
 CREATE TABLE items (
     id INTEGER PRIMARY KEY, project TEXT NOT NULL, key TEXT NOT NULL, commit_id INTEGER NOT NULL,
-    live INTEGER NOT NULL, digest BLOB, elements INTEGER, triples INTEGER,
+    live INTEGER NOT NULL, digest BLOB, elements INTEGER, triples INTEGER, since INTEGER NOT NULL DEFAULT 0,
     UNIQUE (project, key)
 );
 CREATE INDEX items_by_project ON items (project);
@@ -187,6 +187,7 @@ class ItemState(NamedTuple):
     id: int
     live: int
     digest: bytes | None
+    since: int
 
 
 class Version(NamedTuple):
@@ -201,7 +202,8 @@ class Version(NamedTuple):
 
 
 def status(db: sqlite3.Connection, project: str, key: str) -> ItemState | None:
-    row = db.execute("SELECT id, live, digest FROM items WHERE project = ? AND key = ?", (project, key)).fetchone()
+    query = "SELECT id, live, digest, since FROM items WHERE project = ? AND key = ?"
+    row = db.execute(query, (project, key)).fetchone()
     return ItemState._make(row) if row else None
 
 
@@ -219,13 +221,13 @@ def changed(db: sqlite3.Connection, commit: int) -> Iterator[Item]:
     return select(db, f"{_UNSTAMPED} WHERE commit_id = ? ORDER BY project, items.id", [commit])
 
 
-def put(db: sqlite3.Connection, number: int, project: str, key: str, commit: int, new: Version) -> None:
+def put(db: sqlite3.Connection, number: int, project: str, key: str, commit: int, since: int, new: Version) -> None:
     # Not INSERT OR REPLACE: it opens a savepoint, at which the text index writes out all it has gathered.
-    row = new._asdict() | {"id": number, "project": project, "key": key, "commit": commit}
+    row = new._asdict() | {"id": number, "project": project, "key": key, "commit": commit, "since": since}
     db.execute("DELETE FROM items WHERE id = :id", row)
     db.execute(
-        "INSERT INTO items (id, project, key, commit_id, live, digest, elements, triples) "
-        "VALUES (:id, :project, :key, :commit, 1, :digest, :elements, :triples)",
+        "INSERT INTO items (id, project, key, commit_id, live, digest, elements, triples, since) "
+        "VALUES (:id, :project, :key, :commit, 1, :digest, :elements, :triples, :since)",
         row,
     )
     db.execute("INSERT INTO documents (id, dictionary, packed) VALUES (:id, :dictionary, :packed)", row)

@@ -5,6 +5,7 @@ from types import ModuleType
 
 from duizhao.ledger import (
     history,
+    holds,
     items,
     joins,
     media,
@@ -13,6 +14,7 @@ from duizhao.ledger import (
     outbox,
     packing,
     projects,
+    recordings,
     sources,
     spellings,
     state,
@@ -20,8 +22,11 @@ from duizhao.ledger import (
 from duizhao.ledger.search import indexing
 
 #: Kept in SQLite's user_version. A change to any table raises it, and comes with a step in migrations/.
-FORMAT = 2
-MODULES = (state, projects, sources, joins, notices, history, items, packing, names, spellings, indexing, media, outbox)
+FORMAT = 3
+MODULES = (
+    state, projects, sources, joins, notices, holds, history, items, packing, names, spellings, indexing, media,
+    recordings, outbox,
+)  # fmt: skip
 
 
 def create(db: sqlite3.Connection, *modules: ModuleType) -> None:

@@ -10,11 +10,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from duizhao.ledger import items, projects, schema, state
-from duizhao.ledger.migrations import format_2
+from duizhao.ledger.migrations import format_2, format_3
 from duizhao.ledger.search import indexing
 
 #: A format → the step that makes it from the one before.
-STEPS: dict[int, Callable[[sqlite3.Connection], None]] = {2: format_2.migrate}
+STEPS: dict[int, Callable[[sqlite3.Connection], None]] = {2: format_2.migrate, 3: format_3.migrate}
 
 
 def migrate(db: sqlite3.Connection) -> None:

@@ -3,10 +3,9 @@
 import sqlite3
 import zlib
 
-from duizhao.ledger import names, notices, packing, projects, schema, sources, state
+from duizhao.ledger import history, items, joins, media, outbox, packing, projects, schema, sources, spellings, state
 from duizhao.ledger.packing import Documents
 
-_UNCHANGED = (state, projects, notices, names)
 _REWRITTEN = ("sources", "items", "documents")
 
 
@@ -15,7 +14,7 @@ def migrate(db: sqlite3.Connection) -> None:
         db.execute(f"DROP {dropped}")
     for table in _REWRITTEN:
         db.execute(f"ALTER TABLE {table} RENAME TO old_{table}")
-    schema.create(db, *(module for module in schema.MODULES if module not in _UNCHANGED))
+    schema.create(db, sources, joins, history, items, packing, spellings, media, outbox)
 
     _copy_sources(db)
     _copy_items(db)

@@ -38,6 +38,8 @@ class Delivery:
     before_commit: Callable[[Writer], None] | None = None
     #: Folders and zips of the photos that the rows name. With no files, the stored rows are matched with them.
     media: Sequence[Path] = ()
+    #: What the history calls it.
+    action: history.Action = "load"
 
 
 def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
@@ -47,7 +49,7 @@ def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
     with storage_errors(site), ExitStack() as stack:
         writer = None
         if Settings.exists(site):
-            stack.enter_context(locked(site))
+            stack.enter_context(locked(site, progress=run.progress))
             writer = stack.enter_context(writing(site, run.progress))
 
         project = delivery.rules or Project.find(name, site, Settings.of(site).base_url)
@@ -56,7 +58,7 @@ def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
 
         if writer is None:  # only now, so that a mistyped command leaves no site behind
             site = Path(stack.enter_context(tempfile.TemporaryDirectory())) if run.dry_run else site
-            stack.enter_context(locked(site))
+            stack.enter_context(locked(site, progress=run.progress))
             writer = stack.enter_context(writing(site, run.progress))
 
         settings_changed = writer.adopt_site_files()
@@ -77,7 +79,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     files = list(map(shown_name, delivery.files))
     stored, stale = projects.find(writer.db, project.name), writer.is_stale(project)
     update = Update(writer, project, run.workers, run.dry_run)
-    update.event = writer.begin_event("load", project.name, files)
+    update.event = writer.begin_event(delivery.action, project.name, files, run.user)
     had_rows = bool(update.sources.last_id())
     with_stored_rows = stale or bool(delivery.media and not files)
 
@@ -103,7 +105,9 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
         if not run.dry_run:
             guard(run, update)  # before the long part, if it is plain already
 
-    with photos.arriving(writer.db, project, delivery.media, run.workers.jobs, run.progress) as pictures:
+    with photos.arriving(
+        writer.db, project, delivery.media, run.workers.jobs, run.progress, None if run.dry_run else writer.site
+    ) as pictures:
         update.evaluate(intake, rules_changed=stale, photos=pictures)
     update.forget_superseded(unmended)
     if stale and had_rows and not replace:
@@ -111,7 +115,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     review(run, update)
 
     rules_before = stored.files if stored and update.edit.is_edit else ""
-    history.finish(writer.db, update.event, update.result.counts(), rules_before)
+    history.finish(writer.db, update.event, update.result.counts(), (), rules_before)
     return update.result
 
 

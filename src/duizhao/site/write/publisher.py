@@ -41,7 +41,8 @@ class Publisher:
         number = before.id if before else self._last_id
 
         self.index.add(number, new.index_entry)
-        items.put(self.db, number, project, key, self.commit, new.version)
+        since = before.since if before and before.live else self.commit
+        items.put(self.db, number, project, key, self.commit, since, new.version)
         self._uses.update(new.names)
         if len(self._uses) > _COUNTED_NAMES:
             self.count_names()

@@ -29,6 +29,8 @@ class Run:
     dry_run: bool = False
     #: Go ahead without asking, even if more than half of a project would go or hidden data would become public.
     yes: bool = False
+    #: The name that the history gives to whoever asked.
+    user: str = ""
 
 
 def new_intake(writer: Writer | None, project: Project) -> Intake:

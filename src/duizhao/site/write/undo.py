@@ -54,7 +54,9 @@ def undo(run: Run, name: str | None = None) -> Undone:
         _review(run, undone)
 
         history.close(writer.db, event.id, "undone")
-        history.finish(writer.db, writer.begin_event("undo", event.project, event.files), undone.result.counts())
+        history.finish(
+            writer.db, writer.begin_event("undo", event.project, event.files, run.user), undone.result.counts()
+        )
         if not run.dry_run:
             writer.commit()
         return undone

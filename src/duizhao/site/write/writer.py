@@ -6,7 +6,7 @@ import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -31,21 +31,30 @@ from duizhao.site.write.publisher import Publisher
 
 
 @contextmanager
-def locked(site: Path, base_url: str = DEFAULT_BASE) -> Iterator[None]:
-    """Be the site's only writer, creating the site if need be, in a format that this release can write."""
+def locked(site: Path, base_url: str = DEFAULT_BASE, progress: Progress | None = None) -> Iterator[None]:
+    """Be the site's only writer, creating the site if need be, in a format that this release can write.
+
+    If there is another writer, `progress` says whether to wait for it.
+    """
     with storage_errors(site):
         site.mkdir(parents=True, exist_ok=True)
-        try:
-            lock = FileLock(site / "writer.lock", blocking=False).acquire()
-        except Timeout:
-            raise DuizhaoError(Message("site.busy", site=site)) from None
-
-        with lock:
+        with _take_turn(site, progress or Progress()):
             if not Settings.exists(site):
                 settings.write(site, settings.template(base_url))
             connection.create(site)
             connection.connect(site).close()
             yield
+
+
+def _take_turn(site: Path, progress: Progress) -> AbstractContextManager[object]:
+    lock, patience = FileLock(site / "writer.lock"), 0.0
+    while True:
+        try:
+            return lock.acquire(patience)
+        except Timeout:
+            if not progress.waiting():
+                raise DuizhaoError(Message("site.busy", site=site)) from None
+            patience = 0.2
 
 
 @contextmanager
@@ -57,6 +66,7 @@ def writing(site: Path, progress: Progress) -> Iterator[Writer]:
             yield Writer(site, db, progress)
     finally:
         graph.tidy(site)
+        photos.tidy(site)
 
 
 @contextmanager
@@ -64,7 +74,7 @@ def existing(site: Path, progress: Progress) -> Iterator[Writer]:
     """The writer of a site that must be there already: `locked` alone would create one."""
     with storage_errors(site):
         connection.connect(site).close()
-    with locked(site), writing(site, progress) as writer:
+    with locked(site, progress=progress), writing(site, progress) as writer:
         yield writer
 
 
@@ -149,8 +159,8 @@ class Writer:
         if graph.will_compact(self.db, records) and not items.last_id(self.db):
             self.publisher.index.stale = True
 
-    def begin_event(self, action: history.Action, project: str, files: list[str]) -> int:
-        return history.begin(self.db, self._now(), action, project, files)
+    def begin_event(self, action: history.Action, project: str, files: list[str], user: str = "") -> int:
+        return history.begin(self.db, self._now(), action, project, files, user)
 
     def commit(self, compact: bool = False) -> None:
         self.commit_alone(compact)
