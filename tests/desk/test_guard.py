@@ -18,7 +18,7 @@ PHONE = ROWS[0][5]
 
 def routes(curator, method):
     rules = [rule.rule for rule in curator.app.url_map.iter_rules() if method in rule.methods]
-    return [rule.replace("<name>", "lanterns").replace("<path:filename>", "desk.css") for rule in rules]
+    return [re.sub("<.*?>", "desk.css", rule.replace("<name>", "lanterns")) for rule in rules]
 
 
 def secret_of(curator):
@@ -66,7 +66,8 @@ def test_no_form_is_taken_without_its_secret(returning):
         assert {returning.client.post(returning.root + path, data=data).status_code for path in paths} == {403}
 
 
-def test_an_empty_form_is_never_a_crash(returning):
+def test_an_empty_form_is_never_a_crash(returning, monkeypatch):
+    monkeypatch.setattr(server, "quit_soon", lambda: None)
     data = {"secret": secret_of(returning)}
     for path in routes(returning, "POST"):
         assert returning.client.post(returning.root + path, data=data).status_code < 500, path
@@ -78,7 +79,8 @@ def test_the_browsers_ticket_works_once(curator):
     assert curator.client.get(f"/{ticket}").status_code == 403
 
 
-def test_the_command_listens_on_loopback_and_gives_the_browser_no_token(cli, monkeypatch):
+def test_the_command_listens_on_loopback_and_gives_the_browser_no_token(cli, monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
     opened, seen = queue.Queue(), {}
 
     def run(app, listener):
@@ -87,11 +89,9 @@ def test_the_command_listens_on_loopback_and_gives_the_browser_no_token(cli, mon
     monkeypatch.setattr(webbrowser, "open", opened.put)
     monkeypatch.setattr(server, "run", run)
     printed = cli("desk").err
-    assert (seen["host"], seen["token"] in printed, seen["token"] in opened.get(timeout=60)) == (
-        "127.0.0.1",
-        True,
-        False,
-    )
+    assert seen["host"] == "127.0.0.1"
+    assert seen["token"] in printed
+    assert seen["token"] not in opened.get(timeout=60)
 
 
 @pytest.mark.parametrize("path", ["/", "/nowhere", "/static/desk.js"])
@@ -107,7 +107,9 @@ def test_nothing_is_cached_framed_or_shared(curator, path):
 def test_an_upload_over_the_limit_is_explained_and_not_kept(curator, site):
     curator.app.config["MAX_CONTENT_LENGTH"] = 2000
     curator.open().drop("把清冊拖到這裡", {"big.csv": csv(ROWS * 50)})
-    assert (curator.status, "上限" in curator.text, site.exists()) == (413, True, False)
+    assert curator.status == 413
+    assert "上限" in curator.text
+    assert not site.exists()
 
 
 @pytest.mark.parametrize(

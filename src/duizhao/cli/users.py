@@ -55,7 +55,7 @@ def _list(as_json: bool, site: Path) -> None:
         say(json.dumps([_public_facts(user) for user in everyone], ensure_ascii=False, indent=2))
     elif everyone:
         headings = [Message(f"accounts.{heading}") for heading in ("user", "role", "projects", "signing-in")]
-        table(headings, ([user.name, _role(user), " ".join(user.projects), _state(user)] for user in everyone))
+        table(headings, ([user.name, user.role, " ".join(user.projects), user.standing] for user in everyone))
     else:
         say(Message("accounts.none"), err=True)
 
@@ -94,17 +94,6 @@ def _public_facts(user: Account) -> dict[str, object]:
         "has_password": bool(user.password_hash),
         "link_expires": user.link_expires if user.has_open_link else None,
     }
-
-
-def _role(user: Account) -> Message:
-    role = "administrator" if user.admin else "starter" if user.may_start else "curator"
-    return Message(f"accounts.{role}")
-
-
-def _state(user: Account) -> Message:
-    if user.has_open_link:
-        return Message("accounts.link-open", time=_local(user.link_expires))
-    return Message("accounts.has-password") if user.password_hash else Message("accounts.link-expired")
 
 
 def _local(stamp: int) -> str:

@@ -13,7 +13,7 @@ from flask import Flask
 
 from duizhao.desk import pages, rendering
 from duizhao.desk.context import Desk
-from duizhao.desk.security import Guard
+from duizhao.desk.security import LocalGuard
 from duizhao.desk.uploads import LIMIT_MB
 
 __all__ = ["create_app", "create_desk"]
@@ -22,7 +22,7 @@ __all__ = ["create_app", "create_desk"]
 def create_desk(site: Path, language: str | None = None) -> Flask:
     """Create the local desk of a site, which need not exist yet. With no `language`, it speaks the browser's."""
     app = create_app(Desk(site, language))
-    app.extensions["guard"] = app.wsgi_app = Guard(app.wsgi_app)  # type: ignore[method-assign]
+    app.extensions["guard"] = app.wsgi_app = LocalGuard(app.wsgi_app)  # type: ignore[method-assign]
     return app
 
 

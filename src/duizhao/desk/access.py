@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import TypeVar
 
 from flask import current_app
 
 from duizhao.desk.context import desk
+from duizhao.messages import Message
 
 View = TypeVar("View", bound=Callable[..., object])
+_PROJECT_PATH = re.compile(r"\b(?:mappings|ontology|shapes|desk)[/\\]([A-Za-z][\w-]*)")
 
 
 class Who(Enum):
@@ -74,3 +77,30 @@ def refusal(endpoint: str | None, project: str | None) -> int | None:
 def may(endpoint: str, name: str | None = None) -> bool:
     """Say whether the current user may use an endpoint, for the project `name`. Templates ask before they link."""
     return refusal(endpoint, name) is None
+
+
+def discreet(message: Message) -> Message:
+    """Return a message, or a bare one in its place if it is about a project that the current user may not see.
+
+    An operation on one project can fail or report on another, as when a change of settings must reach them all.
+    """
+    if not desk().shared_url:
+        return message
+    named = set(_projects_in(message))
+    if named and not all(map(desk().account.may_use, named)):
+        return Message("shell.about-others")
+    return message
+
+
+def _projects_in(value: object, argument: str = "") -> Iterator[str]:
+    """Yield the projects that a message names, as arguments or by the paths of their files in the site."""
+    if isinstance(value, Message):
+        for name, inner in value.arguments.items():
+            yield from _projects_in(inner, name)
+    elif isinstance(value, list):
+        for inner in value:
+            yield from _projects_in(inner, argument)
+    elif isinstance(value, str) and argument in ("project", "projects"):
+        yield value
+    elif isinstance(value, str):
+        yield from (name for name in _PROJECT_PATH.findall(value) if (desk().site / "mappings" / name).is_dir())

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import hashlib
 import json
+import shutil
+import tempfile
+import weakref
 from collections.abc import Callable
 from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
@@ -51,6 +55,23 @@ class Desk:
 
     def settings(self) -> Settings:
         return self.api.settings()
+
+    @property
+    def has_site(self) -> bool:
+        """Whether the site has been made yet. The local desk opens before it is."""
+        return Settings.exists(self.site)
+
+    @cached_property
+    def scratch(self) -> Path:
+        """A private temporary folder, which is removed with the desk."""
+        folder = tempfile.mkdtemp(prefix="duizhao-desk-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        return Path(folder)
+
+    def site_stamp(self) -> str:
+        """Return a text that changes whenever anything is committed to the site."""
+        state = self.state()
+        return f"{state.token} {self.last_event()}" if state else ""
 
     def claim(self, project: str) -> None:
         """Make a new project's name the user's own. Call it before anything is kept under that name."""

@@ -41,11 +41,15 @@ class Job(Progress, Generic[T]):
         self.problem = ""
         #: The Unix time from which the work counts against the user's limit. Waiting for another writer does not.
         self.began = time.time()
-        self._stopping = False
+        self._stopping = self._has_waited = False
+        self._still_holds: Callable[[], bool] = lambda: True
         self._ended = threading.Event()
         threading.Thread(target=self._run, args=[work, jobs.turn], daemon=True).start()
 
     def start(self, stage: str, total: int | None = None) -> None:
+        if self._has_waited:  # the turn has come, and the other writer may have changed what the user was shown
+            self._has_waited = False
+            self.only_if(self._still_holds)
         self.stage, self.total, self.done = stage, total, 0
         self.advance(0)
 
@@ -56,9 +60,16 @@ class Job(Progress, Generic[T]):
 
     def waiting(self) -> bool:
         """Wait for as long as someone else is writing to the site, and show that."""
-        self.start(Message("shell.waiting-turn"))
-        self.began = time.time()
+        self.stage, self.total, self.done = Message("shell.waiting-turn"), None, 0
+        self.began, self._has_waited = time.time(), True
+        self.advance(0)
         return True
+
+    def only_if(self, still_holds: Callable[[], bool]) -> None:
+        """Refuse the work unless what the user was shown still holds, now and again after any wait for its turn."""
+        self._still_holds = still_holds
+        if not still_holds():
+            raise DuizhaoError(Message("desk.look-again"))
 
     def note(self, message: str) -> None:
         self.notes.append(message)

@@ -1,25 +1,26 @@
-"""Pages: their language, their notices, and what every template can use."""
+"""How pages are rendered: their language, their notices, and what every template can use."""
 
 from __future__ import annotations
 
 import operator
+from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
 
-from flask import render_template, request
+from flask import render_template, request, session
 from jinja2 import Environment, StrictUndefined, pass_context
 from jinja2.runtime import Context
 
-from duizhao.desk.access import may
+from duizhao.desk import uploads
+from duizhao.desk.access import discreet, may
 from duizhao.desk.context import desk
 from duizhao.desk.findings import wants_photo
-from duizhao.desk.uploads import LIMIT_MB
 from duizhao.messages import CHINESE, Message, language_of, phrase, worded
 from duizhao.web.rendering import LABELS
 
 
 class Words:
-    """Says fixed wording in one language. Templates know it as `t`. Messages are worded wherever they are shown."""
+    """This translates fixed wording into one language. Templates know it as `t`."""
 
     def __init__(self, language: str) -> None:
         self.language, self.chinese = language, language == CHINESE
@@ -33,31 +34,41 @@ class Words:
 
 
 def language() -> str:
-    """The one that was chosen, else the browser's, else Chinese."""
+    """Return the language that was chosen, else the browser's, else Chinese."""
     accepted = (language_of(tag) for tag in request.accept_languages.values())
-    return desk().language or next(filter(None, accepted), CHINESE)
+    return session.get("language") or desk().language or next(filter(None, accepted), CHINESE)
 
 
 def configure(environment: Environment) -> None:
     environment.undefined = StrictUndefined
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.finalize = _worded
-    environment.filters["number"] = "{:,}".format
+    environment.filters.update(number="{:,}".format, local_time=local_time)
     environment.tests.update(holding=operator.contains, starting=str.startswith, coded=_has_code, photoless=wants_photo)
-    environment.globals.update(here=_here, may=may, limit_mb=LIMIT_MB, elements=list(LABELS))
+    environment.globals.update(here=_here, may=may, elements=list(LABELS))
+
+
+def local_time(stamp: int) -> str:
+    """Return a Unix time as the clock of the desk's computer shows it."""
+    return datetime.fromtimestamp(stamp).strftime("%Y-%m-%d %H:%M")
 
 
 def _has_code(text: str, code: str) -> bool:
     return isinstance(text, Message) and text.code == code
 
 
+def shown(text: str) -> str:
+    """Return a message as the current user is to read it. Any other text stays as it is."""
+    return worded(discreet(text), language()) if isinstance(text, Message) else text
+
+
 @pass_context
 def _worded(_: Context, value: object) -> object:
-    return worded(value, language()) if isinstance(value, Message) else value
+    return shown(value) if isinstance(value, Message) else value
 
 
 def _here(**changes: Any) -> str:
-    """This page's query string with some arguments changed. None removes one."""
+    """Return this page's query string with some arguments changed. None removes one."""
     arguments = {name: value for name, value in (request.args.to_dict() | changes).items() if value is not None}
     return f"?{urlencode(arguments)}"
 
@@ -65,8 +76,15 @@ def _here(**changes: Any) -> str:
 def fragment(template: str, **values: Any) -> str:
     """Render a part of a page."""
     current = desk()
-    common = {"form_secret": current.form_secret, "account": current.account, "shared": bool(current.shared_url)}
-    return render_template(template, t=Words(language()), **(common | values))
+    common = {
+        "t": Words(language()),
+        "form_secret": current.form_secret,
+        "account": current.account,
+        "shared": bool(current.shared_url),
+        "site_folder": current.site.absolute(),
+        "limit_mb": uploads.limit() >> 20,
+    }
+    return render_template(template, **(common | values))
 
 
 def page(template: str, **values: Any) -> str:

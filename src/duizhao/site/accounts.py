@@ -57,6 +57,19 @@ class Account:
         """Whether she has a link that is unused and has not expired."""
         return bool(self.link_digest) and time.time() < self.link_expires
 
+    @property
+    def role(self) -> Message:
+        """The name of her role."""
+        return Message(f"accounts.{'administrator' if self.admin else 'starter' if self.may_start else 'curator'}")
+
+    @property
+    def standing(self) -> Message:
+        """A few words on whether she has a password, or a link with which to set one."""
+        if self.has_open_link:
+            until = time.strftime("%Y-%m-%d %H:%M", time.localtime(self.link_expires))
+            return Message("accounts.link-open", time=until)
+        return Message("accounts.has-password") if self.password_hash else Message("accounts.link-expired")
+
     def may_use(self, project: str) -> bool:
         """Say whether she may see and change this project."""
         return self.admin or project in self.granted or project in self.started

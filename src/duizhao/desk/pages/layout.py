@@ -1,4 +1,4 @@
-"""What applies to every page: the form secret, waiting for a job, errors, and the site's look."""
+"""What applies to every page: who may open it, the form secret, waiting for a job, errors, and the site's look."""
 
 from __future__ import annotations
 
@@ -6,20 +6,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from flask import Blueprint, abort, make_response, redirect, request, send_file, url_for
+from flask import Blueprint, Response, abort, current_app, make_response, redirect, request, send_file, session, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from duizhao import web
+from duizhao.desk import uploads
+from duizhao.desk.access import Who, audience, open_to, refusal
 from duizhao.desk.context import desk
 from duizhao.desk.jobs import Job
-from duizhao.desk.rendering import language, page
+from duizhao.desk.rendering import language, page, shown
 from duizhao.desk.security import matches
-from duizhao.desk.uploads import LIMIT_MB
 from duizhao.desk.work_in_progress import Work
 from duizhao.desk.workspace import Bench, archives
 from duizhao.errors import DuizhaoError
-from duizhao.messages import LANGUAGES, Message, verbatim, worded
+from duizhao.messages import LANGUAGES, Message, verbatim
 
 T = TypeVar("T")
 blueprint = Blueprint("frame", __name__)
@@ -59,6 +60,25 @@ def result_of(trial: Job[T]) -> T:
 
 
 @blueprint.before_app_request
+def check_access() -> ResponseReturnValue | None:
+    status = refusal(request.endpoint, (request.view_args or {}).get("name"))
+    if status == 401:
+        # A page that is following a job loads itself again, and so comes to the sign-in form.
+        return ({"finished": True}, 401) if request.endpoint == "frame.progress" else go("signing_in.show")
+    if status == 403:
+        return page("problem.html", problem=Message("shell.not-allowed")), 403
+    return abort(status) if status else None
+
+
+@blueprint.before_app_request
+def pass_to_users_process() -> Response | None:
+    """On a shared desk, the process that knows the sessions leaves each user's own pages to her own process."""
+    uploads.check_size()
+    processes = current_app.extensions.get("processes")
+    return processes.answer(desk()) if processes and audience(request.endpoint) is not Who.ANYONE else None
+
+
+@blueprint.before_app_request
 def check_form_secret() -> None:
     if request.method not in ("GET", "HEAD") and not matches(request.form.get("secret", ""), desk().form_secret):
         abort(403)
@@ -75,14 +95,16 @@ def wait_for_change() -> str | None:
 
 
 @blueprint.get("/job")
+@open_to(Who.USER)
 def progress() -> dict[str, object]:
     job = desk().jobs.running()
     if job is None:
         return {"finished": True}
-    return {"finished": False, "stage": worded(job.stage, language()), "done": job.done, "total": job.total}
+    return {"finished": False, "stage": shown(job.stage), "done": job.done, "total": job.total}
 
 
 @blueprint.post("/job/stop")
+@open_to(Who.USER)
 def stop() -> ResponseReturnValue:
     if job := desk().jobs.running():
         job.stop()
@@ -90,18 +112,25 @@ def stop() -> ResponseReturnValue:
 
 
 @blueprint.post("/language")
+@open_to(Who.ANYONE)
 def switch_language() -> ResponseReturnValue:
-    desk().language = next(other for other in LANGUAGES if other != language())
+    chosen = next(other for other in LANGUAGES if other != language())
+    if desk().shared_url:
+        session["language"] = chosen
+    else:
+        desk().language = chosen
     back = request.referrer or ""
     return redirect(back, 303) if back.startswith(request.url_root) else go("home.home")
 
 
 @blueprint.get("/site.css")
+@open_to(Who.ANYONE)
 def site_style() -> ResponseReturnValue:
     return send_file(_SITE_STATIC / "site.css", "text/css")
 
 
 @blueprint.get("/icon.svg")
+@open_to(Who.ANYONE)
 def icon() -> ResponseReturnValue:
     return send_file(_SITE_STATIC / "icon.svg", "image/svg+xml")
 
@@ -116,7 +145,8 @@ def failed(error: HTTPException) -> ResponseReturnValue:
     problems = {
         403: Message("desk.stale-form"),
         404: Message("desk.no-page"),
-        413: Message("desk.too-large", limit=LIMIT_MB),
+        413: Message("desk.too-large", limit=uploads.limit() >> 20),
+        429: Message("shell.too-many"),
         500: Message("desk.bug", error=repr(getattr(error, "original_exception", ""))),
     }
     status = error.code or 500
