@@ -12,7 +12,7 @@ from support.provider import Answer, providing
 from support.samples import PROJECTS, expected, flattened, put
 from support.tiny import CASES
 
-from duizhao import Choices, Site
+from duizhao import Choices, Site, http
 from duizhao.harvest import client, last_harvest
 from duizhao.ledger import harvests
 from duizhao.site.catalogue import viewing
@@ -30,7 +30,7 @@ def provider():
 def waits(monkeypatch):
     """The seconds that the client would have slept."""
     waits = []
-    monkeypatch.setattr(client, "time", SimpleNamespace(sleep=waits.append, monotonic=time.monotonic))
+    monkeypatch.setattr(http, "time", SimpleNamespace(sleep=waits.append, monotonic=time.monotonic, time=time.time))
     return waits
 
 
@@ -115,7 +115,7 @@ def test_each_repair_is_reported(harvest, site, provider):
     ],
 )
 def test_a_bad_page_stops_it_and_the_next_run_resumes(harvest, site, provider, monkeypatch, fault, words):
-    monkeypatch.setattr(client, "MAX_BYTES", 5000)
+    monkeypatch.setattr(client, "LIMITS", http.Limits(megabytes=5000 / 2**20))
     provider.faults[2] = [fault]
     result = harvest()
     assert (result.status, words in result.err, titles(site)) == (2, True, []), result

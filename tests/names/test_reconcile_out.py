@@ -24,8 +24,7 @@ PEOPLE = [f"作者{number:02}" for number in range(12)]
 @pytest.fixture
 def waits(monkeypatch):
     waited = []
-    monkeypatch.setattr(service, "time", SimpleNamespace(sleep=waited.append, monotonic=lambda: 0))
-    monkeypatch.setattr(http, "time", SimpleNamespace(time=lambda: 0))
+    monkeypatch.setattr(http, "time", SimpleNamespace(sleep=waited.append, monotonic=lambda: 0, time=lambda: 0))
     return waited
 
 
@@ -82,8 +81,8 @@ def test_it_waits_as_long_as_it_is_told(cli, mock, waits):
 @pytest.mark.parametrize(
     ("faults", "problem"),
     [
-        ([Response(status=500)] * 5, "no answer after 5 tries"),
-        ([Response(status=429, headers={"Retry-After": "3600"})], "wait 60 minutes"),
+        ([Response(status=500)] * 5, "still fails after 5 tries"),
+        ([Response(status=429, headers={"Retry-After": "3600"})], "come back in 60 minutes"),
         ([Response(status=403)], "HTTP 403"),
         ([Response("<html>Log in</html>")], "not a JSON object"),
         ([Response('{"q0": {"result": []}}')], "results for each name"),
@@ -107,7 +106,29 @@ def test_names_do_not_follow_a_service_to_another_server(cli, mock):
     with hosting(lambda environ, start: reached.append(1) or Response("{}")(environ, start)) as other:
         mock.faults = [Response(status=307, headers={"Location": other})]
         result = cli("reconcile", mock.url)
-    assert (result.status, f"ask there: {other}" in result.err, reached) == (2, True, [])
+    assert (result.status, f"another server, {other}" in result.err, reached) == (2, True, [])
+
+
+def test_a_403_with_details_is_a_fault_that_may_pass(cli, mock, waits):
+    fault = Response('{"status": "error", "message": "invalid query", "details": "Server disconnected"}', status=403)
+    mock.faults = [fault]
+    assert cli("reconcile", mock.url).status == 0
+    assert waits == [2]
+
+    mock.faults = [fault] * 5
+    assert "HTTP 403: Server disconnected" in cli("reconcile", mock.url, "--again").err
+
+
+def test_a_link_to_getty_is_to_the_person_and_not_to_the_page():
+    server = SimpleNamespace(ask=lambda read, form=None: answers.pop(0))
+    view = {"url": "http://vocab.getty.edu/page/{{id}}"}
+    answers = [
+        {"name": "Getty", "identifierSpace": "http://vocab.getty.edu/doc/#GVP_URLs_and_Prefixes", "view": view},
+        {"q0": {"result": [{"id": "ulan/500000001"}]}},
+    ]
+    ((candidate,),) = service.Service(server).candidates(["某甲"], "")
+    assert candidate.iri == "http://vocab.getty.edu/ulan/500000001"
+    assert candidate.url == "http://vocab.getty.edu/page/ulan/500000001"
 
 
 def test_limit_again_and_the_sites_own_setting(cli, site, mock):

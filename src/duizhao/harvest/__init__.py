@@ -16,8 +16,9 @@ from filelock import FileLock, Timeout
 
 from duizhao.draft import Choices, Draft, draft
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.harvest.client import Repository, base_url, public_url
+from duizhao.harvest.client import Repository, base_url
 from duizhao.harvest.listing import Listing
+from duizhao.http import public_url
 from duizhao.ledger import harvests, notices
 from duizhao.ledger.harvests import Feed, Harvest
 from duizhao.messages import Message

@@ -120,7 +120,7 @@ class Listing:
     def __init__(self, repository: Repository, feed: Feed, since: str, folder: Path, progress: Progress) -> None:
         """Asks the repository who it is. `since` is a time by its clock, or nothing for all its records."""
         self._repository, self._feed, self._progress = repository, feed, progress
-        identity = repository.ask({"verb": "Identify"})
+        identity = repository.page({"verb": "Identify"})
         self.title = text_at(identity.root, "Identify/repositoryName")
 
         self._arguments = {"verb": "ListRecords", "metadataPrefix": feed.prefix}
@@ -183,12 +183,12 @@ class Listing:
 
     def _next_page(self, token: str) -> Page:
         if token:
-            return self._repository.ask({"verb": "ListRecords", "resumptionToken": token})
+            return self._repository.page({"verb": "ListRecords", "resumptionToken": token})
 
-        page = self._repository.ask(self._arguments)
+        page = self._repository.page(self._arguments)
         since = self._arguments.get("from", "")
         if "badArgument" in page.errors and len(since) > _DAY:  # it counts in days, whatever it said
-            page = self._repository.ask(self._arguments | {"from": since[:_DAY]})
+            page = self._repository.page(self._arguments | {"from": since[:_DAY]})
         return page
 
     def _check(self, page: Page, empty_pages: int) -> None:
@@ -209,7 +209,7 @@ class Listing:
 
     def _explained(self, errors: dict[str, str]) -> Message:
         if "cannotDisseminateFormat" in errors:
-            formats = self._repository.ask({"verb": "ListMetadataFormats"}).root
+            formats = self._repository.page({"verb": "ListMetadataFormats"}).root
             prefixes = [(each.text or "").strip() for each in formats.iter(f"{OAI}metadataPrefix")]
             return Message("harvest.no-format", prefix=self._feed.prefix, prefixes=prefixes or ["oai_dc"])
         if "noSetHierarchy" in errors:

@@ -127,7 +127,7 @@ def parse(body: bytes) -> Page:
     if not looks_like_oai(body):
         raise DuizhaoError(_what_it_is_instead(body))
     if not _CLOSING.search(body):
-        raise DuizhaoError(Message("harvest.truncated"))
+        raise DuizhaoError(Message("http.truncated"))
 
     text, repairs = repaired(_decoded(body))
     try:
@@ -155,7 +155,7 @@ def _decoded(body: bytes) -> str:
 
 def _what_it_is_instead(body: bytes) -> Message:
     if not body or (body.startswith(b"<?xml") and len(body) < 100):
-        return Message("harvest.truncated")
+        return Message("http.truncated")
 
     words = re.sub(r"<(script|style)\b.*?</\1>|<[^>]*>", " ", body[:4096].decode(errors="replace"), flags=re.DOTALL)
     start = shorten(" ".join(FORBIDDEN.sub("", words).split()), 100)

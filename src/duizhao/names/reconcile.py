@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 from filelock import FileLock, Timeout
 
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.messages import Message
+from duizhao.messages import Message, joined
 from duizhao.model import Progress, to_json
 from duizhao.names.decide import Spelling, decided, spelling, uses_of
-from duizhao.names.service import Candidate, Service, polite_client
+from duizhao.names.service import Candidate, Service, entity_iri, server_at
 from duizhao.pipeline.intake.records import batched
 from duizhao.rdf.authorities import authorities_of
 from duizhao.rdf.iris import web_link
@@ -63,8 +63,9 @@ def ask(site: Path, question: Question, progress: Progress, limit: int | None = 
     if settings.admin_email == Settings().admin_email:
         progress.note(Message("reconcile.no-contact"))
 
-    with storage_errors(site), _alone(path), polite_client(settings.base_url, settings.admin_email) as client:
-        service = Service(client, question.url, progress)
+    server = server_at(question.url, settings.base_url, settings.admin_email, progress)
+    with storage_errors(site), _alone(path), closing(server):
+        service = Service(server)
 
         earlier = {} if again else _answers(path)
         _start_file(path, question, {label: earlier[label] for label in public if label in earlier})
@@ -74,7 +75,7 @@ def ask(site: Path, question: Question, progress: Progress, limit: int | None = 
         progress.start(Message("reconcile.asking"), len(wanted))
         for batch in batched(wanted, service.batch_size):
             if labels := _still_public(site, question.kind, batch):
-                lines = map(_line, labels, service.candidates(labels, question.type))
+                lines = map(_line, labels, _candidates(service, labels, question.type))
                 with path.open("a", encoding="utf-8") as file:
                     file.writelines(lines)
             progress.advance(len(batch))
@@ -102,6 +103,13 @@ def asked(site: Path) -> list[Question]:
     """The questions that have been put, the latest first."""
     paths = sorted((site / FOLDER).glob("*.jsonl"), key=lambda path: -path.stat().st_mtime)
     return [Question(**entry) for path in paths for entry in islice(_entries(path), 1) if "url" in entry]
+
+
+def _candidates(service: Service, labels: list[str], type_id: str) -> list[list[Candidate]]:
+    try:
+        return service.candidates(labels, type_id)
+    except DuizhaoError as error:
+        raise DuizhaoError(joined(error.message, Message("reconcile.kept"))) from None
 
 
 def _still_public(site: Path, kind: str, labels: list[str]) -> list[str]:
@@ -138,7 +146,9 @@ def _answers(path: Path) -> dict[str, list[Candidate]]:
     answers = {}
     for entry in _entries(path):
         if "label" in entry:
-            answers[entry["label"]] = [Candidate(**candidate) for candidate in entry["candidates"]]
+            answers[entry["label"]] = [
+                Candidate(**candidate | {"iri": entity_iri(candidate["iri"])}) for candidate in entry["candidates"]
+            ]
     return answers
 
 
