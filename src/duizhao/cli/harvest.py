@@ -7,13 +7,12 @@ from pathlib import Path
 
 import click
 
+from duizhao import Workers
+from duizhao.api import Site
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, redirected, say
 from duizhao.cli.load import show_result
 from duizhao.cli.new import defaults_of, show_draft
-from duizhao.draft import Choices
-from duizhao.pipeline.workers import Workers
-from duizhao.site.write.run import Run
 
 
 @click.command()
@@ -22,6 +21,9 @@ from duizhao.site.write.run import Run
 @click.option("--set", "set_spec", metavar="S", help="Only this set of the repository. [default: as last time]")
 @click.option("--prefix", default="", metavar="P", help="The metadata format. [default: as last time, else oai_dc]")
 @click.option("--full", is_flag=True, help="Fetch everything, and delete the project's records that are not among it.")
+@click.option(
+    "--accept", is_flag=True, help="Take the list as complete, though it is shorter than the repository announced."
+)
 @click.option(
     "--default",
     "defaults",
@@ -41,6 +43,7 @@ def harvest(
     set_spec: str | None,
     prefix: str,
     full: bool,
+    accept: bool,
     defaults: list[str],
     yes: bool,
     dry_run: bool,
@@ -49,19 +52,24 @@ def harvest(
     workers: Workers,
 ) -> int:
     """Pull an OAI-PMH repository into a project. Later runs fetch only what changed."""
-    from duizhao import harvest as harvesting
-
     console = Console()
-    request = harvesting.Request(url, set_spec, prefix, full, Choices(default=defaults_of(defaults)))
-    harvested = harvesting.harvest(Run(site, workers, console, dry_run, yes), project, request)
+    harvested = Site(site, workers=workers, progress=console).harvest(
+        project,
+        url,
+        set=set_spec,
+        prefix=prefix,
+        full=full,
+        accept=accept,
+        default=defaults_of(defaults),
+        yes=yes,
+        dry_run=dry_run,
+    )
     console.finish()
 
-    result = harvested.result
     if as_json:
-        about = {"received": harvested.received, "complete": harvested.complete}
-        say(json.dumps(about | result.as_dict(), ensure_ascii=False, indent=2))
+        say(json.dumps(harvested.as_dict(), ensure_ascii=False, indent=2))
     else:
         if harvested.draft and not dry_run:
             show_draft(harvested.draft)
-        show_result(project, result, dry_run)
-    return int(result.rejected > 0 or not harvested.complete)
+        show_result(project, harvested.result, dry_run)
+    return int(harvested.result.rejected > 0 or not harvested.complete)

@@ -5,22 +5,18 @@ from __future__ import annotations
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
+from duizhao.api import Site
+from duizhao.api.naming import Proposal, PublicName, Spelling, Suggestion
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, redirected, say, table
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model import to_json
-from duizhao.rdf.names import KINDS, Name
-from duizhao.values.text import clean, loose, shorten
-
-if TYPE_CHECKING:
-    from duizhao.names.decide import Spelling
-    from duizhao.names.reconcile import Suggestion
-    from duizhao.names.similar import Proposal
+from duizhao.rdf.names import KINDS
+from duizhao.values.text import loose, shorten
 
 
 def show_proposals(proposals: list[Proposal]) -> None:
@@ -29,26 +25,24 @@ def show_proposals(proposals: list[Proposal]) -> None:
     say(Message("names.how-to-decide", count=len(proposals)) if proposals else Message("names.none-alike"), err=True)
 
 
-def review_proposals(site: Path, proposals: list[Proposal]) -> None:
-    from duizhao.names import decide
-
+def review_proposals(site: Site, proposals: list[Proposal]) -> None:
     if not proposals:
         say(Message("names.none-alike"), err=True)
 
     for proposal in proposals:
         _show_proposal(proposal)
-        names = [spelling.name for spelling in proposal.spellings]
+        kind, names = proposal.spellings[0].name.kind, [spelling.name.label for spelling in proposal.spellings]
         letter, numbers = _answer(Message("names.prompt"), "ax", len(names))
         chosen = [names[number - 1] for number in numbers]
 
         if letter == "q":
             return
         if letter == "a":
-            relinked = decide.keep_apart(site, chosen if len(chosen) > 1 else names)
+            relinked = site.keep_names_apart(chosen if len(chosen) > 1 else names, kind=kind)
         elif letter == "x" and chosen:
-            relinked = decide.no_name(site, chosen)
+            relinked = site.mark_not_names(chosen, kind=kind)
         elif not letter and chosen:
-            relinked = decide.merge(site, chosen[0], chosen[1:] or names)
+            relinked = site.merge_names(chosen[0], chosen[1:] or names, kind=kind)
         else:
             say(Message("names.skipped"))
             continue
@@ -62,9 +56,7 @@ def show_suggestions(suggestions: list[Suggestion]) -> None:
         say(Message("reconcile.how-to-accept"), err=True)
 
 
-def review_suggestions(site: Path, suggestions: list[Suggestion]) -> None:
-    from duizhao.names import decide
-
+def review_suggestions(site: Site, suggestions: list[Suggestion]) -> None:
     for suggestion in suggestions:
         _show_suggestion(suggestion)
         name, candidates = suggestion.spelling.name, suggestion.candidates
@@ -73,10 +65,10 @@ def review_suggestions(site: Path, suggestions: list[Suggestion]) -> None:
         if letter == "q":
             return
         if letter == "n":
-            decide.refuse(site, name, [candidate.iri for candidate in candidates])
+            site.refuse_links(name.label, [candidate.iri for candidate in candidates], kind=name.kind)
             continue
         for number in numbers:
-            decide.link(site, name, candidates[number - 1].iri)
+            site.link_name(name.label, candidates[number - 1].iri, kind=name.kind)
             say(Message("reconcile.linked", label=name.label, iri=candidates[number - 1].iri))
 
 
@@ -154,69 +146,50 @@ def names(
 
     Decisions are kept in the site's names.toml. They change links, never a record's text.
     """
-    from duizhao.names.similar import proposals
-
     chosen = {action: value for action, value in actions.items() if value}
     if len(chosen) + (similar or review) > 1 or bool(chosen) != bool(labels):
         raise DuizhaoError(Message("names.one-action"))
 
+    opened = Site(site)
     if chosen:
         ((action, value),) = chosen.items()
-        relinked = _decide(site, action, value, [Name(kind or "name", clean(label)) for label in labels])
+        relinked = _decide(opened, action, value, labels, kind or "name")
         say(to_json({"relinked": relinked}) if as_json else outcome(relinked))
     elif review:
-        review_proposals(site, proposals(site, kind))
+        review_proposals(opened, opened.similar_names(kind))
     elif similar and as_json:
-        say(to_json([proposal.as_dict() for proposal in proposals(site, kind)]))
+        say(to_json([proposal.as_dict() for proposal in opened.similar_names(kind)]))
     elif similar:
-        show_proposals(proposals(site, kind))
+        show_proposals(opened.similar_names(kind))
+    elif as_json:
+        say(to_json([name._asdict() for name in opened.names(kind or "name")]))
     else:
-        _list(site, kind or "name", as_json)
+        _show_names(opened.names(kind or "name"))
 
 
-def _decide(site: Path, action: str, iri: str, chosen: list[Name]) -> int:
-    from duizhao.names import decide
-
-    first, *others = chosen
+def _decide(site: Site, action: str, iri: str, labels: tuple[str, ...], kind: str) -> int:
+    first, *others = labels
     if action in ("link", "refuse") and others:
         raise DuizhaoError(Message("names.one-name", option=f"--{action}"))
 
     match action:
         case "merge":
-            return decide.merge(site, first, others)
+            return site.merge_names(first, others, kind=kind)
         case "apart":
-            return decide.keep_apart(site, chosen)
+            return site.keep_names_apart(labels, kind=kind)
         case "no_name":
-            return decide.no_name(site, chosen)
+            return site.mark_not_names(labels, kind=kind)
         case "link":
-            return decide.link(site, first, iri)
+            return site.link_name(first, iri, kind=kind)
         case "refuse":
-            return decide.refuse(site, first, [iri])
+            return site.refuse_links(first, iri, kind=kind)
         case _:
-            return decide.forget(site, chosen)
+            return site.forget_names(labels, kind=kind)
 
 
-def _list(site: Path, kind: str, as_json: bool) -> None:
-    from duizhao.names.decide import uses_of
-    from duizhao.rdf.authorities import authorities_of
-    from duizhao.site.catalogue import viewing
-
-    with viewing(site) as view:
-        uses, known = uses_of(view, kind), authorities_of(view.state.base, view.state.authorities)
-    also = {name: [spelling.label for spelling in known.spellings(name)] for name in uses}
-
-    if as_json:
-        listed = [
-            {**name._asdict(), "uses": uses[name], "also": also[name], "links": known.links(name)} for name in uses
-        ]
-        say(to_json(listed))
-        return
-
+def _show_names(listed: list[PublicName]) -> None:
     headings = [Message(f"names.column-{column}") for column in ("name", "records", "also", "links")]
-    table(
-        headings,
-        [(name.label, f"{uses[name]:,}", " | ".join(also[name]), " ".join(known.links(name))) for name in uses],
-    )
+    table(headings, [(name.label, f"{name.uses:,}", " | ".join(name.also), " ".join(name.links)) for name in listed])
 
 
 @click.command()
@@ -238,24 +211,18 @@ def reconcile(
 
     It goes on from where it last stopped. Nothing is linked until you accept it.
     """
-    from duizhao.names.reconcile import Question, ask, pending
-    from duizhao.site.settings import Settings
+    console = Console()
+    opened = Site(site, progress=console)
+    done = opened.reconcile(url or "", kind=kind, type=type_id, limit=limit, again=again)
+    console.finish()
 
-    url = url or Settings.read(site).reconcile_url
-    if not url:
-        raise DuizhaoError(Message("reconcile.no-url"))
-
-    question, progress = Question(url, kind, type_id), Console()
-    done = ask(site, question, progress, limit, again)
-    progress.finish()
-
-    suggestions = pending(site, question)
+    suggestions = opened.suggested_links(url or "", kind=kind, type=type_id)
     if as_json:
         say(to_json({**done._asdict(), "pending": [suggestion.as_dict() for suggestion in suggestions]}))
         return
 
     say(Message("reconcile.asked", asked=done.asked, remaining=done.remaining, pending=len(suggestions)), err=True)
     if review:
-        review_suggestions(site, suggestions)
+        review_suggestions(opened, suggestions)
     else:
         show_suggestions(suggestions)

@@ -11,6 +11,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -48,6 +49,8 @@ class Request:
     full: bool = False
     #: For drafting the project, if there is none yet.
     choices: Choices = field(default_factory=Choices)
+    #: Take the list as complete, although it is shorter than the repository announced.
+    accept: bool = False
 
 
 @dataclass
@@ -58,6 +61,9 @@ class Harvested:
     complete: bool
     #: The project, if this harvest drafted it.
     draft: Draft | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"received": self.received, "complete": self.complete} | self.result.as_dict()
 
 
 def last_harvest(site: Path, project: str) -> Harvest | None:
@@ -98,7 +104,7 @@ def harvest(run: Run, name: str, request: Request) -> Harvested:
             choices = replace(request.choices, title=request.choices.title or listing.title)
             drafted = draft(run.site, name, response, choices, ReadOptions())
 
-        doubt = listing.doubt(len(identifiers))
+        doubt = "" if request.accept else listing.doubt(len(identifiers))
         delivery = Delivery([response], replace=request.full and not doubt)
         findings = _findings(listing, doubt, Location(repository.name))
         result = _load(run, name, delivery, Harvest(feed, since if doubt else started), findings)

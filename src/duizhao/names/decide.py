@@ -17,10 +17,11 @@ from duizhao.messages import Message
 from duizhao.model import Progress
 from duizhao.names.names_file import Book
 from duizhao.rdf import names
+from duizhao.rdf.authorities import authorities_of
 from duizhao.rdf.iris import web_link
 from duizhao.rdf.names import KINDS, Name
 from duizhao.site import name_decisions
-from duizhao.site.catalogue import Catalogue, Item
+from duizhao.site.catalogue import Catalogue, Item, viewing
 from duizhao.site.name_decisions import Decision
 from duizhao.site.write.writer import Writer, existing
 
@@ -40,6 +41,27 @@ class Spelling(NamedTuple):
 
     def as_dict(self) -> dict[str, Any]:
         return {**self.name._asdict(), "uses": self.uses, "records": [record._asdict() for record in self.records]}
+
+
+class PublicName(NamedTuple):
+    """A name that published records link to."""
+
+    kind: str
+    label: str
+    #: The number of records that link to it.
+    uses: int
+    #: The spellings that were merged into it, and its IRIs in outside authorities.
+    also: list[str]
+    links: list[str]
+
+
+def public_names(site: Path, kind: str) -> list[PublicName]:
+    with viewing(site) as view:
+        uses, known = uses_of(view, kind), authorities_of(view.state.base, view.state.authorities)
+    return [
+        PublicName(*name, count, [other.label for other in known.spellings(name)], list(known.links(name)))
+        for name, count in uses.items()
+    ]
 
 
 def uses_of(view: Catalogue, kind: str) -> dict[Name, int]:
@@ -66,7 +88,7 @@ def decided(site: Path) -> dict[Name, Decision]:
     return name_decisions.parse(name_decisions.text_in(site), str(site / name_decisions.FILE))
 
 
-def merge(site: Path, preferred: Name, others: Iterable[Name]) -> int:
+def merge(site: Path, preferred: Name, others: Iterable[Name], progress: Progress | None = None) -> int:
     """Make the others further spellings of `preferred`, with any that were merged into them."""
     others = [name for name in others if name != preferred]
     _need_several([preferred, *others])
@@ -85,10 +107,10 @@ def merge(site: Path, preferred: Name, others: Iterable[Name]) -> int:
                 book.change(name, also=())
         book.add(target, "also", *labels)
 
-    return _decide(site, [preferred, *others], edit)
+    return _decide(site, [preferred, *others], edit, progress)
 
 
-def keep_apart(site: Path, names: Iterable[Name]) -> int:
+def keep_apart(site: Path, names: Iterable[Name], progress: Progress | None = None) -> int:
     """No two of these are the same name, so they are not proposed again. Any that were merged are parted."""
     names = list(dict.fromkeys(names))
     _need_several(names)
@@ -102,10 +124,10 @@ def keep_apart(site: Path, names: Iterable[Name]) -> int:
         for number, name in enumerate(names):
             book.add(name, "apart", *(later.label for later in names[number + 1 :]))
 
-    return _decide(site, names, edit)
+    return _decide(site, names, edit, progress)
 
 
-def no_name(site: Path, names: Iterable[Name]) -> int:
+def no_name(site: Path, names: Iterable[Name], progress: Progress | None = None) -> int:
     """These texts, and any that were merged into them, are not names. Records keep the text and lose the link."""
     names = list(names)
     _spare_official(names)
@@ -116,10 +138,10 @@ def no_name(site: Path, names: Iterable[Name]) -> int:
             for label in (name.label, *book[name].also):
                 book.decisions[Name(name.kind, label)] = Decision(no_name=True)
 
-    return _decide(site, names, edit)
+    return _decide(site, names, edit, progress)
 
 
-def forget(site: Path, names: Iterable[Name]) -> int:
+def forget(site: Path, names: Iterable[Name], progress: Progress | None = None) -> int:
     """Take back every decision about these spellings."""
     names = list(names)
 
@@ -130,10 +152,10 @@ def forget(site: Path, names: Iterable[Name]) -> int:
                 for other in book.listing(name, field):
                     book.remove(other, field, name.label)
 
-    return _decide(site, names, edit)
+    return _decide(site, names, edit, progress)
 
 
-def link(site: Path, name: Name, iri: str) -> int:
+def link(site: Path, name: Name, iri: str, progress: Progress | None = None) -> int:
     """Accept an outside IRI as this name's."""
     address = _address(iri)
 
@@ -143,10 +165,10 @@ def link(site: Path, name: Name, iri: str) -> int:
         book.add(name, "links", address)
         book.remove(name, "refused", address)
 
-    return _decide(site, [name], edit)
+    return _decide(site, [name], edit, progress)
 
 
-def refuse(site: Path, name: Name, iris: Iterable[str]) -> int:
+def refuse(site: Path, name: Name, iris: Iterable[str], progress: Progress | None = None) -> int:
     """These outside IRIs are not this name's. They are not proposed again, and a link to one is removed."""
     addresses = [_address(iri) for iri in iris]
 
@@ -155,7 +177,7 @@ def refuse(site: Path, name: Name, iris: Iterable[str]) -> int:
             book.remove(Name(name.kind, label), "links", *addresses)
         book.add(name, "refused", *addresses)
 
-    return _decide(site, [name], edit)
+    return _decide(site, [name], edit, progress)
 
 
 def _need_several(names: list[Name]) -> None:
@@ -174,9 +196,9 @@ def _address(iri: str) -> str:
     raise DuizhaoError(Message("names.bad-link", link=iri))
 
 
-def _decide(site: Path, names: list[Name], edit: Callable[[Book], None]) -> int:
+def _decide(site: Path, names: list[Name], edit: Callable[[Book], None], progress: Progress | None) -> int:
     path = site / name_decisions.FILE
-    with existing(site, Progress()) as writer:
+    with existing(site, progress or Progress()) as writer:
         before = name_decisions.text_in(site)
         book = Book(before, str(path))
         for name in names:

@@ -8,21 +8,24 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.messages import Message, joined
 from duizhao.model import Progress, to_json
+from duizhao.names.candidate import Candidate, entity_iri
 from duizhao.names.decide import Spelling, decided, spelling, uses_of
-from duizhao.names.service import Candidate, Service, entity_iri, server_at
 from duizhao.pipeline.intake.records import batched
 from duizhao.rdf.authorities import authorities_of
 from duizhao.rdf.iris import web_link
 from duizhao.site.catalogue import viewing
 from duizhao.site.name_decisions import Decision
 from duizhao.site.settings import Settings
+
+if TYPE_CHECKING:
+    from duizhao.names.service import Service
 
 #: In the site. It has a file for each question: that on its first line, then a line for each label answered.
 FOLDER = "reconciliation"
@@ -51,6 +54,8 @@ class Suggestion(NamedTuple):
 
 def ask(site: Path, question: Question, progress: Progress, limit: int | None = None, again: bool = False) -> Asked:
     """Ask about the names that have no answer yet, most used first. However it ends, the answers so far are kept."""
+    from duizhao.names.service import Service, server_at  # httpx is slow to import
+
     if not web_link(question.url):
         raise DuizhaoError(Message("reconcile.bad-url", url=question.url))
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import json
-import re
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import quote
 
 from duizhao import http
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model import Progress, to_json
+from duizhao.names.candidate import Candidate, entity_iri
 from duizhao.rdf.iris import web_link
 from duizhao.values.text import clean, shorten
 
@@ -19,31 +19,6 @@ from duizhao.values.text import clean, shorten
 BATCH = 10
 _CANDIDATES = 5
 _LIMITS = http.Limits(tries=5, tries_if_asked=5, first_wait=2, longest_wait=300, megabytes=8, seconds=120)
-#: Authorities whose page about a thing has another address than the thing's IRI: the page's pattern → the IRI.
-_PAGES = {
-    r"https?://vocab\.getty\.edu/page/(\w+/\d+)": r"http://vocab.getty.edu/\1",
-    r"https?://www\.wikidata\.org/wiki/(Q\d+)": r"http://www.wikidata.org/entity/\1",
-}
-
-
-class Candidate(NamedTuple):
-    id: str
-    #: What an accepted link points to.
-    iri: str
-    #: Where a person can look at it.
-    url: str
-    label: str
-    description: str
-    score: float
-    types: list[str]
-
-
-def entity_iri(address: str) -> str:
-    """Return the IRI of the thing that an authority's page is about. Any other address is returned as it is."""
-    for page, iri in _PAGES.items():
-        if found := re.fullmatch(page, address):
-            return found.expand(iri)
-    return address
 
 
 def server_at(url: str, site_url: str, email: str, progress: Progress) -> http.Server:
