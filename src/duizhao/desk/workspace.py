@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, suppress
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -37,7 +36,7 @@ class Rereader:
     def __call__(self, source: Source) -> Iterator[Row]:
         place = (source.name, source.sheet)
         if place not in self._read or not _reads_alike(self._read[place][1], source):
-            fresh = replace(source, warnings=list(source.warnings))
+            fresh = source.afresh()
             self._read[place] = list(read(fresh)), fresh
 
         rows, earlier = self._read[place]

@@ -14,12 +14,12 @@ __all__ = ["ReadOptions", "Roles", "Source", "open_sources", "read", "shown_as",
 
 def read(source: Source) -> Iterator[Row]:
     """Stream a source's records. Raises DuizhaoError if it cannot be read for certain."""
-    source.deletions.clear()
+    source.found.deletions.clear()
     try:
         if source.path.exists() and not source.path.is_file():
             raise source.error(Message("files.not-a-file"))
         for row in reader_of(source).read(source):
-            if source.user_defined:
+            if source.found.user_defined:
                 point_out(source, row)
             yield without_forged_notes(row)
     except OSError as error:

@@ -78,7 +78,7 @@ def handler(user_defined: str) -> str:
 def point_out(source: Source, row: Row) -> None:
     """Warn of each cell that has one of the file's user-defined characters."""
     for column, value in zip(unpack_layout(row.layout), row.values, strict=False):
-        if characters := sorted(set(source.user_defined).intersection(value)):
+        if characters := sorted(set(source.found.user_defined).intersection(value)):
             source.warn(Message("files.cause-user-defined"), _advice(characters), row.place, column.name)
 
 
@@ -112,8 +112,8 @@ _WESTERN = re.compile(r"[À-ÿŒœŠšŽžŸ‘’“”–—…•€£¥©®�
 
 def open_text(source: Source, declared: str = "") -> TextIO:
     """Open the file in its encoding, with line ends untouched. The whole file is known to decode."""
-    encoding = source.detected["encoding"] = _detect(source, declared)
-    errors = handler(source.user_defined) if encoding == "cp950" else "strict"
+    encoding = source.found.detected["encoding"] = _detect(source, declared)
+    errors = handler(source.found.user_defined) if encoding == "cp950" else "strict"
     return source.path.open(encoding=encoding, errors=errors, newline="")
 
 
@@ -164,7 +164,7 @@ def _insist(source: Source, name: str) -> str:
         if not (line := _bad_line(source, member)):
             return member
         if member == "cp950" and not _bad_line(source, member, AS_PRIVATE_USE):
-            source.user_defined = user_defined_in(source.path)
+            source.found.user_defined = user_defined_in(source.path)
             return member
     raise source.error(Message("files.not-valid", name=name), line)
 

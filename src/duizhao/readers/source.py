@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
@@ -24,6 +24,7 @@ MAX_JSON_RECORD = 8_000_000  # characters
 
 #: Gives the name of the field that a column feeds, if any.
 Recognise = Callable[[Column], str | None]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -70,8 +71,52 @@ class Roles(NamedTuple):
 
 
 @dataclass
+class Found:
+    """What a reader learns about a source besides its rows. It is complete once the last row has been read."""
+
+    warnings: list[Finding] = field(default_factory=list)
+    #: The settings that were detected, under the names of `ReadOptions`.
+    detected: dict[str, str] = field(default_factory=dict)
+    #: The place and layout of a table's header, known even when no row follows it.
+    header: tuple[Location, str] | None = None
+    #: All the workbook's sheets, and those that have the key column but were not asked for.
+    sheets: list[str] = field(default_factory=list)
+    unread_sheets: list[str] = field(default_factory=list)
+    hidden_columns: list[Column] = field(default_factory=list)
+    hidden_rows: int = 0
+    #: The name of the standard format that the records are in, if any, and whether they came by OAI-PMH.
+    standard: str = ""
+    harvested: bool = False
+    #: Records that the file says are deleted. Each row holds what identifies one.
+    deletions: list[Row] = field(default_factory=list)
+    #: The characters of a Big5 file that its own computer had defined (造字), as they were read.
+    user_defined: str = ""
+    _warned: set[Finding] = field(default_factory=set, init=False, repr=False)
+
+    def add_warning(self, finding: Finding) -> None:
+        """Keep a warning, unless an earlier reading of the source gave the same one."""
+        if finding not in self._warned:
+            self._warned.add(finding)
+            self.warnings.append(finding)
+
+
+class _InFound(Generic[T]):
+    """Keeps an attribute of `Found` readable and writable on `Source`, where it was released."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, source: Source, owner: type) -> T:
+        value: T = getattr(source.found, self._name) if source is not None else self
+        return value
+
+    def __set__(self, source: Source, value: T) -> None:
+        setattr(source.found, self._name, value)
+
+
+@dataclass
 class Source:
-    """One file, or one sheet of a workbook."""
+    """One file, or one sheet of a workbook, as it is given to a reader. What the reader learns goes into `found`."""
 
     #: Where the bytes are, which may be a temporary copy. Messages use `name`.
     path: Path
@@ -84,26 +129,19 @@ class Source:
     given: str = ""
     #: The sheet to read. If it is empty, the reader chooses one.
     sheet: str = ""
+    found: Found = field(default_factory=Found)
 
-    # The rest is filled in by the time that the rows have been read.
-    warnings: list[Finding] = field(default_factory=list)
-    #: What was found out, under the names of `ReadOptions`.
-    detected: dict[str, str] = field(default_factory=dict)
-    #: The layout of a table's header, known even when no row follows it.
-    header: tuple[Location, str] | None = None
-    #: All the workbook's sheets, and those that have the key column but were not asked for.
-    sheets: list[str] = field(default_factory=list)
-    unread_sheets: list[str] = field(default_factory=list)
-    hidden_columns: list[Column] = field(default_factory=list)
-    hidden_rows: int = 0
-    #: "marc", "mods", "ead" or "dc", if the records are in one of those, and whether they came by OAI-PMH.
-    standard: str = ""
-    harvested: bool = False
-    #: Records that the file says are deleted. Each row holds what identifies one.
-    deletions: list[Row] = field(default_factory=list)
-    #: The characters of a Big5 file that its own computer had defined (造字), as they were read.
-    user_defined: str = ""
-    _warned: set[Finding] = field(default_factory=set, init=False, repr=False)
+    warnings = _InFound[list[Finding]]()
+    detected = _InFound[dict[str, str]]()
+    header = _InFound[tuple[Location, str] | None]()
+    sheets = _InFound[list[str]]()
+    unread_sheets = _InFound[list[str]]()
+    hidden_columns = _InFound[list[Column]]()
+    hidden_rows = _InFound[int]()
+    standard = _InFound[str]()
+    harvested = _InFound[bool]()
+    deletions = _InFound[list[Row]]()
+    user_defined = _InFound[str]()
 
     def __post_init__(self) -> None:
         self.name = self.name or str(self.path)
@@ -112,6 +150,10 @@ class Source:
     def beside(self, path: Path, name: str, sheet: str = "") -> Source:
         """Another file or sheet that came with this one."""
         return Source(path, self.options, self.recognise, self.roles, name, self.given, sheet)
+
+    def afresh(self) -> Source:
+        """Return the same source with nothing found yet but the warnings so far, for a reading of its own."""
+        return replace(self, found=Found(list(self.found.warnings)))
 
     @property
     def place(self) -> Location:
@@ -122,20 +164,18 @@ class Source:
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
     def warn(self, cause: Message, message: Message, place: Location | None = None, column: str = "") -> None:
-        """Reading a source again repeats no warning."""
-        finding = Finding("warning", cause, message, place or Location(self.name), columns=(column,) if column else ())
-        if finding not in self._warned:
-            self._warned.add(finding)
-            self.warnings.append(finding)
+        """Warn of something in the file. Reading a source again repeats no warning."""
+        columns = (column,) if column else ()
+        self.found.add_warning(Finding("warning", cause, message, place or Location(self.name), columns=columns))
 
     def error(self, message: Message, line: int = 0) -> DuizhaoError:
         return DuizhaoError(at(Location(self.name, line, "line"), message))
 
     def replace_refusal(self) -> DuizhaoError | None:
         """Why this source cannot stand for all of a project's records, if it cannot."""
-        if not self.unread_sheets:
+        if not self.found.unread_sheets:
             return None
-        return self.error(Message("workbooks.unread-stops-replace", sheets=self.unread_sheets))
+        return self.error(Message("workbooks.unread-stops-replace", sheets=self.found.unread_sheets))
 
     def field_of(self, column: Column) -> str | None:
         return self.recognise(column) if self.recognise else None

@@ -68,5 +68,5 @@ def is_deleted(cells: list[Cell]) -> bool:
 def check_flavour(source: Source, cells: list[Cell]) -> None:
     """UNIMARC and CMARC are packed like MARC 21, but their tags mean other things."""
     if tree.first_value(cells, "200/$a") and not any(column.path[0] in ("008", "245") for column, _ in cells):
-        source.standard = ""
+        source.found.standard = ""
         source.warn(Message("trees.cause-not-marc21"), Message("trees.not-marc21"))

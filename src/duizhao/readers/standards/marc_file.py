@@ -29,7 +29,7 @@ logging.getLogger("pymarc").addHandler(logging.NullHandler())
 
 
 def read(source: Source) -> Iterator[Row]:
-    source.standard = "marc"
+    source.found.standard = "marc"
     for number, data in enumerate(_records(source), 1):
         place = Location(source.name, number, "record")
         node, fault = _parse(source, data, place)
@@ -39,7 +39,7 @@ def read(source: Source) -> Iterator[Row]:
             cells.insert(0, tree.cell(ID, marc.identifier(cells)))
 
         if marc.is_deleted(cells):
-            source.deletions.append(tree.as_row(cells, place))
+            source.found.deletions.append(tree.as_row(cells, place))
         else:
             yield tree.as_row(cells, place, fault)
 

@@ -33,7 +33,7 @@ def is_deletion(record: Element) -> bool:
 
 
 def read(source: Source, sample: Element) -> Iterator[Row]:
-    source.harvested = True
+    source.found.harvested = True
     _check_is_of_records(source, sample)
 
     def outside(element: Element, path: Steps) -> None:
@@ -48,7 +48,7 @@ def read(source: Source, sample: Element) -> Iterator[Row]:
         identifier, payload = text_at(record, "header/identifier"), _payload(source, record)
         if is_deletion(record):
             cells = [tree.cell(ID, identifier), *_header(source, record, None)]
-            source.deletions.append(tree.as_row(cells, place_of(source, record)))
+            source.found.deletions.append(tree.as_row(cells, place_of(source, record)))
         elif payload is None:
             message = Message("trees.no-metadata", identifier=identifier)
             source.warn(Message("trees.cause-no-metadata"), message, place_of(source, record))

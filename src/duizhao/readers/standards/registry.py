@@ -94,7 +94,7 @@ class Records:
     def __init__(self, source: Source, first: Element, nested: frozenset[str] = frozenset()) -> None:
         """`nested` names the records within those that follow none."""
         self._source, self._nested = source, nested
-        self._standard = source.standard = standard_of(source, first)
+        self._standard = source.found.standard = standard_of(source, first)
         #: How many elements one of them may hold.
         self.size = xml_stream.FAMILY_SIZE if self._standard == "ead" or nested else xml_stream.RECORD_SIZE
         converter = {"mods": _ModsConverter, "dc": _DublinCoreConverter}.get(self._standard, Converter)
@@ -116,7 +116,7 @@ class Records:
         identity = [tree.cell(ID, harvested_id or part.id)] if source.wants(ID) else []
         row = record_row(source, part._replace(cells=identity + part.cells + header))
         if self._standard == "marc" and marc.is_deleted(part.cells):
-            source.deletions.append(row)
+            source.found.deletions.append(row)
         elif part.cells or header:
             yield row
 

@@ -128,7 +128,7 @@ def record_row(source: Source, part: Part) -> Row:
     cells = part.cells
     if part.internal:
         cells = [cell for cell in cells if cell[0].path != AUDIENCE.path] + [(AUDIENCE, "internal")]
-    elif (looks or source.standard == "ead") and not any(column.path == AUDIENCE.path for column, _ in cells):
+    elif (looks or source.found.standard == "ead") and not any(column.path == AUDIENCE.path for column, _ in cells):
         cells = [*cells, (AUDIENCE, "")]
 
     unheeded = part.internal and source.recognise and not looks

@@ -162,7 +162,7 @@ def settle_nesting(source: Source, survey: Survey, wanted: Steps) -> frozenset[s
 
     name, mapped = survey.nested(wanted)
     if name and not source.recognise:
-        source.detected["nested"] = name
+        source.found.detected["nested"] = name
         return frozenset([name])
     if name and not mapped:
         source.warn(Message("trees.cause-nested"), Message("trees.nested-unread", name=name))

@@ -61,8 +61,8 @@ def _survey(source: Source, root: Element) -> tuple[Steps, str, frozenset[str]]:
     if naming and not source.options.record_path:
         wanted = _as_tags(Converter(source, naming), root, wanted)
 
-    source.detected["record_path"] = source.options.record_path or "/" + "/".join(wanted)
-    source.detected["name_attribute"] = naming
+    source.found.detected["record_path"] = source.options.record_path or "/" + "/".join(wanted)
+    source.found.detected["name_attribute"] = naming
     return wanted, naming, nested
 
 
