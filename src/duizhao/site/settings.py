@@ -1,13 +1,14 @@
-"""site.toml."""
+"""A site's settings, as site.toml gives them."""
 
 from __future__ import annotations
 
 import ipaddress
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path, PurePosixPath
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
@@ -141,7 +142,12 @@ def checked_base(url: str) -> str:
 
 
 def repository_id_for(base_url: str) -> str:
+    """Return the OAI-PMH repository id for an address. OAI-PMH wants each of its labels to start with a letter."""
     host = urlsplit(base_url).hostname or ""
+    with suppress(UnicodeError):
+        host = unquote(host).encode("idna").decode("ascii")
+    if Settings(base_url).is_online:
+        host = re.sub(r"(^|\.)(?=\d)", r"\1n", host.strip(".").replace("_", "-"))
     return host if _DOMAIN.fullmatch(host) else Settings.repository_id
 
 

@@ -53,6 +53,6 @@ def _after_move(old: Settings, base: str) -> dict[str, Any]:
     former = [*old.former_urls, old.base_url] if old.is_online else list(old.former_urls)
     changes: dict[str, Any] = {"base_url": base, "former_urls": [url for url in dict.fromkeys(former) if url != base]}
     # Harvesters know records by the repository's id, so only the first public address may choose it.
-    if not former and old.repository_id == Settings.repository_id:
+    if not former and old.repository_id in (Settings.repository_id, settings.repository_id_for(old.base_url)):
         changes["repository_id"] = settings.repository_id_for(base)
     return changes
