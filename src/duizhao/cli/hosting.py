@@ -96,7 +96,7 @@ def restore(file: Path, yes: bool, dry_run: bool, site: Path) -> None:
     "--desk-url",
     default="",
     metavar="URL",
-    help="The shared desk's address. [default: desk. and the site's host]",
+    help="The shared desk's address. [default: its present one, or desk. and the site's host]",
 )
 @click.option("--port", type=_PORT, default=Server.port, show_default=True, help="The public site's loopback port.")
 @click.option("--desk-port", type=_PORT, default=Server.desk_port, show_default=True, help="The desk's loopback port.")

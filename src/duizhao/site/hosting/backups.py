@@ -164,7 +164,7 @@ def _opened(file: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
                 raise ValueError(_MANIFEST)
             yield archive, manifest
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError):
-        raise DuizhaoError(Message("hosting.not-a-backup", file=file)) from None
+        raise DuizhaoError(Message("hosting.not-a-backup", file=file.name)) from None
 
 
 def _is_inside(name: str) -> bool:

@@ -19,6 +19,7 @@ from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.ledger import connection, history, items, outbox, state
 from duizhao.messages import Message
 from duizhao.rdf import ntriples
+from duizhao.site import accounts
 from duizhao.site.catalogue import Catalogue, viewing
 from duizhao.site.hosting import backups
 from duizhao.site.hosting.backups import ACCOUNTS, LEDGER
@@ -61,7 +62,7 @@ def restore(run: Run, file: Path) -> Restoration:
     site, is_new = run.site, not Settings.exists(run.site)
     with storage_errors(site), ExitStack() as stack:
         if not is_new and _is_readable(site):
-            stack.enter_context(locked(site))
+            stack.enter_context(locked(site, progress=run.progress))
         # Within the site if there is one, so that its files can be moved into place and need not be copied.
         near = next(folder for folder in (site, *site.absolute().parents) if folder.exists())
         staged = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=".restoring-", dir=near)))
@@ -148,15 +149,12 @@ def _put_in_place(staged: Path, site: Path) -> None:
         (site / "snapshots").mkdir(exist_ok=True)
         shutil.move(snapshot, site / "snapshots" / snapshot.name)
 
-    # The people who may sign in today outrank those of the backup, among whom may be one who was since removed.
-    stay = {LEDGER} | (obsolete & {ACCOUNTS})
+    _restore_accounts(staged, site)
+    stay = {LEDGER, ACCOUNTS}
     was_readable = Settings.exists(site) and _is_readable(site)
     for name in names:
         if name not in stay:
             (site / name).parent.mkdir(parents=True, exist_ok=True)
-            if name == ACCOUNTS:
-                (site / name).parent.chmod(0o700)
-                (staged / name).chmod(0o600)
             shutil.move(staged / name, site / name)
 
     if not was_readable:
@@ -169,3 +167,17 @@ def _put_in_place(staged: Path, site: Path) -> None:
     for name in obsolete - set(names) - stay:
         (site / name).unlink()
     graph.tidy(site)
+
+
+def _restore_accounts(staged: Path, site: Path) -> None:
+    """Take the backup's users only if the site has none, since they may include one who was since removed."""
+    saved = accounts.read(staged)
+    if not saved.users:
+        return
+    try:
+        accounts.read(site)
+    except DuizhaoError:  # the file is damaged
+        (site / ACCOUNTS).unlink()
+    with accounts.editing(site) as register:
+        register.users = register.users or saved.users
+        register.desk_url = register.desk_url or saved.desk_url

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.messages import Message
+from duizhao.site import accounts
 from duizhao.site.settings import Settings, checked_base
 
 
@@ -17,7 +18,8 @@ from duizhao.site.settings import Settings, checked_base
 class Server:
     """How a site is to run on its server."""
 
-    #: The shared desk's address, which needs a host name of its own. By default it is `desk.` and the site's host.
+    #: The shared desk's address, which needs a host name of its own. By default it is the address that the desk
+    #: already has, or else `desk.` and the site's host.
     desk_url: str = ""
     #: The loopback ports of the public site and of the desk.
     port: int = 8000
@@ -34,7 +36,7 @@ def write(site: Path, out: Path, server: Server) -> list[Path]:
     if not Settings.exists(site):
         raise DuizhaoError(Message("ledger.no-site", site=site))
     settings = Settings.read(site)
-    desk_url = _checked_desk(settings, server)
+    desk_url = _checked_desk(site, settings, server)
 
     environment = Environment(
         loader=PackageLoader(__package__), undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
@@ -52,10 +54,12 @@ def write(site: Path, out: Path, server: Server) -> list[Path]:
             text = environment.get_template(name).render(settings=settings, server=server, **facts)
             written.append(out / name.removesuffix(".jinja"))
             written[-1].write_text(text, encoding="utf-8", newline="\n")
+    with accounts.editing(site) as register:  # so that the first user's link is whole before the desk has started
+        register.desk_url = _origin(desk_url).lower().removesuffix(":443")
     return written
 
 
-def _checked_desk(settings: Settings, server: Server) -> str:
+def _checked_desk(site: Path, settings: Settings, server: Server) -> str:
     public = urlsplit(settings.base_url)
     if not (settings.is_online or public.scheme == "https"):
         raise DuizhaoError(Message("hosting.move-first", url=settings.base_url))
@@ -64,7 +68,7 @@ def _checked_desk(settings: Settings, server: Server) -> str:
     if not re.fullmatch(r"[a-z_][a-z0-9_-]{0,23}", server.user):
         raise DuizhaoError(Message("hosting.bad-user", user=server.user))
 
-    url = checked_base(server.desk_url or f"https://desk.{public.netloc}/")
+    url = checked_base(server.desk_url or accounts.read(site).desk_url or f"https://desk.{public.netloc}/")
     desk, taken = urlsplit(url), [urlsplit(other).hostname for other in (settings.base_url, *settings.former_urls)]
     if desk.scheme != "https" or desk.path != "/" or desk.hostname in taken:
         raise DuizhaoError(Message("hosting.bad-desk", url=url, example=f"https://desk.{public.hostname}/"))
