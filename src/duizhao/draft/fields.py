@@ -65,7 +65,7 @@ _CORE_TERMS = {
     "language": "core:language",
 }
 #: A setting → the one without which it means nothing.
-_REFINES = {"role": "credit", "entries": "credit", "end": "date", "circa": "date"}
+_REFINES = {"role": "credit", "entries": "credit", "end": "date", "circa": "date", "by_role": "names"}
 #: The settings that name another column to take something from.
 _REFERENCES = ("end", "circa", "authority", "language_field", "unless_filled")
 _CREDITS = ("creator", "contributor")
@@ -75,7 +75,13 @@ _PROSE = "[:：。；;—]"
 
 def is_list(column: ColumnPlan) -> bool:
     """Whether lifting takes values out of the column's cells, so that a rule must read those and not the cell."""
-    return bool(column.separators) or any(map(column.options.get, ("split_pattern", "json", "drop_placeholders")))
+    cuts = any(map(column.options.get, ("split_pattern", "json", "drop_placeholders")))
+    return bool(column.separators) or cuts or holds_names(column)
+
+
+def holds_names(column: ColumnPlan) -> bool:
+    """Whether a column's names are parted from their roles. Those of creators and contributors are, by default."""
+    return bool(column.options.get("names", not set(column.elements).isdisjoint(_CREDITS)))
 
 
 def needs_item_term(plan: Plan, column: ColumnPlan) -> bool:
@@ -97,7 +103,7 @@ def implied_settings(plan: Plan, column: ColumnPlan) -> dict[str, Any]:
 
     credit = next((element for element in _CREDITS if element in elements), None)
     if credit:
-        settings |= {"credit": credit, "role": halves(own_name(column))[0]}
+        settings |= {"credit": credit, "role": halves(own_name(column))[0], "names": True}
     if (credit or "subject" in elements) and not is_list(column):
         settings["prose"] = _PROSE
     if "date" in elements and plan.columns_for("date")[0] is column:

@@ -21,7 +21,19 @@ from duizhao.project.headers import Headers
 #: Reading options that bear on what is published, and not just on how one file is laid out.
 _LASTING_OPTIONS = ("hidden_rows", "inherit")
 #: Options that a draft adds for the sake of a column's elements.
-_FOR_ELEMENTS = ("each", "drop_placeholders", "json", "date", "end", "circa", "authority", "credit", "role", "prose")
+_FOR_ELEMENTS = (
+    "each",
+    "drop_placeholders",
+    "json",
+    "date",
+    "end",
+    "circa",
+    "authority",
+    "credit",
+    "role",
+    "prose",
+    "by_role",
+)
 
 
 def start_redraft(earlier: Plan) -> Plan:
@@ -30,6 +42,8 @@ def start_redraft(earlier: Plan) -> Plan:
     plan.source = {name: value for name, value in plan.source.items() if name in _LASTING_OPTIONS}
     for column in plan.columns:
         column.elements = []
+        if column.options.get("names", True) is None:  # drafted before names were parted from their roles
+            del column.options["names"]
     return plan
 
 

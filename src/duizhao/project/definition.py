@@ -195,6 +195,10 @@ class Definition:
 
         if field.credit:
             implied += [f"{field.credit}Credit", "agentName"]
+        if field.credit and field.names:
+            implied += ["role", "otherName"]
+        if field.by_role:
+            implied += ["contributorCredit", "contributorName"]
         if field.entries:
             implied += ["role", "credited"]
         if field.group and (credit := self.groups[field.group].credit):

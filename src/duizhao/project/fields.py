@@ -10,10 +10,11 @@ from functools import cached_property
 from duizhao.messages import Message
 from duizhao.project.conditions import Condition
 from duizhao.project.tomlfile import Table
-from duizhao.values.dates import ERAS
+from duizhao.values.agents import Agent, agents_in
+from duizhao.values.dates import ERAS, FORMS
 from duizhao.values.labelled import Excerpt
 from duizhao.values.splitting import Splitter, Tidying, leading_label
-from duizhao.values.text import Placeholders, clean, loose
+from duizhao.values.text import NULLS, Placeholders, clean, loose
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +60,17 @@ class Field:
     # What its values are
     date: bool
     era: str
+    #: What its column has settled about the way it writes dates.
+    date_forms: frozenset[str]
     end: str
     circa: str
     duration: bool
     link: str
     credit: str
     role: str
+    #: Whether its parts are names, to be parted from their roles, and whether a role may make one a contributor.
+    names: bool
+    by_role: bool
     #: True, or the pattern that cuts a cell into entries.
     entries: re.Pattern[str] | bool
     language: str
@@ -77,15 +83,25 @@ class Field:
 
     @cached_property
     def as_typed(self) -> bool:
-        """Whether `texts` gives each cell just as it is."""
+        """Whether `texts` gives each cell just as it is, unless the cell has a database's NULL."""
         return not (self.excerpt or self.tidying or self.placeholders or self.join is not None)
 
     def texts(self, cell: str) -> list[str]:
         """What the field takes of a cell, tidied."""
+        if MAY_HAVE_NULL.search(cell):
+            cell = self._without_nulls(cell)
         if self.as_typed:
             return [cell] if cell else []
         pieces = self.excerpt.of(cell) if self.excerpt else [cell]
         return self._without_blanks(self.replaced(self.tidying.of_cell(piece)) for piece in pieces)
+
+    def _without_nulls(self, cell: str) -> str:
+        """A NULL that the project replaces is left for that."""
+        parts = self.split.split(cell) if self.split else [cell]
+        kept = [part for part in parts if part not in NULLS or self.tidying.replaced(part)]
+        if kept == parts:
+            return cell
+        return self.split.join(kept) if self.split else ""
 
     def replaced(self, text: str) -> str:
         """The text after the field's replacements, for the whole of it or else for its parts."""
@@ -112,11 +128,24 @@ class Field:
 
     def parts(self, text: str) -> list[str]:
         """The values in one of the field's texts. Prose and marks of absence have none."""
+        if not self.names:
+            return self._pieces(text)
+        return [agent.name for credit, agent in self.agents(text) if credit == self.credit]
+
+    def agents(self, text: str) -> list[tuple[str, Agent]]:
+        """Return those whom a text of names credits, each after its kind of credit, such as `creator`."""
+        agents = agents_in(text, self._pieces(text))
+        if self.placeholders:
+            agents = [agent for agent in agents if agent.name not in self.placeholders]
+        has_author = self.by_role and not all(agent.is_assisting for agent in agents)
+        return [("contributor" if has_author and agent.is_assisting else self.credit, agent) for agent in agents]
+
+    def _pieces(self, text: str) -> list[str]:
         if not text or text in self.absent or (self.prose and self.prose.search(text)):
             return []
 
         parts = self.split.split(text) if self.split else [text]
-        if self.absent:
+        if not self.absent.isdisjoint(parts):
             parts = [part for part in parts if part not in self.absent]
         if self.as_typed:
             return parts
@@ -150,6 +179,8 @@ class JoinedTable:
     files: tuple[str, ...]
 
 
+#: A quick first test of a cell, or of many cells together.
+MAY_HAVE_NULL = re.compile("|".join(map(re.escape, sorted(NULLS))))
 LANGUAGE_TAG = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*")
 _OF_OWN_CELLS = ("column", "aliases", "table", "ditto", "private", "private_if")
 _OF_EXCERPTS = ("labelled", "not_labelled", "match", "dates", "beside_dates")
@@ -157,10 +188,10 @@ _OPTIONS = (
     *_OF_OWN_CELLS, "from", *_OF_EXCERPTS, "unless_filled", "label", "remove", "unescape", "trim", "replace", "each",
     "split", "split_pattern", "json", "join", "prose", "absent", "drop_placeholders", "date", "era", "end", "circa",
     "duration", "link", "group", "credit", "role", "entries", "language", "language_field", "authority", "caption",
-    "caption_en", "facet",
+    "caption_en", "facet", "codes", "date_forms", "names", "by_role",
 )  # fmt: skip
 #: An option → the one without which it means nothing.
-_NEEDS = {"end": "date", "circa": "date"} | dict.fromkeys(_OF_EXCERPTS, "from")
+_NEEDS = {"end": "date", "circa": "date", "by_role": "names"} | dict.fromkeys(_OF_EXCERPTS, "from")
 
 #: Gives the IRI of a term that stands under this key of this table.
 TermReader = Callable[[Table, str, str], str]
@@ -192,16 +223,19 @@ def read_field(name: str, table: Table, term: TermReader, absent: tuple[str, ...
         joiner=separators[0] if separators else "\n",
         join=table.get("join", "") if "join" in table.data else None,
         prose=table.pattern("prose"),
-        absent=frozenset(table.texts("absent") if "absent" in table.data else absent),
+        absent=NULLS.union(table.texts("absent") if "absent" in table.data else absent),
         placeholders=placeholders if table.get("drop_placeholders", False) else None,
         date=table.get("date", False),
         era=table.choice("era", *ERAS),
+        date_forms=_date_forms(table),
         end=table.get("end", ""),
         circa=table.get("circa", ""),
         duration=table.get("duration", False),
         link=table.choice("link", "page", "image", "media").replace("media", "image"),
         credit=table.choice("credit", "creator", "contributor"),
         role=table.get("role", ""),
+        names=table.get("names", False),
+        by_role=table.get("by_role", False),
         entries=table.data.get("entries") is True or _cutting_pattern(table, "entries") or False,
         language=read_language(table),
         language_field=table.get("language_field", ""),
@@ -221,6 +255,16 @@ def read_language(table: Table) -> str:
     if language and not LANGUAGE_TAG.fullmatch(language):
         table.fail("language", Message("project.bad-language"))
     return language
+
+
+def _date_forms(table: Table) -> frozenset[str]:
+    forms = frozenset(table.texts("date_forms"))
+    if not forms.issubset(FORMS):
+        table.fail("date_forms", Message("project.must-be-choice", name="date_forms", choices=FORMS))
+    for rivals in (FORMS[:2], FORMS[2:]):
+        if forms.issuperset(rivals):
+            table.fail("date_forms", Message("dates.both-forms", forms=rivals))
+    return forms
 
 
 def _check_combination(table: Table) -> None:
@@ -258,6 +302,7 @@ def _tidying(table: Table) -> Tidying:
     return Tidying(
         label=leading_label(table.texts("label")),
         remove=table.pattern("remove"),
+        codes=table.get("codes", False),
         unescape=table.get("unescape", False),
         trim=table.get("trim", False),
         replacements={loose(old): clean(new) for old, new in replacements.items()},

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html.entities import html5
 
+from duizhao.values.agents import without_codes
 from duizhao.values.lexicon import word_lists
 from duizhao.values.text import clean, loose
 
@@ -33,19 +34,22 @@ class Tidying:
 
     label: re.Pattern[str] | None = None
     remove: re.Pattern[str] | None = None
+    codes: bool = False
     unescape: bool = False
     trim: bool = False
     #: By the `loose` form of what is replaced.
     replacements: Mapping[str, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.label or self.remove or self.unescape or self.trim or self.replacements)
+        return bool(self.label or self.remove or self.codes or self.unescape or self.trim or self.replacements)
 
     def of_cell(self, text: str) -> str:
         if self.label:
             text = self.label.sub("", text)
         if self.remove:
             text = self.remove.sub("", text).strip()
+        if self.codes:
+            text = without_codes(text)
         if self.unescape and "&" in text:
             text = clean(_ENTITY.sub(_character, text))
         return self.trimmed(text)

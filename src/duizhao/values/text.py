@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from duizhao.values.folding import HAN as HAN
+from duizhao.values.folding import fold_header
 from duizhao.values.lexicon import word_lists
 
 #: Stands in for a forbidden character on its way through the XML parser. A Unicode noncharacter.
@@ -23,7 +25,6 @@ _UNSEEN = re.compile(
     "[\x7f-\x9f\u00ad\u034f\u061c\u115f\u1160\u17b4\u17b5\u180b-\u180f\u200b-\u200f\u202a-\u202e\u2060-\u206f"
     "\u3164\ufe00-\ufe0f\ufeff\uffa0\U000e0000-\U000e00ff]"
 )
-HAN = "\u3005\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 #: What a database writes for "no value".
 NULLS = frozenset(word_lists("cells")["nulls"])
 
@@ -83,9 +84,14 @@ def spaced(header: str) -> str:
 
 
 def has_word(spaced_header: str, words: Iterable[str]) -> bool:
-    """English words must stand whole. Chinese has no spaces, so its words count anywhere."""
-    unspaced = spaced_header.replace(" ", "")
-    return any(f" {word} " in spaced_header if word.isascii() else word in unspaced for word in words)
+    """Say whether a header has any of the words, in Traditional, Simplified or Japanese characters.
+
+    English words must stand whole. Chinese has no spaces, so its words count anywhere.
+    """
+    if spaced_header.isascii():
+        return any(f" {word} " in spaced_header for word in words)
+    unspaced = fold_header(spaced_header).replace(" ", "")
+    return any(f" {word} " in spaced_header if word.isascii() else fold_header(word) in unspaced for word in words)
 
 
 _OPENING = r"[ \u3000(\[（〔【「<]{0,3}"

@@ -65,6 +65,7 @@ def _read_settings(plan: Plan, settings: dict[str, Any]) -> dict[str, dict[str, 
     fields: dict[str, dict[str, Any]] = settings.pop("fields")
     for term, table in fields.items():
         column = ColumnPlan(term, table.get("column", term), public=not table.get("private"), options=dict(table))
+        column.options.setdefault("names", None)
         column.separators, column.replacements = as_list(table.get("split")), table.get("replace", {})
         plan.columns.append(column)
     plan.settings = settings

@@ -24,6 +24,8 @@ _STRING = r'"(?:[^"\\]|\\.)*"'
 _DEFAULT = re.compile(rf"^CONSTRUCT \{{ \?record dc:\w+ ({_STRING}) \. \}}$", re.MULTILINE)
 _LABEL = re.compile(rf"^ *BIND \(CONCAT\(({_STRING}), \?text\) AS \?value\)$", re.MULTILINE)
 
+_BY_ROLE = "?record core:contributorName ?value ."
+
 _RELEASED_SUMMARY = (
     r"(?:The key|.*, as typed|.* as YYYY-MM-DD; a vague date as typed|Each value in .*|A fixed value"
     r"|The default, where the columns are empty)\."
@@ -32,7 +34,7 @@ _RELEASED_NULLS = r'(?: FILTER \(\?value NOT IN \((?:(?:"NULL"|"\\\\N"|"#N/A")(?
 
 
 class DraftedRule(NamedTuple):
-    """What a drafted rule says. It gives a column's values, or a default, or else the key."""
+    """What a drafted rule says. It gives a column's values, or a default, or else what the plan implies."""
 
     element: str
     term: str = ""
@@ -58,7 +60,7 @@ def read_drafted(file: str, text: str) -> DraftedRule | None:
 
     if default := _DEFAULT.search(text):
         return DraftedRule(element, default=text_of(default[1]))
-    if "?record core:key ?value" in text:
+    if "?record core:key ?value" in text or _BY_ROLE in text:
         return DraftedRule(element)
     if not re.search(rf"\?record (core:date|\S+:{re.escape(term)}(Item)?) ", text):
         return None  # a copy under another name
@@ -110,8 +112,15 @@ def _rules(plan: Plan, element: str) -> Iterator[_Rule]:
 
     for column in columns:
         yield _column_rule(plan, column, element)
+    if element == "contributor" and _moves_by_role(plan):
+        english = "Each translator, annotator or the like who is named among the creators."
+        yield _Rule("roles", english, "著作者欄位中的譯者、校注者等轉為貢獻者。", _BY_ROLE)
     if plan.defaults.get(element):
         yield _default_rule(plan, element)
+
+
+def _moves_by_role(plan: Plan) -> bool:
+    return any(field_settings(plan, column).get("by_role") for column in plan.columns_for("creator"))
 
 
 def _column_rule(plan: Plan, column: ColumnPlan, element: str) -> _Rule:
@@ -154,6 +163,7 @@ def _pattern(plan: Plan, column: ColumnPlan, element: str, variable: str) -> str
 def _default_rule(plan: Plan, element: str) -> _Rule:
     """No rule sees another's output, so a default repeats the others' patterns to learn that they give nothing."""
     patterns = [_pattern(plan, column, element, "?value") for column in plan.columns_for(element)]
+    patterns += [_BY_ROLE] if element == "contributor" and _moves_by_role(plan) else []
     patterns += map(_written_pattern, plan.written_for(element))
     lines = ["?record a core:Record .", *(f"FILTER NOT EXISTS {_block(pattern)}" for pattern in patterns)]
 

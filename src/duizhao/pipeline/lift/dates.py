@@ -33,7 +33,7 @@ class Dates:
         if field.circa:
             dates = [self._span(field, node, text, "") for node, text in zip(nodes, texts, strict=True)]
         else:
-            dates = [_interpret(text, field.era) for text in texts]
+            dates = [_interpret(text, field.era, field.date_forms) for text in texts]
         self._keep(field, nodes, dates)
 
     def add_spans(self, field: Field, holders: Sequence[Node]) -> None:
@@ -50,13 +50,13 @@ class Dates:
         self._keep(field, nodes, dates)
 
     def _span(self, field: Field, node: Node, start: str, end: str) -> DateValue:
-        date = interpret_span(start, end, field.era)
+        date = interpret_span(start, end, field.era, field.date_forms)
         marks = node.aligned(self._definition.fields[field.circa]) if field.circa else []
         if _NO.issuperset(map(loose, marks)) or not date.reading or set(date.reading.edtf) & set("~?%"):
             return date
 
         about = "約" if self._definition.language.startswith("zh") else "ca. "
-        vaguer = interpret_span(start and about + start, end and about + end, field.era)
+        vaguer = interpret_span(start and about + start, end and about + end, field.era, field.date_forms)
         return DateValue(about + date.text, vaguer.reading or date.reading)
 
     def _keep(self, field: Field, nodes: Sequence[Node], dates: list[DateValue]) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from duizhao.messages import Message
 from duizhao.model import Finding, Record
 from duizhao.pipeline.cells import Cells
-from duizhao.project.fields import Field
+from duizhao.project.fields import MAY_HAVE_NULL, Field
 from duizhao.rdf import ntriples
 from duizhao.values import notes
 
@@ -46,7 +46,7 @@ class Node(ABC):
         """What the field takes from its cells here, each once."""
         values = self.cells.values
         texts = [values[position] for position in self.positions.get(field, ()) if values[position]]
-        if not field.as_typed:
+        if not field.as_typed or any(map(MAY_HAVE_NULL.search, texts)):
             texts = [text for cell in texts for text in field.texts(cell)]
         return list(dict.fromkeys(texts)) if len(texts) > 1 else texts
 
@@ -204,6 +204,8 @@ class Values:
     def in_column(cls, field: Field, records: Sequence[Lifted], position: int) -> Values:
         """The usual case, and the quick one: every record has the field's one cell at this position."""
         texts = [record.cells.values[position] for record in records]
+        if MAY_HAVE_NULL.search("\n".join(texts)):
+            return cls.of(field, records)
         if all(texts):
             return cls(field, records, texts)
         return cls(field, list(compress(records, texts)), list(filter(None, texts)))
@@ -224,6 +226,11 @@ class Values:
                 values.texts.append(whole)
         return values
 
+    @property
+    def pieces_of_each(self) -> list[list[str]]:
+        """For each text, the cells' texts that it was put together from."""
+        return [self._pieces.get(place) or [text] for place, text in enumerate(self.texts)]
+
     @cached_property
     def parts_of_each(self) -> list[list[str]]:
         parts = list(map(self.field.parts, self.texts))
@@ -234,7 +241,7 @@ class Values:
     @cached_property
     def parts(self) -> Parts:
         field = self.field
-        if field.as_typed and not (field.split or field.prose or field.absent):
+        if field.as_typed and not (field.split or field.prose or field.names) and field.absent.isdisjoint(self.texts):
             return Parts(self.nodes, self.texts)
         return spread_out(self.nodes, self.parts_of_each)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from duizhao.pipeline.cells import Cells
@@ -14,6 +14,7 @@ from duizhao.project.definition import Definition
 from duizhao.project.fields import Field, Group
 from duizhao.project.headers import Binding
 from duizhao.readers.trees.selectors import bare
+from duizhao.values.agents import Agent
 from duizhao.values.labelled import cut_entries
 
 _COLON = re.compile("[：:]")
@@ -25,11 +26,15 @@ class _Credit(NamedTuple):
     names: list[str]
     #: All that follows the role, in an entry of the form `role：names`.
     typed: str = ""
+    #: `creator` or `contributor`, where that is not the field's own kind of credit.
+    kind: str = ""
+    #: The form of its one name in another script.
+    other_name: str = ""
 
 
 def terms(core: str) -> list[str]:
     local = ("credit", "creatorCredit", "contributorCredit", "position", "role", "agentName", "credited")
-    return [core + name for name in local]
+    return [core + name for name in (*local, "otherName", "contributorName")]
 
 
 def next_part(
@@ -51,26 +56,49 @@ def describe_parts(batch: LiftedBatch, parts: Sequence[Part], numbers: list[int]
 
 def add_credits(batch: LiftedBatch, values: Values) -> None:
     field = values.field
-    credits = list(_entries(values) if field.entries else _plain(values))
+    credits = list(_entries(values) if field.entries else _parted(values) if field.names else _plain(values))
 
     parts, numbers = [], []
     for credit in credits:
         owner = credit.holder.owner
         parts.append(next_part(owner, "credit", {field: credit.holder.positions[field]}))
         numbers.append(len(owner.nodes))
-    describe_parts(batch, parts, numbers, field.credit)
+    describe_parts(batch, parts, numbers, "")
+    batch.add_parts(f"{batch.core}credit", parts)
+    for kind in ("creator", "contributor"):
+        of_kind = [part for part, credit in zip(parts, credits, strict=True) if (credit.kind or field.credit) == kind]
+        batch.add_parts(f"{batch.core}{kind}Credit", of_kind)
 
     roles = [[credit.role] if credit.role else [] for credit in credits]
     batch.add_texts(f"{batch.core}role", *spread_out(parts, roles))
     batch.add_texts(f"{batch.core}agentName", *spread_out(parts, [credit.names for credit in credits]))
     if field.entries:
         batch.add_texts(f"{batch.core}credited", parts, [credit.typed for credit in credits])
+    if field.names:
+        others = [[credit.other_name] if credit.other_name else [] for credit in credits]
+        batch.add_texts(f"{batch.core}otherName", *spread_out(parts, others))
+        moved = [credit.names if credit.kind else [] for credit in credits]
+        batch.add_texts(f"{batch.core}contributorName", *spread_out([part.owner for part in parts], moved))
 
 
 def _plain(values: Values) -> Iterator[_Credit]:
     for node, names in zip(values.nodes, values.parts_of_each, strict=True):
         if names:
             yield _Credit(node, values.field.role, names)
+
+
+def _parted(values: Values) -> Iterator[_Credit]:
+    """Names that follow each other with one role are one credit. A name in two scripts has a credit to itself."""
+    field = values.field
+
+    def shared(credited: tuple[str, Agent]) -> tuple[str, str, str]:
+        kind, agent = credited
+        return agent.role or field.role, "" if kind == field.credit else kind, agent.other_name
+
+    for node, texts in zip(values.nodes, values.pieces_of_each, strict=True):
+        credited = [(kind, agent) for text in texts for kind, agent in field.agents(text) if not agent.is_sentence]
+        for (role, kind, other_name), run in groupby(credited, shared):
+            yield _Credit(node, role, [agent.name for _, agent in run], kind=kind, other_name=other_name)
 
 
 def _entries(values: Values) -> Iterator[_Credit]:

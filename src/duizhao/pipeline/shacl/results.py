@@ -183,7 +183,7 @@ def _unread_dates(lifted: Lifted, blank: Finding, fields: list[Field]) -> list[F
     for field in fields:
         for text in lifted.texts(field):
             for part in field.parts(text):
-                advice = interpret(part, field.era).problem
+                advice = interpret(part, field.era, field.date_forms).problem
                 if advice and blank.value in ("", part):
                     message = Message("lifting.about-value", record=blank.key, problem=advice, value=shorten(part))
                     columns = _columns(lifted, [field])
