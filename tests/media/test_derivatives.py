@@ -3,6 +3,7 @@ import io
 import pytest
 from PIL import Image, ImageCms, PngImagePlugin
 from support.photos import colour_of, draw, opened
+from support.tiny import CASES
 
 from duizhao.media import derivatives
 from duizhao.media.derivatives import DamagedError, TooLargeError, derive
@@ -89,3 +90,24 @@ def test_the_pixel_limit(tmp_path, monkeypatch):
 def test_a_deep_grey_scan_in_which_zero_is_white_is_no_negative(tmp_path):
     path = draw(tmp_path / "a.tif", 0, mode="I;16", tiffinfo={262: 0})
     assert colour_of(derived(path).display) == "white"
+
+
+@pytest.mark.parametrize(
+    ("name", "left", "right"),
+    [
+        ("adobe.jp2", (160, 30, 30), 200),
+        ("grey12.tif", (69, 69, 69), 200),
+        ("no-eoi.jpg", (160, 30, 30), 200),
+        ("phone.heic", (160, 30, 30), 200),
+        ("rgb48-planar.tif", (160, 30, 30), 200),
+        ("thumb-first.tif", (160, 30, 30), 200),
+        ("white48.jp2", (160, 30, 30), 255),
+        ("x.jpf", (160, 30, 30), 200),
+        ("z.jfif", (160, 30, 30), 200),
+    ],
+)
+def test_scans_that_pillow_alone_misreads(name, left, right):
+    image = opened(derived(CASES / "photos" / name).display).convert("RGB")
+    assert image.size == (160, 120)
+    assert image.getpixel((40, 60)) == pytest.approx(left, abs=3)
+    assert image.getpixel((120, 60)) == pytest.approx([right] * 3, abs=3)

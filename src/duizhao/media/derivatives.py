@@ -9,6 +9,9 @@ from typing import IO, NamedTuple
 
 from PIL import Image, ImageCms, ImageOps
 
+from duizhao.media import scans
+from duizhao.media.refusals import DamagedError, RefusedError, TooLargeError
+
 #: A larger photo is not decoded. One of this size takes up to 1.6 GB of memory.
 MAX_PIXELS = 200_000_000
 THUMBNAIL_SIDE = 400
@@ -16,8 +19,6 @@ DISPLAY_SIDE = 1600
 #: The union catalog asks for this much on each side, so a scroll's long side may pass DISPLAY_SIDE.
 SHORTEST_SIDE = 500
 _LONGEST_JPEG = 65_500
-_PHOTOMETRIC, _ZERO_IS_WHITE = 262, 0  # a TIFF tag, and one of its values
-_FORMATS = ("JPEG", "PNG", "TIFF", "GIF", "BMP", "WEBP", "JPEG2000")
 
 #: Photos of more pixels than this are decoded one at a time.
 _HEAVY = 30_000_000
@@ -32,25 +33,19 @@ class Derivatives(NamedTuple):
     display: bytes
 
 
-class DamagedError(Exception):
-    """The file is not a whole picture in a format that we read."""
-
-
-class TooLargeError(Exception):
-    """The picture has more than MAX_PIXELS."""
-
-
 def derive(file: IO[bytes]) -> Derivatives:
-    """Of a file with several pages, the first is taken."""
+    """Make both JPEGs from a photo's file, or raise RefusedError. Of several full-size pages, the first is taken."""
     try:
-        with Image.open(file, formats=_FORMATS) as original:
+        with scans.opened(file) as original:
             pixels = original.width * original.height
             if pixels > MAX_PIXELS:
                 raise TooLargeError
             with _heavy_turn if pixels > _HEAVY else nullcontext():
-                display = _for_display(original)
-    except (TooLargeError, Image.DecompressionBombError, MemoryError):
+                display = _for_display(scans.decoded(original, file, _display_size(original)))
+    except (Image.DecompressionBombError, MemoryError):
         raise TooLargeError from None
+    except RefusedError:
+        raise
     except Exception as error:  # a decoder may raise anything at a damaged file
         raise DamagedError from error
 
@@ -59,22 +54,15 @@ def derive(file: IO[bytes]) -> Derivatives:
     return Derivatives(_jpeg(thumbnail), _jpeg(display))
 
 
-def _for_display(original: Image.Image) -> Image.Image:
-    profile = original.info.get("icc_profile")
-    # Pillow turns such a scan round only if it has 8 bits or fewer.
-    is_negative = (
-        original.mode.startswith("I;16") and getattr(original, "tag_v2", {}).get(_PHOTOMETRIC) == _ZERO_IS_WHITE
-    )
-    original.draft(None, _display_size(original))  # lets a JPEG be decoded at a half, a quarter or an eighth
-    original.load()
+def _for_display(scan: scans.Scan) -> Image.Image:
     with suppress(ValueError, TypeError, SyntaxError, OSError):  # damaged EXIF does not spoil the pixels
-        ImageOps.exif_transpose(original, in_place=True)
+        ImageOps.exif_transpose(scan.image, in_place=True)
 
-    image = _in_eight_bits(original)
-    if is_negative:
+    image = _in_eight_bits(scan.image, scan.bits)
+    if scan.is_negative:
         image = ImageOps.invert(image)
     image = image.resize(_display_size(image), Image.Resampling.LANCZOS, reducing_gap=3)
-    return _in_srgb(_on_white(image), profile)
+    return _in_srgb(_on_white(image), scan.profile)
 
 
 def _display_size(image: Image.Image) -> tuple[int, int]:
@@ -84,10 +72,10 @@ def _display_size(image: Image.Image) -> tuple[int, int]:
     return max(1, round(image.width * scale)), max(1, round(image.height * scale))
 
 
-def _in_eight_bits(image: Image.Image) -> Image.Image:
-    """In a mode that can be resized smoothly. Pillow's own conversion would clip deep greys to white."""
+def _in_eight_bits(image: Image.Image, bits: int) -> Image.Image:
+    """Convert to a mode that can be resized smoothly. Pillow's own conversion would clip deep greys to white."""
     if image.mode.startswith("I;16"):
-        return image.convert("I").point(lambda value: value / 257).convert("L")
+        return image.convert("I").point(lambda value: value * (255 / (2**bits - 1))).convert("L")
     if image.mode in ("I", "F"):
         image = image.convert("F")
         _, brightest = image.getextrema()
@@ -108,7 +96,7 @@ def _on_white(image: Image.Image) -> Image.Image:
 
 
 def _in_srgb(image: Image.Image, profile: bytes | None) -> Image.Image:
-    """The colours that the embedded profile meant, since the profile itself is dropped."""
+    """Return the colours that the embedded profile meant, since the profile itself is dropped."""
     if profile:
         with suppress(ImageCms.PyCMSError, OSError):
             source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
