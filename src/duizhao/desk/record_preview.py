@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import base64
-import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
@@ -17,10 +16,7 @@ from duizhao.draft.plan import Plan
 from duizhao.draft.sample.profile import Profile
 from duizhao.errors import DuizhaoError
 from duizhao.formats import dc_xml
-from duizhao.ledger import media, schema, sources
-from duizhao.media import originals
-from duizhao.media.album import Album
-from duizhao.model import Progress, Record
+from duizhao.model import Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.cells import Cells
@@ -28,8 +24,7 @@ from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.rdf.pictures import own_pictures
 from duizhao.site.catalogue import viewing
-from duizhao.site.write.photos import Photos
-from duizhao.values.photos import matches_in
+from duizhao.site.write import photos
 from duizhao.web.pages.record import record_fragment
 
 
@@ -53,24 +48,10 @@ def illustrated(bench: Bench, project: Project, record: Record) -> Illustrated:
 
 def _match(bench: Bench, project: Project, record: Record) -> Illustrated:
     with ExitStack() as stack:
-        scratch = stack.enter_context(closing(sqlite3.connect(":memory:")))
-        schema.create(scratch, media, sources)
-        ledger = stack.enter_context(viewing(bench.site)).db if bench.loaded else scratch
-
-        found = originals.find(bench.work.photos, stack)
-        album = Album(scratch, project.name, found, 1, Progress()) if found else None
-        photos = Photos(ledger, project, album)
-        if album:
-            photos.expect(bench.records(project))
-        (record,) = photos.attach(iter([record]))
-
-        pictures = [match.picture for cell in record.values for match in matches_in(cell)]
-        media.set_uses(scratch, 0, set(pictures))  # a picture that no item uses is not given out
-        thumbnails = {}
-        for picture in pictures:
-            if jpeg := media.thumbnail(scratch, picture) or media.thumbnail(ledger, picture):
-                thumbnails[picture] = f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
-        return Illustrated(record, thumbnails)
+        ledger = stack.enter_context(viewing(bench.site)).db if bench.loaded else None
+        record, jpegs = photos.preview(ledger, project, bench.work.photos, bench.records(project), record)
+    addresses = {id: f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}" for id, jpeg in jpegs.items()}
+    return Illustrated(record, addresses)
 
 
 @dataclass

@@ -1,11 +1,18 @@
-"""Photos. They are kept in the ledger, so they change with their records' commit and are in every backup."""
+"""Photos and posters, which are kept in the ledger and so change with their records' commit.
+
+`picture_uses` and `photo_files` serve the recordings of recordings.py too, since all are known by their digests.
+"""
 
 from __future__ import annotations
 
 import json
 import sqlite3
+import struct
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+from duizhao.ledger import sources
+from duizhao.ledger.sources import StoredRow
 
 SCHEMA = """
 -- PRIVATE unless in picture_uses: the JPEGs made from a file. The id is a digest of that file.
@@ -20,6 +27,7 @@ CREATE TABLE photo_files (
     project TEXT, path TEXT, stamp TEXT, picture TEXT NOT NULL, PRIMARY KEY (project, path, stamp)
 ) WITHOUT ROWID;
 """
+_FRAME_HEADERS = (0xC0, 0xC1, 0xC2)
 _PUBLIC = "id = :id AND EXISTS (SELECT 1 FROM picture_uses WHERE picture = :id)"
 
 
@@ -30,12 +38,12 @@ class PhotoFile(NamedTuple):
 
 
 def display(db: sqlite3.Connection, picture: str) -> bytes | None:
-    """The larger JPEG, if a published record links to it."""
+    """Return the larger JPEG, if a published record links to it."""
     return _public(db, "display", picture)
 
 
 def thumbnail(db: sqlite3.Connection, picture: str) -> bytes | None:
-    """The smaller JPEG, if a published record links to it."""
+    """Return the smaller JPEG, if a published record links to it."""
     return _public(db, "thumbnail", picture)
 
 
@@ -45,8 +53,25 @@ def _public(db: sqlite3.Connection, column: str, picture: str) -> bytes | None:
     return None
 
 
-def has_pictures(db: sqlite3.Connection) -> bool:
-    return db.execute("SELECT 1 FROM pictures").fetchone() is not None
+def dimensions(db: sqlite3.Connection, picture: str, size: Literal["display", "thumbnail"]) -> tuple[int, int] | None:
+    """Return the width and height of a stored JPEG. Ours have no metadata, so their frame header comes early."""
+    for (head,) in db.execute(f"SELECT substr({size}, 1, 1024) FROM pictures WHERE id = ?", [picture]):
+        start = 2
+        while head[start + 1] not in _FRAME_HEADERS:
+            start += 2 + int.from_bytes(head[start + 2 : start + 4])
+        height, width = struct.unpack_from(">HH", head, start + 5)
+        return width, height
+    return None
+
+
+def private_thumbnail(db: sqlite3.Connection, picture: str) -> bytes | None:
+    """Return the smaller JPEG whether or not it is public. It is for the curator's eyes only."""
+    row = db.execute("SELECT thumbnail FROM pictures WHERE id = ?", [picture]).fetchone()
+    return bytes(row[0]) if row else None
+
+
+def has_any(db: sqlite3.Connection) -> bool:
+    return db.execute("SELECT 1 FROM pictures UNION ALL SELECT 1 FROM recordings").fetchone() is not None
 
 
 def ids(db: sqlite3.Connection) -> set[str]:
@@ -79,17 +104,26 @@ def remember(db: sqlite3.Connection, project: str, file: PhotoFile) -> None:
 
 
 def unpublished(db: sqlite3.Connection) -> set[str]:
-    query = "SELECT id FROM pictures WHERE id NOT IN (SELECT picture FROM picture_uses)"
+    query = "SELECT id FROM pictures UNION SELECT id FROM recordings EXCEPT SELECT picture FROM picture_uses"
     return {picture for (picture,) in db.execute(query)}
 
 
 def cells_with(db: sqlite3.Connection, text: bytes) -> Iterator[bytes]:
-    """The packed cells of each row that holds this text: stored rows, and those that an undo could bring back."""
+    """Yield the packed cells of each row that holds this text: stored rows, and those that an undo could bring back."""
     for table in ("sources", "undo_rows"):
         yield from (cells for (cells,) in db.execute(f"SELECT cells FROM {table} WHERE instr(cells, ?)", [text]))
+
+
+def rejected_with(db: sqlite3.Connection, project: str, text: bytes) -> list[StoredRow]:
+    """Return the rejected rows that hold this text: stored ones, and those that the latest event has taken out."""
+    where = "WHERE project = :project AND fate = 'rejected' AND instr(cells, :text)"
+    arguments = {"project": project, "text": text}
+    taken_out = sources.select(db, f"{where} AND event = (SELECT max(id) FROM events)", arguments, "undo_rows")
+    return [*sources.select(db, where, arguments), *taken_out]
 
 
 def drop(db: sqlite3.Connection, pictures: set[str]) -> None:
     listed = [json.dumps(list(pictures))]
     db.execute("DELETE FROM photo_files WHERE picture IN (SELECT value FROM json_each(?))", listed)
-    db.execute("DELETE FROM pictures WHERE id IN (SELECT value FROM json_each(?))", listed)
+    for table in ("pictures", "recordings"):
+        db.execute(f"DELETE FROM {table} WHERE id IN (SELECT value FROM json_each(?))", listed)

@@ -1,1 +1,1 @@
-"""Local photos: finding the files that cells name, and making the JPEGs that are published."""
+"""Local photos, sound, film and PDFs: finding the files that cells name, and making the copies that are published."""

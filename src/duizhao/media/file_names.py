@@ -8,14 +8,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from duizhao.values.photos import EXTENSIONS, is_address, looks_like_photo
+from duizhao.values.photos import KINDS, MEDIA_EXTENSIONS, is_address
 from duizhao.values.text import loose
 
-__all__ = ["GIVEN", "FileIndex", "FileName", "looks_like_photo", "names_in"]
-
 GIVEN = "/./"
+_AFTER_EXTENSION = "|".join(f"(?<={re.escape(extension)})" for extension in MEDIA_EXTENSIONS)
+_KIND = {extension: number for number, kind in enumerate(KINDS.values()) for extension in kind}
 #: Tried in turn, as the later ones are the likelier to be part of a name.
-_SEPARATORS = (r"[\n|;；]", "、", "[,，]", r"\s+/\s+", r"(?i)(?<=\.jpg|\.png|\.tif|jpeg|tiff)\s+")
+_SEPARATORS = (r"[\n|;；]", "、", "[,，]", r"\s+/\s+", rf"(?i)(?:{_AFTER_EXTENSION})\s+")
 
 
 class FileName(NamedTuple):
@@ -28,12 +28,12 @@ class FileName(NamedTuple):
     @classmethod
     def parse(cls, path: str) -> FileName:
         *folders, name = re.split(r"[/\\]", loose(path))
-        extension = next((extension for extension in EXTENSIONS if name.endswith(extension)), "")
+        extension = name[name.rfind(".") :] if name.endswith(MEDIA_EXTENSIONS) else ""
         return cls(tuple(folder for folder in folders if folder.strip(".")), name.removesuffix(extension), extension)
 
 
 def names_in(text: str, is_known: Callable[[str], bool], separators: tuple[str, ...] = _SEPARATORS) -> list[str]:
-    """The file names in a value. A known file's name is not cut, and a web address is no name."""
+    """Find the file names in a value. A known file's name is not cut, and a web address is no name."""
     text = text.strip()
     if not text or is_address(text):
         return []
@@ -74,6 +74,8 @@ class FileIndex:
         self._places: dict[tuple[str, str], set[int]] = defaultdict(set)
         self._folders, self._given = set(other_folders), set[str]()
         self._claims: dict[str, list[_Claim]] = defaultdict(list)
+        #: A path → the key of each row that names it in hiding, and how well that name fits.
+        self._reserved: dict[str, dict[str, tuple[int, bool]]] = defaultdict(dict)
         for place, path in enumerate(paths):
             name = FileName.parse(path)
             depth = len(FileName.parse(path.rpartition(GIVEN)[2]).folders)
@@ -89,8 +91,24 @@ class FileIndex:
         for file in self._fittest(name) if wanted.folders else ():
             self._claims[file.path].append(_Claim(name, wanted.folders, _fit(wanted, file.name), earlier))
 
+    def reserve(self, name: str, key: str) -> None:
+        """Say that the row with this key has the name, and hides it."""
+        for file in self._fittest(name):
+            self._reserved[file.path][key] = _fit(FileName.parse(name), file.name)
+
+    def is_reserved(self, name: str, key: str) -> bool:
+        """Say whether the file that this row's name finds may be a hidden row's.
+
+        Two rows may share a file, but only by naming it exactly: its case, its extension and all of its folders.
+        """
+        for path in self.best(name) if self._reserved else ():
+            fits = [fit for other, fit in self._reserved.get(path, {}).items() if other != key]
+            if fits and (not _is_exact(name, path) or max(fits) > _fit(FileName.parse(name), FileName.parse(path))):
+                return True
+        return False
+
     def best(self, name: str) -> list[str]:
-        """The paths that fit the name best, and fit no rival better. More than one is a doubt."""
+        """Return the paths that fit the name best, and fit no rival better. More than one is a doubt."""
         wanted, paths = FileName.parse(name), []
         for file in self._fittest(name):
             fit = _fit(wanted, file.name)
@@ -99,7 +117,7 @@ class FileIndex:
         return paths
 
     def rival(self, name: str, path: str) -> str:
-        """A name in this load that has another folder, and fits the file just as well. It may be the one meant."""
+        """Return a name in this load that has another folder and fits the file just as well, if there is one."""
         wanted = FileName.parse(name)
         fit = _fit(wanted, FileName.parse(path))
         return next((rival.name for rival in self._rivals(wanted, path) if rival.fit == fit and not rival.earlier), "")
@@ -116,11 +134,12 @@ class FileIndex:
             places = places & self._places.get((wanted.stem, folder), set()) or places
 
         typed = unicodedata.normalize("NFC", re.split(r"[/\\]", name)[-1])
-        ranked: dict[tuple[int, bool, bool], list[_File]] = defaultdict(list)
+        ranked: dict[tuple[int, bool, bool, int], list[_File]] = defaultdict(list)
         for file in (self._files[place] for place in sorted(places)):
-            if not self._is_elsewhere(wanted, file):
+            kind = _KIND[file.name.extension]
+            if _KIND.get(wanted.extension, kind) == kind and not self._is_elsewhere(wanted, file):
                 as_typed = unicodedata.normalize("NFC", file.path.rpartition("/")[2]) == typed
-                ranked[*_fit(wanted, file.name), as_typed].append(file)
+                ranked[*_fit(wanted, file.name), as_typed, -kind].append(file)  # a bare name prefers a photo
         return ranked[max(ranked)] if ranked else []
 
     def _is_elsewhere(self, wanted: FileName, file: _File) -> bool:
@@ -132,6 +151,11 @@ class FileIndex:
             if folder in (self._folders if level < file.depth else self._given) and folder not in file.name.folders:
                 return True
         return False
+
+
+def _is_exact(name: str, path: str) -> bool:
+    typed, inside = (unicodedata.normalize("NFC", f"/{text}") for text in (name, path.rpartition(GIVEN)[2]))
+    return typed.replace("\\", "/").endswith(inside)
 
 
 def _fit(wanted: FileName, found: FileName) -> tuple[int, bool]:

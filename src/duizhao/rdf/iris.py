@@ -56,6 +56,14 @@ def page_url(base: str, project: str, key: str, extension: str = "html") -> str:
     return f"{base}doc/{project}/{segment(key)}.{extension}"
 
 
+def manifest_url(base: str, project: str, key: str) -> str:
+    return f"{base}iiif/{project}/{segment(key)}/manifest.json"
+
+
+def feed_iri(base: str) -> str:
+    return f"{base}feed"
+
+
 def project_iri(base: str, project: str) -> str:
     """Names the project's dataset, its graph and its page."""
     return f"{base}project/{project}"

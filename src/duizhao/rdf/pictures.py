@@ -1,13 +1,16 @@
-"""Where a site's own photos are served, and which pictures a record has."""
+"""Where a site's own media files are served, and which pictures and recordings a record has."""
 
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from typing import NamedTuple
 
 from duizhao.rdf import ntriples
 from duizhao.rdf.iris import SCHEMA, namespace
+from duizhao.values.photos import Kind, is_recording, kind_of
 
+_LOADED = re.compile(r"[0-9a-f]{32}\.\w+")
 _DISPLAY = re.compile(r"([0-9a-f]{32})\.jpg")
 
 
@@ -17,6 +20,33 @@ class Picture(NamedTuple):
     url: str
     thumbnail: str
     id: str
+
+
+class MediaFile(NamedTuple):
+    """A record's sound, film or PDF. Of one on another host, only the address and perhaps the type are known."""
+
+    url: str
+    #: Its name in the site's `media` folder, or "" if it is on another host.
+    file: str = ""
+    #: Empty if browsers do not play it.
+    media_type: str = ""
+    seconds: float = 0
+    width: int = 0
+    height: int = 0
+    poster: str = ""
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.url)
+
+    @property
+    def plays(self) -> bool:
+        """Whether it is sound or film of a type that browsers play."""
+        return self.media_type.startswith(("audio/", "video/"))
+
+
+def media_url(base: str, file: str) -> str:
+    return f"{base}media/{file}"
 
 
 def picture_url(base: str, picture: str) -> str:
@@ -39,21 +69,55 @@ def thumbnail_of(base: str, url: str) -> str:
     return thumbnail_url(base, picture) if picture else url
 
 
-def own_pictures(base: str, document: str) -> list[str]:
-    """The ids of the photos that were loaded for a record, in the order of their cells.
-
-    An address that was merely typed into a cell gives none, so it cannot make a hidden photo public.
-    """
-    core = namespace(base, "core")
-    pictures, positions = {}, {}
+def _file_parts(base: str, document: str) -> list[dict[str, str]]:
+    """Return the core: properties of each part that has a file. Loaded files come first, in their cells' order."""
+    core = f"<{namespace(base, 'core')}"
+    if f"{core}file>" not in document:
+        return []
+    parts: dict[str, dict[str, str]] = defaultdict(dict)
     for subject, predicate, value in ntriples.split(document):
-        if predicate == f"<{core}file>":
-            pictures[subject] = picture_id(base, ntriples.text_of(value))
-        elif predicate == f"<{core}position>":
-            positions[subject] = ntriples.text_of(value)
+        if predicate.startswith(core):
+            parts[subject][predicate[len(core) : -1]] = ntriples.text_of(value)
+    return sorted(
+        (part for part in parts.values() if "file" in part), key=lambda part: float(part.get("position", "inf"))
+    )
 
-    parts = sorted(pictures.keys() & positions.keys(), key=lambda part: int(positions[part]))
-    return list(dict.fromkeys(pictures[part] for part in parts if pictures[part]))
+
+def _loaded_name(base: str, part: dict[str, str]) -> str:
+    """An address that was merely typed into a cell has no position, so it cannot make a hidden file public."""
+    name = part["file"].removeprefix(media_url(base, ""))
+    return name if "position" in part and _LOADED.fullmatch(name) else ""
+
+
+def own_files(base: str, document: str) -> list[str]:
+    """Return the ids of the photos and recordings that were loaded for a record. A poster has its recording's id."""
+    names = (_loaded_name(base, part) for part in _file_parts(base, document))
+    return list(dict.fromkeys(name.partition(".")[0] for name in names if name))
+
+
+def own_pictures(base: str, document: str) -> list[str]:
+    """Return the ids of the photos that were loaded for a record, in the order of their cells, then of its posters."""
+    parts = [part for part in _file_parts(base, document) if _loaded_name(base, part)]
+    urls = [*(part["file"] for part in parts), *(part.get("poster", "") for part in parts)]
+    return list(dict.fromkeys(filter(None, (picture_id(base, url) for url in urls))))
+
+
+def recordings_of(base: str, document: str) -> list[MediaFile]:
+    """Return the sound, film and PDFs in a record's N-Triples: its own files in order, then those that it links to."""
+    found = {
+        part["file"]: MediaFile(
+            part["file"],
+            _loaded_name(base, part),
+            part.get("mediaType", ""),
+            float(part.get("playingTime", 0)),
+            int(part.get("pixelWidth", 0)),
+            int(part.get("pixelHeight", 0)),
+            part.get("poster", ""),
+        )
+        for part in reversed(_file_parts(base, document))
+        if is_recording(part["file"])
+    }
+    return list(reversed(found.values()))
 
 
 def pictures_of(base: str, document: str) -> list[Picture]:

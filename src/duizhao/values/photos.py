@@ -19,10 +19,13 @@ _FILM = (
     ".mts", ".m2ts", ".ts", ".avi", ".mkv", ".3gp", ".dv", ".mxf", ".rm", ".rmvb",
 )  # fmt: skip
 _SOUND = (".mp3", ".m4a", ".wav", ".ogg", ".oga", ".opus", ".weba", ".wma", ".flac", ".aif", ".aiff", ".aac", ".mp2")
+Kind = Literal["photo", "film", "sound", "document", ""]
 #: Files of one kind may stand in for each other, as an MP3 does for the WAV that a cell names.
-KINDS = (EXTENSIONS, _FILM, _SOUND, (".pdf",))
-MEDIA_EXTENSIONS = tuple(extension for kind in KINDS for extension in kind)
+KINDS: dict[Kind, tuple[str, ...]] = {"photo": EXTENSIONS, "film": _FILM, "sound": _SOUND, "document": (".pdf",)}
+MEDIA_EXTENSIONS = tuple(extension for extensions in KINDS.values() for extension in extensions)
 _RECORDINGS = MEDIA_EXTENSIONS[len(EXTENSIONS) :]
+
+_BARE_NAME = re.compile(r"(?!www\.)(?=.*\d)[\w.-]+")
 
 #: The media type of each file that a site serves as it is, and the extension that it is kept under.
 SERVED_TYPES = {
@@ -80,7 +83,7 @@ class Match(NamedTuple):
     problem: Problem = ""
     #: The files that the problem is about.
     files: tuple[str, ...] = ()
-    #: The folders that the file lay in, starting with the name of the folder or zip that was given.
+    #: Of the folders that the file lay in, those whose names may restrict access, such as 不公開.
     folders: tuple[str, ...] = ()
     #: None for a photo.
     recording: Recording | None = None
@@ -97,14 +100,41 @@ def looks_like_photo(text: str) -> bool:
 
 def looks_like_media(text: str) -> bool:
     """Say whether a cell ends with the name of a photo, sound, film or PDF file, and is not a web address."""
-    return text.lower().endswith(MEDIA_EXTENSIONS) and not is_address(text)
+    return is_media_name(text) and not is_address(text)
+
+
+def is_media_name(name: str) -> bool:
+    """Say whether a file's name is that of a photo, sound, film or PDF."""
+    return name.lower().endswith(MEDIA_EXTENSIONS)
+
+
+def kind_of(name: str) -> Kind:
+    """Say what a file's name or web address stands for, by its extension."""
+    path = _path_of(name)
+    return next((kind for kind, extensions in KINDS.items() if path.endswith(extensions)), "")
+
+
+def awaits_file(text: str) -> bool:
+    """Say whether the text of a media cell is surely a file's name, or a number that stands for one."""
+    return looks_like_media(text) or bool(_BARE_NAME.fullmatch(text))
 
 
 def is_recording(text: str) -> bool:
     """Say whether a text is the file name or the web address of sound, film or a PDF."""
+    return _path_of(text).endswith(_RECORDINGS)
+
+
+def type_of_address(address: str) -> str:
+    """Guess the media type of a file on another host from its extension. It is "" unless browsers show such files."""
+    extension = _path_of(address).rpartition(".")[2] if is_recording(address) else ""
+    extension = {"m4v": "mp4", "oga": "ogg", "opus": "ogg"}.get(extension, extension)
+    return next((media_type for media_type, usual in SERVED_TYPES.items() if usual == extension), "")
+
+
+def _path_of(text: str) -> str:
     if is_address(text):
         text = re.split("[?#]", text)[0].partition("//")[2].partition("/")[2]
-    return text.lower().endswith(_RECORDINGS)
+    return text.lower()
 
 
 def matches_in(cell: str) -> list[Match]:
@@ -118,9 +148,9 @@ def matches_in(cell: str) -> list[Match]:
 
 
 def with_matches(cell: str, matches: list[Match]) -> str:
-    """Return the cell with these matches in place of any that it had."""
+    """Return the cell with these matches in place of any that it had, and a mark for each restricting folder."""
     text, *notes = cell.split(NOTE_MARK)
-    cell = NOTE_MARK.join([text, *(note for note in notes if not note.startswith("media="))])
+    cell = NOTE_MARK.join([text, *(note for note in notes if not note.startswith(("media=", "mark=photos:")))])
     if not matches:
         return cell
     # Rows that were stored before there were folders and recordings must compare as unchanged.

@@ -111,7 +111,8 @@ class Update:
     def evaluate(self, intake: Intake, rules_changed: bool, photos: Photos | None = None) -> None:
         """Give each record its status, and store it. An unchanged row keeps its status unless the rules changed."""
         suspicions: dict[tuple[str, ...], Finding] = {}
-        records = (photos or Photos(self.db, self.project)).attach(intake.records())
+        photos = photos or Photos(self.db, self.project)
+        records = photos.attach(intake.records())
         self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
         self.writer.expect(len(intake))
         for batch, judged in self._judged(self._to_judge(records, rules_changed)):
@@ -131,7 +132,7 @@ class Update:
         for key, repeats in intake.repeated.items():  # a row that repeats another shares its status
             fate = self.sources.of_keys([key])[0].fate
             self.tally.count("unchanged" if fate == "published" else fate, repeats)
-        self.tally.found([*intake.findings, *(suspicions[columns] for columns in sorted(suspicions))])
+        self.tally.found([*intake.findings, *photos.findings, *(suspicions[columns] for columns in sorted(suspicions))])
         notices.add(self.db, self.project.name, intake.findings)
 
     def _judged(self, records: Iterator[Record]) -> Iterator[tuple[list[Record], Judged]]:
