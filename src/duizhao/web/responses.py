@@ -123,10 +123,16 @@ def local(url: str) -> str:
     return urlsplit(base).path + url[len(base) :] if url.startswith(base) else url
 
 
+def reached_base() -> str:
+    """Return the base URL to link to. A site that is still on a loopback address may be tried out on any port."""
+    base = catalogue().state.base
+    parts = urlsplit(base)
+    is_tried_out = parts.hostname in ("127.0.0.1", "localhost") and request.host != parts.netloc
+    return f"{request.scheme}://{request.host}{parts.path}" if is_tried_out else base
+
+
 def see_other(url: str, link: str = "") -> Response:
-    base = urlsplit(catalogue().state.base)
-    # A site still on its default base may be tried out on any port.
-    if base.hostname in ("127.0.0.1", "localhost") and request.host != base.netloc:
+    if reached_base() != catalogue().state.base:
         url = local(url)
     headers = {"Location": url, "Vary": "Accept"} | ({"Link": link} if link else {})
     return Response(f"See {url}\n", 303, headers, mimetype="text/plain")

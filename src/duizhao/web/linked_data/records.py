@@ -31,7 +31,7 @@ _http_date = lru_cache(maxsize=64)(http_date)
 @blueprint.get("/id/<project>/<key:key>")
 def thing(project: str, key: str) -> Response:
     view = catalogue()
-    item, base = _published(view.item(project, key_of(key))), view.state.base
+    item, base = published(view.item(project, key_of(key))), view.state.base
     return see_other(page_url(base, project, item.key, choose(MEDIA)), signposting.document_header(base, item))
 
 
@@ -43,7 +43,7 @@ def document(project: str, name: str) -> Response:
     if found is None:  # there is no extension, or what looked like one is part of a key
         return thing(project, name)
 
-    item, state = _published(found), view.state
+    item, state = published(found), view.state
     if extension == "html":
         return record_page(item, signposting.page_header(state.base, item))
     if extension == LINKSET:
@@ -56,7 +56,8 @@ def document(project: str, name: str) -> Response:
     return send(_body(state, item, extension), FORMATS[extension], headers=headers)
 
 
-def _published(item: Item | None) -> Item:
+def published(item: Item | None) -> Item:
+    """Return a live item. For any other, answer 404 or 410."""
     if item is None:
         abort(404, Message("records.unknown"))
     if not item.live:
