@@ -130,6 +130,8 @@ class Server:
         headers = {"Accept": accept, "Accept-Encoding": "gzip, deflate"}
         self._client = connection(contact, headers, timeout=limits.silence)
         self._has_answered = False
+        #: How many requests were sent again after a failure.
+        self.retries = 0
 
     def close(self) -> None:
         self._client.close()
@@ -145,9 +147,13 @@ class Server:
         `read` may raise Passing to have the request sent again. Every DuizhaoError, its own too, names the address.
         """
         try:
-            return retrying(lambda: read(self._send(query or {}, form)), self._limits, self._note)
+            return retrying(lambda: read(self._send(query or {}, form)), self._limits, self._before_retry)
         except DuizhaoError as error:
             raise self.error(error.message) from None
+
+    def _before_retry(self, message: Message) -> None:
+        self.retries += 1
+        self._note(message)
 
     def _send(self, query: Mapping[str, str], form: Mapping[str, str] | None) -> Answer:
         url = self._url

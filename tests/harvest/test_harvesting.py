@@ -2,13 +2,11 @@
 
 import json
 import re
-import time
-from types import SimpleNamespace
 
 import pytest
 from lxml import etree
 from support.drafts import DEFAULT_FLAGS, DEFAULTS
-from support.provider import Answer, providing
+from support.provider import ALL, Answer, providing, titles
 from support.samples import PROJECTS, expected, flattened, put
 from support.tiny import CASES
 
@@ -16,39 +14,6 @@ from duizhao import Choices, Site, http
 from duizhao.harvest import client, last_harvest
 from duizhao.ledger import harvests
 from duizhao.site.catalogue import viewing
-
-ALL = [f"Kite {number}" for number in range(1, 6)]
-
-
-@pytest.fixture
-def provider():
-    with providing() as provider:
-        yield provider
-
-
-@pytest.fixture(autouse=True)
-def waits(monkeypatch):
-    """The seconds that the client would have slept."""
-    waits = []
-    monkeypatch.setattr(http, "time", SimpleNamespace(sleep=waits.append, monotonic=time.monotonic, time=time.time))
-    return waits
-
-
-@pytest.fixture
-def harvest(cli, provider):
-    """Harvests into the bundled Dublin Core project, which saves drafting one."""
-    return lambda *flags: cli("harvest", "dublincore", provider.url, "--jobs", 1, *flags)
-
-
-def published(site, project="dublincore"):
-    if not (site / "site.toml").exists():
-        return []
-    with viewing(site) as catalogue:
-        return [json.loads(item.dc_json) for item in catalogue.published(project)]
-
-
-def titles(site, project="dublincore"):
-    return sorted(dc["title"][0] for dc in published(site, project))
 
 
 def test_a_first_harvest_drafts_and_later_ones_fetch_what_changed(cli, site, provider):
@@ -63,14 +28,14 @@ def test_a_first_harvest_drafts_and_later_ones_fetch_what_changed(cli, site, pro
     provider.asked.clear()
     counts = json.loads(cli("harvest", "kites", "--json").out)
     assert provider.asked[0] == {
-        "verb": "ListRecords", "metadataPrefix": "oai_dc", "set": "toys", "from": "2020-02-01T10:00:00Z",
+        "verb": "ListRecords", "metadataPrefix": "oai_dc", "set": "toys", "from": "2020-01-31T10:00:00Z",
     }  # fmt: skip
     assert (counts["received"], counts["changed"], counts["deleted"]) == (3, 1, 1)
     assert titles(site, "kites") == [*ALL[2:], "Red kite"]
 
     provider.now = "2020-04-01T08:00:00Z"
     cli("harvest", "kites")
-    assert (cli("harvest", "kites").status, provider.asked[-1]["from"]) == (0, provider.now)
+    assert (cli("harvest", "kites").status, provider.asked[-1]["from"]) == (0, "2020-03-31T08:00:00Z")
     assert not (site / "harvests" / "kites").exists()
 
 
@@ -78,7 +43,7 @@ def test_from_follows_the_repositorys_granularity_and_starts_again_for_another_s
     provider.granularity, provider.records = "YYYY-MM-DD", {"1": ("Kite", "2020-01-01")}
     for flags in ([], [], ["--set", "toys"]):
         harvest(*flags)
-    assert [asked.get("from") for asked in provider.asked] == [None, "2020-02-01", None]
+    assert [asked.get("from") for asked in provider.asked] == [None, "2020-01-31", None]
 
 
 def test_failures_that_pass_are_waited_out(harvest, site, provider, waits):
@@ -107,7 +72,7 @@ def test_each_repair_is_reported(harvest, site, provider):
         (lambda body: Answer(body[:-400]), "a page is truncated"),
         (lambda body: Answer(body[:-400], headers={"Content-Length": str(len(body))}), "a page is truncated"),
         (Answer("<!DOCTYPE html><html><body><h1>Down for repairs</h1>"), 'HTML page in place of OAI-PMH ("Down for'),
-        (lambda body: Answer(body.replace("Kite 3", "a < b")), "cannot be repaired for certain"),
+        (lambda body: Answer(body.replace("<request>", "<request>a < b")), "cannot be repaired for certain"),
         (lambda body: Answer(body.replace("ListRecords", "Other")), "neither a list nor an error"),
         (Answer(status=404), "answered HTTP 404"),
         (Answer(status=503, headers={"Retry-After": "7200"}), "come back in 120 minutes"),

@@ -1,11 +1,15 @@
 """An OAI-PMH repository on loopback, which can be made to misbehave."""
 
+import json
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
+from duizhao.site.catalogue import viewing
+
+ALL = [f"Kite {number}" for number in range(1, 6)]
 RECORD = """<record><header><identifier>oai:x:{id}</identifier><datestamp>{stamp}</datestamp></header><metadata>
 <dc xmlns="http://www.openarchives.org/OAI/2.0/oai_dc/" xmlns:d="http://purl.org/dc/elements/1.1/"><d:title>{title}</d:title>
 <d:subject>Toys</d:subject><d:publisher>Museum</d:publisher><d:format>paper</d:format><d:rights>CC0</d:rights>
@@ -100,3 +104,11 @@ def providing():
             yield provider
         finally:
             server.shutdown()
+
+
+def titles(site, project="dublincore"):
+    """The titles of the records that a site publishes."""
+    if not (site / "site.toml").exists():
+        return []
+    with viewing(site) as catalogue:
+        return sorted(json.loads(item.dc_json)["title"][0] for item in catalogue.published(project))

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -13,6 +15,7 @@ from duizhao.cli import options as opt
 from duizhao.cli.console import Console, redirected, say
 from duizhao.cli.load import show_result
 from duizhao.cli.new import defaults_of, show_draft
+from duizhao.messages import Message
 
 
 @click.command()
@@ -29,7 +32,7 @@ from duizhao.cli.new import defaults_of, show_draft
     "defaults",
     multiple=True,
     metavar="ELEMENT=TEXT",
-    help="For a new project, an element's text where a record gives none. Repeatable.",
+    help="An element's text where a record gives none. The project keeps it. Repeatable.",
 )
 @opt.yes
 @opt.dry_run
@@ -70,6 +73,10 @@ def harvest(
         say(json.dumps(harvested.as_dict(), ensure_ascii=False, indent=2))
     else:
         if harvested.draft and not dry_run:
-            show_draft(harvested.draft)
+            show_draft(replace(harvested.draft, gaps={}))  # its advice is for a file
         show_result(project, harvested.result, dry_run)
-    return int(harvested.result.rejected > 0 or not harvested.complete)
+        if flags := " ".join(f"--default {element}=TEXT" for element in harvested.lacking):
+            url = "URL " if dry_run and harvested.draft else ""
+            where = "" if site == Path("site") else f" --site {shlex.quote(str(site))}"
+            say(Message("harvest.give-defaults", command=f"duizhao harvest {project} {url}{flags}{where}"))
+    return int(bool(harvested.result.rejected or harvested.unreadable) or not harvested.complete)

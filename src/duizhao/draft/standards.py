@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import re
 import tomllib
+from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 
+from duizhao.draft.choices import element_named
 from duizhao.draft.fields import prefix_of
 from duizhao.draft.files.readback import read_plan
 from duizhao.draft.plan import Plan
+from duizhao.errors import DuizhaoError
+from duizhao.messages import Message
 from duizhao.project.files import project_folder, project_names
 from duizhao.project.tomlfile import read_text
 from duizhao.site.examples import example_files
+from duizhao.values.text import clean
 
 #: The crosswalk's own description of itself, which says nothing true of a collection.
 _ABOUT_THE_CROSSWALK = ("title_en", "description", "description_en", "credit")
@@ -46,4 +52,18 @@ def standard_plan(name: str, standard: str) -> Plan:
         rule.text = renamed(rule.text)
 
     plan.examples = {path.name: read_text(path) for path in example_files(None, source) if path.suffix == ".xml"}
+    return plan
+
+
+def with_defaults(site: Path, name: str, defaults: Mapping[str, str]) -> Plan:
+    """Return an existing project's plan with these defaults. A bundled standard crosswalk becomes the site's own."""
+    plan = read_plan(site, name)
+    plan.editable = plan.editable or bool(plan.standard)
+    if not plan.editable:
+        raise DuizhaoError(Message("drafts.bundled", name=name))
+
+    for element, text in defaults.items():
+        if not clean(text):
+            raise DuizhaoError(Message("drafts.empty-default"))
+        plan.defaults[element_named(element, "--default")] = clean(text)
     return plan

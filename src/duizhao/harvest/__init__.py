@@ -15,10 +15,12 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from duizhao.draft import Choices, Draft, draft
+from duizhao.draft import Choices, Draft, Plan, compile_plan, draft, save_plan
+from duizhao.draft.standards import with_defaults
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.harvest.client import Repository, base_url
 from duizhao.harvest.listing import Listing
+from duizhao.harvest.repairs import Repair
 from duizhao.http import public_url
 from duizhao.ledger import harvests, notices
 from duizhao.ledger.harvests import Feed, Harvest
@@ -47,7 +49,7 @@ class Request:
     prefix: str = ""
     #: Fetch everything, and withdraw the project's records that are not among it.
     full: bool = False
-    #: For drafting the project, if there is none yet.
+    #: For drafting the project. Only its defaults apply to a project that exists.
     choices: Choices = field(default_factory=Choices)
     #: Take the list as complete, although it is shorter than the repository announced.
     accept: bool = False
@@ -61,9 +63,21 @@ class Harvested:
     complete: bool
     #: The project, if this harvest drafted it.
     draft: Draft | None = None
+    #: The identifiers of the records that were too ill-formed to read. Their earlier versions stay.
+    unreadable: list[str] = field(default_factory=list)
+
+    @property
+    def lacking(self) -> list[str]:
+        """The required elements for want of which records were rejected. A default would supply them."""
+        causes = [(finding.element, getattr(finding.cause, "code", "")) for finding in self.result.findings]
+        return list(dict.fromkeys(element for element, code in causes if code == "lifting.required-cause"))
 
     def as_dict(self) -> dict[str, Any]:
-        return {"received": self.received, "complete": self.complete} | self.result.as_dict()
+        return {
+            "received": self.received,
+            "complete": self.complete,
+            "unreadable": self.unreadable,
+        } | self.result.as_dict()
 
 
 def last_harvest(site: Path, project: str) -> Harvest | None:
@@ -82,6 +96,7 @@ def harvest(run: Run, name: str, request: Request) -> Harvested:
     since = last.since if last and last.feed == feed else ""
     # Found now, since a slip in its files should not wait for the last page to be told.
     project = Project.find(name, run.site) if name in project_names(run.site) else None
+    amended = with_defaults(run.site, name, request.choices.default) if project and request.choices.default else None
 
     with storage_errors(run.site), ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="duizhao-")))
@@ -104,12 +119,23 @@ def harvest(run: Run, name: str, request: Request) -> Harvested:
             choices = replace(request.choices, title=request.choices.title or listing.title)
             drafted = draft(run.site, name, response, choices, ReadOptions())
 
-        doubt = "" if request.accept else listing.doubt(len(identifiers))
-        delivery = Delivery([response], replace=request.full and not doubt)
-        findings = _findings(listing, doubt, Location(repository.name))
+        doubt = "" if request.accept else listing.doubt(identifiers)
+        delivery = Delivery([response], replace=request.full and not doubt, rules=_put_in_force(run, amended))
+        repairs = list(dict.fromkeys(listing.spool.repairs()))
+        findings = _findings(repairs, doubt, Location(repository.name))
         result = _load(run, name, delivery, Harvest(feed, since if doubt else started), findings)
         listing.spool.discard()
-        return Harvested(result, len(identifiers), not doubt, drafted)
+        unreadable = [repair.identifier for repair in repairs if repair.lost]
+        return Harvested(result, len(identifiers), not doubt, drafted, unreadable)
+
+
+def _put_in_force(run: Run, plan: Plan | None) -> Project | None:
+    """Save an amended plan. In a dry run, return it as a project for that run alone."""
+    if plan and run.dry_run:
+        return compile_plan(run.site, plan)
+    if plan:
+        save_plan(run.site, plan)
+    return None
 
 
 def _load(run: Run, name: str, delivery: Delivery, done: Harvest, findings: list[Finding]) -> LoadResult:
@@ -158,11 +184,15 @@ def _only_harvest(folder: Path) -> Iterator[None]:
                 parent.rmdir()
 
 
-def _findings(listing: Listing, doubt: str, place: Location) -> list[Finding]:
+def _findings(repairs: list[Repair], doubt: str, place: Location) -> list[Finding]:
     findings = []
-    for identifier, what in listing.spool.repairs():
-        message = Message("harvest.repaired", record=identifier or Message("harvest.envelope"), what=what)
-        findings.append(Finding("warning", Message("harvest.cause-repaired"), message, place, identifier))
+    for identifier, what, lost in repairs:
+        if lost:
+            cause, template, nameless = "harvest.cause-lost", "harvest.lost", "harvest.a-record"
+        else:
+            cause, template, nameless = "harvest.cause-repaired", "harvest.repaired", "harvest.envelope"
+        message = Message(template, record=identifier or Message(nameless), what=what)
+        findings.append(Finding("warning", Message(cause), message, place, identifier))
     if doubt:
         findings.append(
             Finding("warning", Message("harvest.cause-short"), Message("harvest.in-doubt", why=doubt), place)

@@ -45,4 +45,4 @@ class Repository(http.Server):
         # Some repositories give the protocol's own errors a status such as 400 or 422.
         if answer.status != 200 and not (responses.looks_like_oai(answer.body) and b"error" in answer.body):
             raise DuizhaoError(Message("harvest.refused", status=f"HTTP {answer.status}"))
-        return responses.parse(answer.body)
+        return responses.parse(answer.body, answer.charset)

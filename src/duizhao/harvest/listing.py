@@ -7,6 +7,7 @@ import json
 import shutil
 from collections.abc import Collection, Iterator
 from dataclasses import asdict, dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from lxml import etree
@@ -14,11 +15,12 @@ from lxml import etree
 from duizhao.errors import DuizhaoError
 from duizhao.harvest import responses as pages
 from duizhao.harvest.client import Repository
-from duizhao.harvest.responses import Page, Repair
+from duizhao.harvest.repairs import Repair
+from duizhao.harvest.responses import Page
 from duizhao.ledger.harvests import Feed
 from duizhao.messages import Message, joined, pack, unpack
 from duizhao.model import Progress
-from duizhao.readers.standards.oai import NAMESPACE, OAI, text_at
+from duizhao.readers.standards.oai import NAMESPACE, OAI, in_utc, text_at
 from duizhao.readers.trees.xml_stream import Element
 from duizhao.values.text import shorten
 
@@ -34,8 +36,10 @@ class Position:
     pages: int = 0
     token: str = ""
     received: int = 0
-    #: How many records the repository said that it has, or 0.
+    #: The most records that any page said the list has, or 0.
     promised: int = 0
+    #: Whether one token has led to different pages. The repository then keeps our place, and asking again skips one.
+    reuses_token: bool = False
 
 
 class Spool:
@@ -52,7 +56,8 @@ class Spool:
         except (OSError, ValueError, TypeError):
             return None
         whole = all(self._path(number, "xml").exists() for number in range(position.pages))
-        return position if position.request == request and position.token and whole else None
+        can_go_on = position.token and not position.reuses_token
+        return position if position.request == request and can_go_on and whole else None
 
     def _path(self, number: int, suffix: str) -> Path:
         return self._folder / f"{number:07}.{suffix}"
@@ -67,12 +72,13 @@ class Spool:
         position = self.position
         self._folder.mkdir(parents=True, exist_ok=True)
         self._path(position.pages, "xml").write_bytes(etree.tostring(page.root, encoding="utf-8"))
-        repairs = [[repair.identifier, pack(repair.what)] for repair in page.repairs]
+        repairs = [[repair.identifier, pack(repair.what), repair.lost] for repair in page.repairs]
         self._path(position.pages, "json").write_text(json.dumps(repairs), encoding="ascii")
 
         position.pages += 1
         position.received += len(page.records)
-        position.token, position.promised = page.token, page.list_size or position.promised
+        position.reuses_token |= bool(page.token) and page.token == position.token
+        position.token, position.promised = page.token, max(page.list_size, position.promised)
         position.started = position.started or page.date
         temporary = self._folder / "position.new"
         temporary.write_text(json.dumps(asdict(position)), encoding="ascii")
@@ -80,8 +86,8 @@ class Spool:
 
     def repairs(self) -> Iterator[Repair]:
         for number in range(self.position.pages):
-            for identifier, what in json.loads(self._path(number, "json").read_bytes()):
-                yield Repair(identifier, unpack(what))
+            for identifier, what, *lost in json.loads(self._path(number, "json").read_bytes()):
+                yield Repair(identifier, unpack(what), any(lost))
 
     def _records(self) -> Iterator[Element]:
         for number in range(self.position.pages):
@@ -90,9 +96,12 @@ class Spool:
     def merge(self, path: Path, base_url: str, date: str) -> Collection[str | int]:
         """Write the pages as one response, and return the identifiers in it (or the place of a record with none).
 
-        A record that changed during the harvest comes twice, and the later one wins.
+        Of a record that comes twice, the one with the newer datestamp wins, or else the one that came later.
         """
-        last = {_identity(record, number): number for number, record in enumerate(self._records())}
+        newest: dict[str | int, tuple[str, int]] = {}
+        for number, record in enumerate(self._records()):
+            identity, version = _identity(record, number), (in_utc(text_at(record, "header/datestamp")), number)
+            newest[identity] = max(version, newest.get(identity, version))
 
         with etree.xmlfile(str(path), encoding="utf-8") as out, out.element(f"{OAI}OAI-PMH", nsmap={None: NAMESPACE}):
             for name, text in (("responseDate", date), ("request", base_url)):
@@ -100,9 +109,9 @@ class Spool:
                     out.write(text)
             with out.element(f"{OAI}ListRecords"):
                 for number, record in enumerate(self._records()):
-                    if last[_identity(record, number)] == number:
+                    if newest[_identity(record, number)][1] == number:
                         out.write("\n", record, with_tail=False)
-        return last
+        return newest
 
 
 def _identity(record: Element, number: int) -> str | int:
@@ -110,7 +119,10 @@ def _identity(record: Element, number: int) -> str | int:
 
 
 _RESTARTS = 3  # after expired tokens
-_EMPTY_PAGES = 200  # in a row
+#: How many empty pages in a row are followed, and how many once every promised record has come.
+_EMPTY_PAGES, _EMPTY_PAGES_AT_END = 200, 10
+#: Repositories index a change some time after its datestamp, and some give local time as UTC.
+_OVERLAP = timedelta(days=1)
 _DAY = len("YYYY-MM-DD")
 
 
@@ -129,12 +141,15 @@ class Listing:
         # If its clock has been put back, changes would carry times before `since`.
         if since and not (identity.date and identity.date < since):
             by_seconds = "hh:mm:ss" in text_at(identity.root, "Identify/granularity")
-            self._arguments["from"] = since if by_seconds else since[:_DAY]
+            earlier = in_utc((datetime.fromisoformat(since) - _OVERLAP).isoformat())
+            self._arguments["from"] = earlier if by_seconds else earlier[:_DAY]
 
         self.spool = Spool(folder, {"url": repository.name, **self._arguments}, identity.date)
-        #: Whether the list ended with an error where a last page should have been.
+        self._resumed = bool(self.spool.position.pages)
+        #: Whether the list stopped with no last page.
         self._broke_off = False
-        self._seen: set[str | bytes] = set()
+        #: A digest of each page's headers → the number of that page.
+        self._seen: dict[bytes, int] = {}
 
     def fetch(self) -> None:
         """Raises DuizhaoError if the list cannot be had whole. What was fetched is kept for the next run."""
@@ -152,17 +167,24 @@ class Listing:
             outcome = Message("harvest.will-resume") if resumable else Message("harvest.nothing-loaded")
             raise DuizhaoError(joined(error.message, outcome)) from None
 
-    def doubt(self, received: int) -> str:
-        """Why the list, with so many different records, may not be all that the repository has, if it may not."""
-        promised = self.spool.position.promised
+    def doubt(self, identifiers: Collection[str | int]) -> str:
+        """Say why a list of these records may not be all that the repository has, or nothing if it surely is."""
+        position, received = self.spool.position, len(identifiers)
+        if received < position.promised:
+            return Message("harvest.short", received=received, promised=position.promised)
+        if nameless := sum(isinstance(identifier, int) for identifier in identifiers):
+            return Message("harvest.nameless", count=nameless)
+        if received == position.promised > 0:
+            return ""
         if self._broke_off:
             return Message("harvest.broke-off")
-        return Message("harvest.short", received=received, promised=promised) if received < promised else ""
+        may_have_skipped = position.reuses_token and (self._resumed or self._repository.retries)
+        return Message("harvest.may-have-skipped") if may_have_skipped else ""
 
     def _fetch_rest(self) -> bool:
-        """False if a token has expired."""
+        """Fetch pages until the list ends. Returns False if a token has expired."""
         position, empty_pages = self.spool.position, 0
-        self._seen = {position.token}
+        self._seen = {}
         self._progress.start(Message("harvest.fetching", url=self._repository.name))
         self._progress.advance(position.received)
 
@@ -170,13 +192,12 @@ class Listing:
             page = self._next_page(position.token)
             if position.token and "badResumptionToken" in page.errors:
                 return False
-            if list(page.errors) == ["noRecordsMatch"]:
-                self._broke_off = bool(position.token) and not position.promised
-                position.started = position.started or page.date
-                break
 
             empty_pages = 0 if page.records else empty_pages + 1
-            self._check(page, empty_pages)
+            if self._is_past_the_end(page, empty_pages):
+                self._broke_off = bool(position.token)
+                position.started = position.started or page.date
+                break
             self.spool.add(page)
             self._progress.advance(len(page.records))
         return True
@@ -191,21 +212,30 @@ class Listing:
             page = self._repository.page(self._arguments | {"from": since[:_DAY]})
         return page
 
-    def _check(self, page: Page, empty_pages: int) -> None:
+    def _is_past_the_end(self, page: Page, empty_pages: int) -> bool:
+        """Tell whether this page shows that no more records will come. Raises DuizhaoError if it is no page of ours."""
+        if list(page.errors) == ["noRecordsMatch"]:
+            return True
         if page.errors:
             raise self._repository.error(self._explained(page.errors))
         if not page.is_list:
             raise self._repository.error(Message("harvest.no-list"))
 
-        headers = [(text_at(each, "header/identifier"), text_at(each, "header/datestamp")) for each in page.records]
-        marks: set[str | bytes] = {page.token} if page.token else set()
-        if any(identifier for identifier, _ in headers):
-            marks.add(hashlib.sha256(repr(headers).encode()).digest())
-        if marks & self._seen or empty_pages > _EMPTY_PAGES:
-            number = self.spool.position.pages + 1
+        position = self.spool.position
+        has_all = position.received >= position.promised > 0
+        if not page.records:
+            return empty_pages > (_EMPTY_PAGES_AT_END if has_all else _EMPTY_PAGES)
+
+        # A token says nothing about going round, since some repositories give the same one for every page.
+        headers = [
+            text_at(record, "header/identifier") + text_at(record, "header/datestamp") for record in page.records
+        ]
+        content = "\n".join(headers).encode() if any(headers) else b"".join(map(etree.tostring, page.records))
+        first = self._seen.setdefault(hashlib.sha256(content).digest(), position.pages)
+        if first < position.pages and not has_all:
             self.spool.discard()  # resuming would only go round again
-            raise self._repository.error(Message("harvest.pages-repeat", page=number))
-        self._seen |= marks
+            raise self._repository.error(Message("harvest.pages-repeat", page=first + 1))
+        return first < position.pages
 
     def _explained(self, errors: dict[str, str]) -> Message:
         if "cannotDisseminateFormat" in errors:

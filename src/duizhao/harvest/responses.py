@@ -1,77 +1,22 @@
-"""Parsing one response of a repository strictly. Only faults with a certain cure are fixed, and each is reported."""
+"""One response of a repository, parsed. repairs.py deals with those that are not well-formed."""
 
 from __future__ import annotations
 
-import codecs
-import html
 import re
-from bisect import bisect
 from contextlib import suppress
-from datetime import UTC, datetime
-from html.entities import html5
 from typing import NamedTuple
 
 from lxml import etree
 
 from duizhao.errors import DuizhaoError
+from duizhao.harvest.repairs import PHP_NOTICE, Repair, decoded, repaired, strictly
 from duizhao.messages import Message
-from duizhao.readers.standards.oai import OAI, is_response, text_at
-from duizhao.readers.trees.xml_stream import FORBIDDEN_REFERENCE, Element, declared_encoding
+from duizhao.readers.standards.oai import OAI, in_utc, is_response, text_at
+from duizhao.readers.trees.xml_stream import Element
 from duizhao.values.text import FORBIDDEN, shorten
 
-_XML_ENTITIES = ("amp", "lt", "gt", "quot", "apos")
-#: Passages in which & means itself, then the faults. Bytes that did not decode stand as lone surrogates.
-_SUSPECT = re.compile(
-    r"(?P<literal><!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z))|(?P<bytes>[\udc80-\udcff]+)"
-    rf"|(?P<forbidden>{FORBIDDEN.pattern}|(?i:{FORBIDDEN_REFERENCE.pattern}|&#x0*d[89a-f][0-9a-f]{{2}};))"
-    r"|&(?P<entity>[A-Za-z]\w*);|(?P<ampersand>&(?!#\d+;|#x[0-9A-Fa-f]+;))",
-    re.DOTALL,
-)
-_HEADER = re.compile(r"<(?:\w+:)?header\b[^<>]*>\s*<(?:\w+:)?identifier>([^<]*)<")
-
-
-class Repair(NamedTuple):
-    #: The record that it was in, if any.
-    identifier: str
-    what: str
-
-
-def repaired(text: str) -> tuple[str, list[Repair]]:
-    headers = list(_HEADER.finditer(text))
-    starts = [header.start() for header in headers]
-    repairs: dict[Repair, None] = {}
-
-    def mend(match: re.Match[str]) -> str:
-        replacement, what = _mended(match)
-        if what:
-            before = bisect(starts, match.start())
-            identifier = html.unescape(FORBIDDEN.sub("", headers[before - 1][1])).strip() if before else ""
-            repairs[Repair(identifier, what)] = None
-        return replacement
-
-    return _SUSPECT.sub(mend, text), list(repairs)
-
-
-def _mended(match: re.Match[str]) -> tuple[str, str]:
-    """What takes a suspect's place, and what was done, if anything."""
-    if match["literal"]:
-        cleaned = FORBIDDEN.sub("", match[0])
-        return cleaned, Message("harvest.forbidden") if cleaned != match[0] else ""
-    if match["bytes"]:
-        return "\ufffd", Message("harvest.bad-bytes")
-    if match["forbidden"]:
-        return "", Message("harvest.forbidden")
-
-    name = match["entity"]
-    if name in _XML_ENTITIES:
-        return match[0], ""
-    if name and f"{name};" in html5:
-        return html.escape(html5[f"{name};"]), Message("harvest.html-entity", entity=match[0])
-    return "&amp;" + match[0].removeprefix("&"), Message("harvest.ampersand")
-
-
 _WEB_PAGE = re.compile(rb"<!doctype html|<html[\s>]|<body[\s>]", re.IGNORECASE)
-_OPENING, _CLOSING = re.compile(rb"<(\w+:)?OAI-PMH\b"), re.compile(rb"</(\w+:)?OAI-PMH\s*>")
+_OPENING = re.compile(rb"<(\w+:)?OAI-PMH\b")
 
 
 class Page(NamedTuple):
@@ -86,11 +31,7 @@ class Page(NamedTuple):
     @property
     def date(self) -> str:
         """The repository's clock, in UTC to the second, or nothing if it cannot be read."""
-        try:
-            moment = datetime.fromisoformat(text_at(self.root, "responseDate"))
-            return (moment.astimezone(UTC) if moment.tzinfo else moment).strftime("%Y-%m-%dT%H:%M:%SZ")
-        except (ValueError, OverflowError):
-            return ""
+        return in_utc(text_at(self.root, "responseDate"))
 
     @property
     def is_list(self) -> bool:
@@ -114,43 +55,23 @@ class Page(NamedTuple):
 
 
 def looks_like_oai(body: bytes) -> bool:
-    return bool(_OPENING.search(body[:4096]))
+    return bool(_OPENING.search(body))
 
 
-def parse(body: bytes) -> Page:
-    """Raises DuizhaoError, with no place, unless it is a whole OAI-PMH response."""
+def parse(body: bytes, charset: str = "") -> Page:
+    """Parse a response whose HTTP header declared `charset`. Raises DuizhaoError, with no place, unless it is whole."""
     body = body.lstrip()
+    text, guesses = decoded(body, charset)
     with suppress(etree.XMLSyntaxError):
-        if is_response(root := _strictly(body)):
-            return Page(root, [])
+        if not PHP_NOTICE.search(text) and is_response(root := strictly(text)):
+            return Page(root, guesses)
 
     if not looks_like_oai(body):
         raise DuizhaoError(_what_it_is_instead(body))
-    if not _CLOSING.search(body):
-        raise DuizhaoError(Message("http.truncated"))
-
-    text, repairs = repaired(_decoded(body))
-    try:
-        root = _strictly(re.sub(r"\A\ufeff?\s*<\?xml\s[^>]*\?>", "", text).encode())
-    except etree.XMLSyntaxError as error:
-        raise DuizhaoError(Message("harvest.ill-formed", reason=error.msg)) from None
+    root, repairs = repaired(text)
     if not is_response(root):
         raise DuizhaoError(Message("harvest.not-version-2"))
-    return Page(root, repairs)
-
-
-def _strictly(body: bytes) -> Element:
-    parser = etree.XMLParser(resolve_entities="internal", no_network=True, remove_comments=True, remove_pis=True)
-    return etree.fromstring(body, parser)
-
-
-def _decoded(body: bytes) -> str:
-    """The protocol requires UTF-8, but some repositories declare another encoding."""
-    try:
-        encoding = codecs.lookup(declared_encoding(body[:200]) or "utf-8").name
-        return body.decode("cp950" if encoding == "big5" else encoding, "surrogateescape")
-    except (LookupError, UnicodeError):
-        return body.decode("utf-8", "surrogateescape")
+    return Page(root, guesses + repairs)
 
 
 def _what_it_is_instead(body: bytes) -> Message:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from duizhao.ledger import history, sources, state
-from duizhao.model import to_json
+from duizhao.model import Record, to_json
 from duizhao.values.notes import Origin, origin_of
 
 
@@ -39,6 +39,12 @@ def save(db: sqlite3.Connection, project: str, harvest: Harvest) -> None:
     event = max((event.id for event in history.events(db, project)), default=0)
     kept = {"feed": harvest.feed._asdict(), "since": harvest.since, "event": event}
     state.set_value(db, f"harvest {project}", to_json(kept))
+
+
+def came_in(record: Record) -> str:
+    """Return the OAI identifier of the harvested record that this one is or was nested in, or else its own key."""
+    origin = origin_of(record.values)
+    return origin.identifier if origin else record.key
 
 
 def parts_of(db: sqlite3.Connection, project: str, is_meant: Callable[[str], bool]) -> list[str]:

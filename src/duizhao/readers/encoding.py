@@ -147,14 +147,21 @@ def _detect(source: Source, declared: str) -> str:
     return _guess(source, line)
 
 
-def family(source: Source, name: str) -> tuple[str, ...]:
-    """The codecs to try for an encoding's name."""
+def codecs_of(name: str) -> tuple[str, ...]:
+    """Return the codecs to try for an encoding's name, or none if it is unknown."""
     try:
         "a".encode(name)  # also refuses codecs that are not for text
         canonical = codecs.lookup(name).name
-    except LookupError:
-        raise source.error(Message("files.unknown-encoding", name=name)) from None
+    except (LookupError, ValueError):
+        return ()
     return _FAMILIES.get(canonical, (canonical,))
+
+
+def family(source: Source, name: str) -> tuple[str, ...]:
+    """Return the codecs to try for an encoding that a user or a file names. Raises DuizhaoError if it is unknown."""
+    if not (found := codecs_of(name)):
+        raise source.error(Message("files.unknown-encoding", name=name))
+    return found
 
 
 def _insist(source: Source, name: str) -> str:
@@ -190,15 +197,24 @@ def _guess(source: Source, line: int) -> str:
         while len(sample) < _SAMPLE and (raw := file.readline(_SAMPLE)):
             sample += b"" if raw.isascii() else raw
 
-    as_utf8 = "".join(_NON_ASCII.findall(sample.decode("utf-8", "replace")))
-    if as_utf8.count("\ufffd") < len(as_utf8) / 3:
+    if is_mostly_utf8(bytes(sample)):
         raise source.error(Message("files.partly-utf8"), line)
-
-    scores = {name: _plausibility(sample.decode(family(source, name)[-1], "replace"), name) for name in _LEGACY}
-    best, second, *_ = sorted(scores, key=lambda name: -scores[name])
-    if scores[best] < 0.75 or scores[best] - scores[second] < 0.2:
+    if not (best := likeliest(bytes(sample))):
         raise source.error(Message("files.doubtful-encoding"), line)
     return _insist(source, best)
+
+
+def is_mostly_utf8(sample: bytes) -> bool:
+    """Tell whether bytes that are not valid UTF-8 are damaged UTF-8, rather than text in another encoding."""
+    as_utf8 = "".join(_NON_ASCII.findall(sample.decode("utf-8", "replace")))
+    return as_utf8.count("\ufffd") < len(as_utf8) / 3
+
+
+def likeliest(sample: bytes) -> str:
+    """Return the one legacy encoding in which these bytes are plausible text, or nothing if there is doubt."""
+    scores = {name: _plausibility(sample.decode(codecs_of(name)[-1], "replace"), name) for name in _LEGACY}
+    best, second, *_ = sorted(scores, key=lambda name: -scores[name])
+    return best if scores[best] >= 0.75 and scores[best] - scores[second] >= 0.2 else ""
 
 
 def _plausibility(text: str, name: str) -> float:

@@ -89,6 +89,8 @@ class Found:
     harvested: bool = False
     #: Records that the file says are deleted. Each row holds what identifies one.
     deletions: list[Row] = field(default_factory=list)
+    #: The OAI identifiers of records that the file lists, but whose metadata is absent or cannot be read.
+    unread: set[str] = field(default_factory=set)
     #: The characters of a Big5 file that its own computer had defined (造字), as they were read.
     user_defined: str = ""
     _warned: set[Finding] = field(default_factory=set, init=False, repr=False)

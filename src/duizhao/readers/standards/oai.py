@@ -1,7 +1,9 @@
 """OAI-PMH responses, saved or just harvested: their records, their deletions, and where they came from."""
 
 from collections.abc import Iterator
+from datetime import UTC, datetime
 
+from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model import Row
 from duizhao.readers.source import Source, noted
@@ -15,6 +17,8 @@ from duizhao.values.notes import Origin
 
 NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
 OAI = f"{{{NAMESPACE}}}"
+#: The attribute with which the harvester marks a record that it could not read, and has reported itself.
+REPORTED = "reported"
 _MAX_ORIGINS = 10  # in one record's chain of repositories
 
 
@@ -25,6 +29,15 @@ def is_response(root: Element) -> bool:
 def text_at(element: Element, path: str) -> str:
     """The trimmed text at a path of names, in any namespace."""
     return (element.findtext("/".join(f"{{*}}{name}" for name in path.split("/"))) or "").strip()
+
+
+def in_utc(datestamp: str) -> str:
+    """Return a day or a time in UTC to the second, a form that sorts as text, or nothing if it cannot be read."""
+    try:
+        moment = datetime.fromisoformat(datestamp)
+        return (moment.astimezone(UTC) if moment.tzinfo else moment).isoformat(timespec="seconds")[:19] + "Z"
+    except (ValueError, OverflowError):
+        return ""
 
 
 def is_deletion(record: Element) -> bool:
@@ -50,20 +63,33 @@ def read(source: Source, sample: Element) -> Iterator[Row]:
             cells = [tree.cell(ID, identifier), *_header(source, record, None)]
             source.found.deletions.append(tree.as_row(cells, place_of(source, record)))
         elif payload is None:
-            message = Message("trees.no-metadata", identifier=identifier)
-            source.warn(Message("trees.cause-no-metadata"), message, place_of(source, record))
+            source.found.unread.add(identifier)
+            if not record.get(REPORTED):
+                message = Message("trees.no-metadata", identifier=identifier)
+                source.warn(Message("trees.cause-no-metadata"), message, place_of(source, record))
         else:
             records = records or _records_like(source, [payload])
             header = _header(source, record, _origin(sample, record, payload))
-            yield from records.rows(payload, header, identifier)
+            try:
+                yield from list(records.rows(payload, header, identifier))
+            except DuizhaoError as error:  # one bad record must not block its repository
+                source.found.unread.add(identifier)
+                message = Message("harvest.lost", record=identifier, what=error.message)
+                source.warn(Message("harvest.cause-lost"), message, place_of(source, record))
 
 
 def _payload(source: Source, record: Element) -> Element | None:
-    """Some repositories put each MARC or MODS record in a collection of its own."""
+    """Return a record's metadata, or None if it is empty. Some repositories wrap each in a collection of its own."""
     payload = record.find(f"{OAI}metadata/*")
-    if payload is not None and local(payload.tag) in ("collection", "modsCollection") and len(payload) == 1:
+    if payload is None or not any(map(_says_something, payload.iter())):
+        return None
+    if local(payload.tag) in ("collection", "modsCollection") and len(payload) == 1:
         return payload[0] if standard_of(source, payload[0]) in ("marc", "mods") else payload
     return payload
+
+
+def _says_something(element: Element) -> bool:
+    return bool((element.text or "").strip()) or any(local(name) != "schemaLocation" for name in element.attrib)
 
 
 def _records_like(source: Source, payloads: list[Element]) -> Records:

@@ -24,8 +24,11 @@ Element = etree._Element
 #: How many elements are held at once: for one record, and for one with all the records inside it.
 RECORD_SIZE, FAMILY_SIZE = 4 * MAX_VALUES, 1_500_000
 FORBIDDEN_REFERENCE = re.compile(
-    r"&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01]|6553[45])|x0*(?:[0-8bcef]|1[0-9a-f]|fff[ef]));", re.IGNORECASE
+    r"&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01]|6553[45])|x0*(?:[0-8bcef]|1[0-9a-f]|fff[ef]|d[89a-f][0-9a-f]{2}));",
+    re.IGNORECASE,
 )
+_HALF = r"&#(x0*d[89a-f][0-9a-f]{2}|0*5[5-7]\d{3});"
+_HALVES = re.compile(_HALF * 2, re.IGNORECASE)
 _DECLARATION = re.compile(r"(\s*)<\?xml\s[^>]*\?>")
 _SAMPLE = 20_000  # events
 
@@ -51,6 +54,17 @@ def declared_encoding(head: bytes) -> str:
     return declared[1].decode() if declared else ""
 
 
+def with_whole_characters(text: str) -> str:
+    """Join references to the two UTF-16 halves of a rare character, as Java and .NET write them, into one."""
+
+    def whole(pair: re.Match[str]) -> str:
+        high, low = (int(half[1:], 16) if half[0] in "xX" else int(half) for half in pair.groups())
+        is_pair = 0xD800 <= high < 0xDC00 <= low < 0xE000
+        return f"&#{0x10000 + (high - 0xD800) * 0x400 + low - 0xDC00};" if is_pair else pair[0]
+
+    return _HALVES.sub(whole, text)
+
+
 def events(source: Source) -> Iterator[tuple[str, Element]]:
     """The start and the end of each element."""
     with source.path.open("rb") as raw:
@@ -68,7 +82,7 @@ def events(source: Source) -> Iterator[tuple[str, Element]]:
         own_entities = set(re.findall(r"<!ENTITY\s+(\w+)", text)) if "<!DOCTYPE" in text else None
         try:
             while text:
-                text += file.readline(1 << 16)
+                text = with_whole_characters(text + file.readline(1 << 16))
                 text = text if own_entities is None else _with_known_entities(text, own_entities)
                 parser.feed(FORBIDDEN_REFERENCE.sub(FORBIDDEN_MARK, FORBIDDEN.sub(FORBIDDEN_MARK, text)))
                 yield from parser.read_events()

@@ -96,6 +96,7 @@ def _take_in(run: Run, writer: Writer, project: Project, intake: Intake, deliver
     update.lost_joined_rows = any(ids - intake.tables.given[table].keys() for table, ids in changed_ids.items())
     if replace:
         notices.clear(writer.db, project.name)
+        update.add_unread_rows(intake)
     elif with_stored_rows:
         update.add_stored_rows(intake)
     else:

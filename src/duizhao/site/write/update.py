@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from duizhao.ledger import history, items, notices
+from duizhao.ledger import harvests, history, items, notices
 from duizhao.ledger.sources import Sources, StoredRow, digest_of
 from duizhao.messages import Message
 from duizhao.model import Finding, Progress, Record, Row
@@ -86,6 +86,13 @@ class Update:
             check_stored_rows(self.edit, untouched)
         for rows in batched(self.sources.latest(), 2000):
             intake.add((as_row(row.record) for row in rows), unless_present=True)
+
+    def add_unread_rows(self, intake: Intake) -> None:
+        """Keep the stored rows of records that an OAI-PMH response lists without metadata that can be read."""
+        unread = {identifier for source in intake.sources for identifier in source.found.unread if identifier}
+        if unread:
+            records = [row.record for row in self.sources.latest() if harvests.came_in(row.record) in unread]
+            intake.add(map(as_row, records), unless_present=True)
 
     def restore_last_good(self, records: Iterable[Record]) -> None:
         """Store last good versions again. `judge` will publish them."""
