@@ -8,7 +8,7 @@ from urllib.parse import quote, unquote, urlsplit
 from lxml import html
 
 from duizhao import Site
-from duizhao.formats.stream import FORMATS
+from duizhao.formats.registry import EXPORT_FORMATS
 
 _ACCEPTS = ("text/html", "text/turtle", "application/ld+json", "application/json")
 _FORMS = ("html", "ttl", "jsonld", "json", "nt", "xml")
@@ -57,6 +57,6 @@ def finds(client, word):
 
 
 def exports(site, folder):
-    for to in (*FORMATS, "csv", "dacatalog"):
+    for to in set(EXPORT_FORMATS) - {"xlsx"}:
         Site(site).export(to, folder / to, encoding="utf-8")
     return "\n".join(path.read_text(encoding="utf-8") for path in folder.rglob("*") if path.is_file())

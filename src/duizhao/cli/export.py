@@ -7,18 +7,18 @@ from pathlib import Path
 
 import click
 
+from duizhao.api import Site
+from duizhao.api.exporting import EXPORT_FORMATS, FORMATS
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, say, write
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model import Progress
-from duizhao.site import export as exporting
-from duizhao.site.catalogue import viewing
 
 
 @click.command()
 @click.argument("project", required=False)
-@click.option("--to", type=click.Choice(exporting.FORMATS), required=True)
+@click.option("--to", type=click.Choice(EXPORT_FORMATS), required=True)
 @click.option(
     "--out", type=opt.PATH, required=True, metavar="PATH", help="A file, - for stdout, or a folder for dacatalog."
 )
@@ -28,19 +28,18 @@ from duizhao.site.catalogue import viewing
 @opt.site
 def export(project: str | None, to: str, out: Path, encoding: str | None, site: Path) -> None:
     """Write what is published, for one project or all."""
-    if encoding == "big5" and to != "dacatalog":
+    one_file = FORMATS[to].many
+    if encoding == "big5" and one_file:
         raise DuizhaoError(Message("reports.always-utf8", name=to))
-    to_stdout = str(out) == "-" and to != "dacatalog"
-    if to_stdout and to == "xlsx" and sys.stdout.isatty():
-        raise DuizhaoError(Message("reports.needs-out"))
 
     console = Console()
-    with viewing(site) as catalogue:
-        if to_stdout:
-            for data in exporting.stream(catalogue, project, to, _NotesOnly(console)):
-                write(data)
-            return
-        exporting.write(catalogue, project, to, out, encoding or "big5", console)
+    if one_file and str(out) == "-":
+        if not one_file.is_text and sys.stdout.isatty():
+            raise DuizhaoError(Message("reports.needs-out"))
+        for data in Site(site, progress=_NotesOnly(console)).exported(to, project):
+            write(data)
+        return
+    Site(site, progress=console).export(to, out, project, encoding=encoding or "big5")
     console.finish()
     say(Message("reports.wrote", path=out), err=True)
 

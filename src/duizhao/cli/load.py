@@ -9,16 +9,14 @@ from pathlib import Path
 
 import click
 
-from duizhao.api import Site
+from duizhao.api import Site, exporting
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, redirected, say, summary, write
-from duizhao.errors import at
-from duizhao.formats.stream import FORMATS
+from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message, joined
 from duizhao.pipeline.workers import Workers
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
-from duizhao.site import conversion
 from duizhao.site.write.changes import LoadResult
 
 _FILES = click.argument("files", nargs=-1, required=True, type=opt.PATH, metavar="FILE...", callback=opt.expanded)
@@ -27,7 +25,7 @@ _FILES = click.argument("files", nargs=-1, required=True, type=opt.PATH, metavar
 @click.command()
 @click.argument("project")
 @_FILES
-@click.option("--to", type=click.Choice(FORMATS), default="dc-xml", show_default=True)
+@click.option("--to", type=click.Choice(exporting.CONVERT_FORMATS), default="dc-xml", show_default=True)
 @click.option("--no-links", is_flag=True, help="Give RDF with only the lifted fields and Dublin Core.")
 @redirected
 @opt.site
@@ -37,9 +35,11 @@ def convert(
     project: str, files: list[Path], to: str, no_links: bool, site: Path, options: ReadOptions, workers: Workers
 ) -> int:
     """Write the publishable records to stdout; store nothing."""
-    console = Console()
+    console, one_file = Console(), exporting.FORMATS[to].many
+    if one_file and not one_file.is_text and sys.stdout.isatty():
+        raise DuizhaoError(Message("reports.needs-out"))
     out = io.BytesIO() if sys.stdout.isatty() else sys.stdout.buffer  # a terminal gets it through `write`
-    result = conversion.convert(
+    result = exporting.convert(
         project,
         files,
         out,
@@ -78,7 +78,8 @@ def init(base_url: str, site: Path) -> None:
     type=opt.PATH,
     multiple=True,
     metavar="DIR",
-    help="A folder or zip of the photos that the rows name. Repeatable. With no FILE, they join the stored rows.",
+    help="A folder or zip of the photos, sound, film and PDFs that the rows name. "
+    "Repeatable. With no FILE, they join the stored rows.",
 )
 @click.option("--replace", is_flag=True, help="Also delete the project's records that are not in the files.")
 @opt.yes

@@ -1,1 +1,1 @@
-"""What duizhao writes: Dublin Core XML, RDF, DACatalog files and tables."""
+"""What duizhao writes. Each output format is one module here and one row of registry.py."""

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 
+from duizhao.formats.record import PublicRecord
+from duizhao.formats.stream import Stream
 from duizhao.rdf.iris import DC
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -53,3 +55,21 @@ def element(dc: Mapping[str, Collection[str]], repeated: bool = False) -> bytes:
     if _AMPERSAND in data or _LESS in data or _GREATER in data or _RETURN in data:
         data = escape(texts).encode()
     return form % tuple(data.split(b"\0") if dc else ())
+
+
+def metadata(record: PublicRecord) -> str:
+    return element(record.dc, record.repeated).decode()
+
+
+def document(record: PublicRecord) -> bytes:
+    return DECLARATION.encode() + element(record.dc, record.repeated)
+
+
+class Records(Stream):
+    needs_graph = False
+
+    def frame(self) -> tuple[bytes, bytes, bytes]:
+        return f"{DECLARATION}<records>\n".encode(), b"", b"</records>\n"
+
+    def piece(self, records: list[PublicRecord]) -> bytes:
+        return b"".join([element(record.content.dc, record.repeated) for record in records])

@@ -9,9 +9,9 @@ import re
 from collections import defaultdict
 from typing import Any, Literal, NamedTuple
 
-from duizhao.formats.rdf import RecordGraph
-from duizhao.model import DublinCore
-from duizhao.rdf.iris import DC, DCTERMS, FOAF, RDF, RDFS, SCHEMA, SKOS, VOID, XSD, namespace
+from duizhao.formats.record import PublicRecord
+from duizhao.model import to_json
+from duizhao.rdf.iris import DC, DCTERMS, FOAF, OWL, RDF, RDFS, SCHEMA, SKOS, VOID, XSD, namespace
 from duizhao.values.folding import fold
 from duizhao.values.text import natural
 
@@ -19,7 +19,7 @@ CONTEXT_PATH = "context/record-v1.jsonld"
 SCHEMA_PATH = "schema/record-v1.json"
 
 Json = dict[str, Any]
-Shape = Literal["text", "texts", "number", "iri", "iris", "codes", "names", "languages", "document"]
+Shape = Literal["text", "texts", "number", "iri", "iris", "codes", "names", "languages", "media", "document"]
 
 
 class Key(NamedTuple):
@@ -77,6 +77,8 @@ KEYS = {
     "page": Key("iris", "core:page", "The record's page at its archive."),
     "image": Key("iris", "schema:image", "Its pictures, in order."),
     "thumbnail": Key("iris", "core:thumbnail", "A small copy of its first picture, where this site holds one."),
+    "media": Key("media", "schema:associatedMedia", "Its sound, film and PDF files, in order."),
+    "sameAs": Key("iris", "owl:sameAs", "Its other IRIs, such as those that it had before the site moved."),
     "document": Key("document", "foaf:isPrimaryTopicOf", "When this description last changed, and its dataset."),
 }
 
@@ -87,6 +89,7 @@ def prefixes(base: str) -> dict[str, str]:
         "dc": DC,
         "dcterms": DCTERMS,
         "foaf": FOAF,
+        "owl": OWL,
         "rdfs": RDFS,
         "schema": SCHEMA,
         "skos": SKOS,
@@ -104,6 +107,10 @@ def context(base: str) -> Json:
         "role": {"@id": "core:role", "@container": "@set"},
         "modified": {"@id": "dcterms:modified", "@type": "xsd:dateTime"},
         "dataset": {"@id": "void:inDataset", "@type": "@id"},
+        "url": {"@id": "schema:contentUrl", "@type": "@id"},
+        "mediaType": "schema:encodingFormat",
+        "duration": {"@id": "schema:duration", "@type": "xsd:duration"},
+        "poster": {"@id": "core:poster", "@type": "@id"},
     }
     terms = {name: _term(key) for name, key in KEYS.items()}
     return {"@context": {"@version": 1.1, **prefixes(base), **inner, **terms}}
@@ -115,7 +122,7 @@ def _term(key: Key) -> Json:
         term["@type"] = "@id"
     if key.shape == "codes":
         term |= {"@type": "@vocab", "@context": {"@vocab": key.codes}}
-    if key.shape in ("texts", "iris", "codes", "names"):
+    if key.shape in ("texts", "iris", "codes", "names", "media"):
         term["@container"] = "@set"
     if key.shape == "languages":
         term["@container"] = ["@language", "@set"]
@@ -144,6 +151,9 @@ _SHAPES: dict[Shape, Json] = {
     "codes": array_of(TEXT),
     "names": array_of(object_of(id=IRI, label=TEXT, match=array_of(IRI))),
     "languages": {"type": "object", "additionalProperties": array_of(TEXT)},
+    "media": array_of(
+        object_of(id=IRI, url=IRI, mediaType=TEXT, duration=TEXT, poster=IRI) | {"required": ["id", "url"]}
+    ),
     "document": object_of(id=IRI, modified={"type": "string", "format": "date-time"}, dataset=IRI),
 }
 #: The keys whose names have roles, and the property that leads to those.
@@ -171,12 +181,14 @@ def record_schema() -> Json:
 _RESERVED = frozenset(context("")["@context"])
 
 
-class PlainRecord:
-    """`graph` must hold the labels of the record's names and the statements about its document."""
+def document(record: PublicRecord) -> bytes:
+    return to_json(_PlainRecord(record).as_json()).encode()
 
-    def __init__(self, graph: RecordGraph, dc: DublinCore, images: list[str]) -> None:
-        self._graph, self._dc, self._images = graph, dc, images
-        self._prefixes = prefixes(graph.base)
+
+class _PlainRecord:
+    def __init__(self, record: PublicRecord) -> None:
+        self._record, self._graph, self._dc = record, record.graph(whole=True), record.dc
+        self._prefixes = prefixes(record.base)
         #: Keys with a value that the graph does not hold as a plain string.
         self._unstated: list[str] = []
 
@@ -215,7 +227,7 @@ class PlainRecord:
             case "iri":
                 return graph.iris(predicate)[0]
             case "iris" if name == "image":
-                return self._images
+                return [picture.url for picture in self._record.pictures]
             case "iris":
                 return graph.links(predicate)
             case "codes":
@@ -226,6 +238,8 @@ class PlainRecord:
                 return self._names(name, key, predicate)
             case "languages":
                 return self._by_language(predicate)
+            case "media":
+                return self._media(predicate)
             case "document":
                 return self._document(graph.iris(predicate)[-1])
 
@@ -279,6 +293,17 @@ class PlainRecord:
             if value.language:
                 found[value.language].append(value.value)
         return found if len(found) > 1 else {}
+
+    def _media(self, predicate: str) -> list[Json]:
+        """Of a file on another host, the playing time is not known, and perhaps not the type."""
+        graph, found = self._graph, []
+        parts = {url: part for part in graph.iris(predicate) for url in graph.iris(f"{SCHEMA}contentUrl", part)}
+        for file in self._record.recordings:
+            if part := parts.get(file.url):
+                duration = next((time.value for time in graph.literals(f"{SCHEMA}duration", part)), "")
+                facts = {"mediaType": file.media_type, "duration": duration, "poster": file.poster}
+                found.append({"id": part, "url": file.url} | {name: fact for name, fact in facts.items() if fact})
+        return found
 
     def _document(self, iri: str) -> Json:
         (modified,) = self._graph.literals(f"{DCTERMS}modified", iri)

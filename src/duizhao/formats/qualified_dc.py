@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from duizhao.formats.dc_xml import XSI, attribute, escape
-from duizhao.formats.rdf import RecordGraph
+from duizhao.formats.record import PublicRecord
 from duizhao.model import DublinCore
+from duizhao.rdf.graph import RecordGraph
 from duizhao.rdf.iris import DC, DCTERMS, PREFIXES, SCHEMA, XSD
 from duizhao.values.text import FORBIDDEN
 
+#: Both are paths within the site.
+NAMESPACE, SCHEMA_PATH = "oai/qdc/", "oai/qdc.xsd"
 EDM = "http://www.europeana.eu/schemas/edm/"
 
 #: Every property of DC Terms.
@@ -26,19 +29,10 @@ TERMS = """
 #: The encoding schemes of codes, by the namespace of their IRIs.
 _CODES = {PREFIXES["dcmitype"]: "DCMIType", PREFIXES["iso639"]: "ISO639-3"}
 _DATES = {f"{XSD}{datatype}" for datatype in ("date", "dateTime", "gYear", "gYearMonth")}
-SCHEMES = ("URI", "W3CDTF", *_CODES.values())
+SCHEMES = ("URI", "W3CDTF", *_CODES.values(), "IMT")
 
 #: Elements that hold codes and numbers as often as words, so the project's language is not put on them.
 _NOT_PROSE = ("identifier", "date", "format", "language")
-
-
-class Links(NamedTuple):
-    #: At the record's archive if it has a page there.
-    page: str
-    #: On this site.
-    own_page: str
-    image: str
-    thumbnail: str
 
 
 class _Value(NamedTuple):
@@ -53,21 +47,13 @@ class _Value(NamedTuple):
         return f"  <{self.tag}{attributes}>{escape(FORBIDDEN.sub('', self.text))}</{self.tag}>\n"
 
 
-def namespace(base: str) -> str:
-    return f"{base}oai/qdc/"
-
-
-def schema_url(base: str) -> str:
-    return f"{base}oai/qdc.xsd"
-
-
-def element(graph: RecordGraph, dc: DublinCore, language: str, links: Links) -> str:
-    """One record. `language` is its project's, or "" if that declares none."""
-    values = [*_simple(graph, dc, language), *_refined(graph, dc), *_linked(graph, links)]
-    space = namespace(graph.base)
+def element(record: PublicRecord) -> str:
+    graph, dc, language = record.graph(), record.dc, record.project.definition.language
+    values = [*_simple(graph, dc, language), *_refined(graph, dc), *_linked(graph, record)]
+    space, schema = record.base + NAMESPACE, record.base + SCHEMA_PATH
     return (
         f'<oai_qdc:qualifieddc xmlns:oai_qdc={attribute(space)} xmlns:dc="{DC}" xmlns:dcterms="{DCTERMS}"'
-        f' xmlns:edm="{EDM}" xmlns:xsi="{XSI}" xsi:schemaLocation={attribute(f"{space} {schema_url(graph.base)}")}>\n'
+        f' xmlns:edm="{EDM}" xmlns:xsi="{XSI}" xsi:schemaLocation={attribute(f"{space} {schema}")}>\n'
         f"{''.join(value.as_xml() for value in dict.fromkeys(values))}</oai_qdc:qualifieddc>\n"
     )
 
@@ -113,12 +99,21 @@ def _values(graph: RecordGraph, tag: str, predicate: str) -> Iterator[_Value]:
         yield _Value(tag, iri.removeprefix(space), scheme=_CODES.get(space, "URI"))
 
 
-def _linked(graph: RecordGraph, links: Links) -> Iterator[_Value]:
-    yield _Value("dcterms:identifier", links.own_page, scheme="URI")
-    yield _Value("edm:isShownAt", links.page)
-    if links.image:
-        yield _Value("edm:isShownBy", links.image)
-        yield _Value("edm:preview", links.thumbnail)
+def _linked(graph: RecordGraph, record: PublicRecord) -> Iterator[_Value]:
+    """What is shown is the record's first sound or film if it has any, else its first PDF, else its first picture."""
+    recordings, pictures = record.recordings, record.pictures
+    for file in recordings:
+        if file.media_type:
+            yield _Value("dcterms:format", file.media_type, scheme="IMT")
+        if file.seconds:
+            yield _Value("dcterms:extent", file.duration)
+
+    yield _Value("dcterms:identifier", record.url(), scheme="URI")
+    yield _Value("edm:isShownAt", record.archive_page or record.url())
+    files = [file.url for file in sorted(recordings, key=lambda file: not file.plays)]
+    files = files or [picture.url for picture in pictures[:1]]
+    yield from (_Value("edm:hasView" if number else "edm:isShownBy", url) for number, url in enumerate(files))
+    yield from (_Value("edm:preview", picture.thumbnail) for picture in pictures[:1])
     for licence in graph.links(f"{DCTERMS}license")[:1]:
         yield _Value("edm:rights", licence)
 

@@ -1,18 +1,19 @@
-"""A record's N-Triples as Turtle, RDF/XML and compact JSON-LD, and as a graph to pick values from."""
+"""The syntaxes of RDF: Turtle, compact JSON-LD, N-Triples, N-Quads and RDF/XML, for one record or for many."""
 
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, lru_cache
 from typing import Any
 
-from pyoxigraph import Literal, NamedNode, RdfFormat, parse, serialize
+from pyoxigraph import RdfFormat, parse, serialize
 
+from duizhao.formats.record import PublicRecord
+from duizhao.formats.stream import Note, Stream
 from duizhao.model import to_json
 from duizhao.rdf import names
-from duizhao.rdf.iris import namespace
+from duizhao.rdf.iris import names_graph, project_iri
 from duizhao.rdf.names import Name
 from duizhao.rdf.ntriples import (
     TYPE,
@@ -38,23 +39,10 @@ def turtle(document: str | bytes, prefixes: Mapping[str, str]) -> bytes:
     return _rewrite(document, RdfFormat.TURTLE, prefixes)
 
 
-def turtle_head(prefixes: Mapping[str, str]) -> bytes:
-    return "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items()).encode()
-
-
-def turtle_body(document: bytes, prefixes: Mapping[str, str]) -> bytes:
-    """Turtle to follow `turtle_head`."""
-    return re.sub(rb"\A(?:@prefix .*\n)*", b"", turtle(document, prefixes), count=1)
-
-
 def rdf_xml(document: bytes, prefixes: Mapping[str, str]) -> str:
     """An `rdf:RDF` element."""
     text = _rewrite(document, RdfFormat.RDF_XML, prefixes).decode()
     return text[text.index("<rdf:RDF") :]
-
-
-def nquads(document: bytes, graph: str) -> bytes:
-    return in_graph(document, graph)
 
 
 class JsonLd:
@@ -122,35 +110,66 @@ def _reference(term: str) -> Node:
     return {"@id": text_of(term) if is_iri(term) else term}
 
 
-class RecordGraph:
-    """Each method gives the objects of a predicate: the record's own, or those of the node named by `of`."""
+def turtle_record(record: PublicRecord) -> bytes:
+    return turtle(record.whole_graph(), record.prefixes)
 
-    def __init__(self, base: str, iri: str, document: bytes) -> None:
-        self.base, self.iri, self.core = base, iri, namespace(base, "core")
 
-        self._objects: dict[tuple[str, str], list[object]] = defaultdict(list)
-        for subject, predicate, value in (quad.triple for quad in parse(document, RdfFormat.N_TRIPLES, lenient=True)):
-            if isinstance(subject, NamedNode):
-                self._objects[subject.value, predicate.value].append(value)
+def json_ld_record(record: PublicRecord) -> bytes:
+    return _compactor(tuple(record.prefixes.items())).document(record.whole_graph().decode())
 
-    def predicates(self) -> list[str]:
-        return [predicate for subject, predicate in self._objects if subject == self.iri]
 
-    def literals(self, predicate: str, of: str = "") -> list[Literal]:
-        return [value for value in self._objects.get((of or self.iri, predicate), ()) if isinstance(value, Literal)]
+@lru_cache(maxsize=64)
+def _compactor(prefixes: tuple[tuple[str, str], ...]) -> JsonLd:
+    return JsonLd(dict(prefixes))
 
-    def strings(self, predicate: str, of: str = "") -> list[str]:
-        """The literals that have neither a language nor a datatype."""
-        return [value.value for value in self.literals(predicate, of) if value == Literal(value.value)]
 
-    def iris(self, predicate: str, of: str = "") -> list[str]:
-        found = self._objects.get((of or self.iri, predicate), ())
-        return [value.value for value in found if isinstance(value, NamedNode)]
+#: Some records in a stream's syntax, and the names that they link to.
+Piece = tuple[bytes, list[Name]]
 
-    def names(self, predicate: str) -> dict[str, Name]:
-        """The IRIs that stand for the site's names, each with its name."""
-        return {iri: name for iri in self.iris(predicate) if (name := names.parse(self.base, iri))}
 
-    def links(self, predicate: str) -> list[str]:
-        """The other IRIs."""
-        return [iri for iri in self.iris(predicate) if not names.parse(self.base, iri)]
+class NTriples(Stream):
+    """The records' graphs, and then the description of each name, once. The other syntaxes only encode differently."""
+
+    def encode(self, documents: list[bytes], graph: str) -> bytes:
+        return b"".join(documents)
+
+    def piece(self, records: list[PublicRecord]) -> Piece:
+        documents = [record.rdf for record in records]
+        graph = project_iri(self.base, records[0].project.name)
+        return self.encode(documents, graph), names.mentioned(self.base, b"".join(documents))
+
+    def write(self, pieces: Iterable[Piece], about_names: str, note: Note) -> Iterator[bytes]:
+        return super().write(self._with_names(pieces, about_names), "", note)
+
+    def _with_names(self, pieces: Iterable[Piece], about_names: str) -> Iterator[bytes]:
+        seen: dict[Name, None] = {}
+        for data, mentioned in pieces:
+            seen.update(dict.fromkeys(mentioned))
+            yield data
+        found, graph = list(seen), names_graph(self.base)
+        for start in range(0, len(found), 5000):
+            yield self.encode([names.describe(self.base, name).encode() for name in found[start : start + 5000]], graph)
+        yield self.encode([about_names.encode()], graph)
+
+
+class NQuads(NTriples):
+    def encode(self, documents: list[bytes], graph: str) -> bytes:
+        return in_graph(b"".join(documents), graph)
+
+
+class Turtle(NTriples):
+    def frame(self) -> tuple[bytes, bytes, bytes]:
+        return "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in self.prefixes.items()).encode(), b"", b""
+
+    def encode(self, documents: list[bytes], graph: str) -> bytes:
+        return re.sub(rb"\A(?:@prefix .*\n)*", b"", turtle(b"".join(documents), self.prefixes), count=1)
+
+
+class JsonLdGraph(NTriples):
+    def frame(self) -> tuple[bytes, bytes, bytes]:
+        return f'{{"@context":{to_json(self.prefixes)},"@graph":[\n'.encode(), b",\n", b"\n]}\n"
+
+    def encode(self, documents: list[bytes], graph: str) -> bytes:
+        compact = JsonLd(self.prefixes)
+        nodes = (node for document in documents for node in compact.nodes(document.decode(), nest=True))
+        return ",\n".join(map(to_json, nodes)).encode()

@@ -10,6 +10,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,7 +18,7 @@ from duizhao.ledger import media, recordings
 from duizhao.media import containers
 from duizhao.media.derivatives import Derivatives, derive
 from duizhao.media.file_names import GIVEN, FileIndex, FileName
-from duizhao.media.originals import MAX_BYTES, READ_ERRORS, Original
+from duizhao.media.originals import MAX_BYTES, READ_ERRORS, Original, find
 from duizhao.media.recordings import Prepared, can_convert, prepare
 from duizhao.media.refusals import DamagedError, RefusedError
 from duizhao.model import Progress
@@ -159,9 +160,11 @@ def _unreadable(original: Original) -> Problem:
     return "damaged" if original.is_photo else "unplayable"
 
 
-def thumbnail_of(original: Original) -> bytes | None:
+def thumbnail_of(file: Path) -> bytes | None:
     """Return a small JPEG of a photo, of a film's frame or of a PDF's first page. Sound and a bad file have none."""
-    made = None if original.is_too_large or original.kind == "sound" else _made_of(original, "", None)
+    with ExitStack() as stack:
+        found = (each for each in find([file], stack) if each.kind != "sound" and not each.is_too_large)
+        made = next((_made_of(original, "", None) for original in found), None)
     picture = made.poster if isinstance(made, Prepared) else made
     return picture.thumbnail if isinstance(picture, Derivatives) else None
 

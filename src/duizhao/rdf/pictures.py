@@ -1,4 +1,4 @@
-"""Where a site's own media files are served, and which pictures and recordings a record has."""
+"""Where a site's own media files are served, and which pictures, recordings and page a record has."""
 
 from __future__ import annotations
 
@@ -40,9 +40,21 @@ class MediaFile(NamedTuple):
         return kind_of(self.url)
 
     @property
+    def duration(self) -> str:
+        """Its playing time as an xsd:duration, or "" if that is not known."""
+        return "PT" + f"{self.seconds:.3f}".rstrip("0").rstrip(".") + "S" if self.seconds else ""
+
+    @property
     def plays(self) -> bool:
         """Whether it is sound or film of a type that browsers play."""
         return self.media_type.startswith(("audio/", "video/"))
+
+
+def page_of(base: str, document: str) -> str:
+    """Return the address of a record's page at its archive, or "" if its N-Triples give none."""
+    # This cannot match inside a literal, where a line's end is escaped.
+    found = re.search(rf"> <{re.escape(namespace(base, 'core'))}page> <((?i:https?)://[^> ]*)> \.\n", document)
+    return found[1] if found else ""
 
 
 def media_url(base: str, file: str) -> str:

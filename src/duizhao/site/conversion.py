@@ -8,12 +8,14 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
-from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.formats.stream import FORMATS, Piece, Stream
+from duizhao.errors import storage_errors
+from duizhao.formats import registry
+from duizhao.formats.record import PublicRecord
+from duizhao.formats.stream import Stream
 from duizhao.messages import Message
-from duizhao.model import Finding, Progress, Record, Status
+from duizhao.model import DublinCore, Finding, Progress, Record, Status
 from duizhao.pipeline.batch import Depth, process
 from duizhao.pipeline.intake.records import Intake
 from duizhao.pipeline.workers import Runner, Workers
@@ -53,13 +55,14 @@ def convert(
     `site` supplies its own projects and base URL. Without `links`, RDF holds only the lifted
     fields and Dublin Core. An unreadable file raises DuizhaoError before anything is written.
     """
-    if to not in FORMATS:
-        raise DuizhaoError(Message("site.unknown-format", name=to, known=FORMATS))
+    many = registry.named(to, registry.CONVERT_FORMATS).many
+    assert many
     folder, progress = Path(site) if site else None, progress or Progress()
     settings = Settings.of(folder)
     rules = Project.find(project, folder, settings.base_url)
-    stream = Stream(to, rules.base, rules.prefixes, settings.repeat_elements)
-    task = partial(_convert, rules, stream, "dc" if to == "dc-xml" else "links" if links else "fields")
+    stream = many(rules.base, rules.prefixes)
+    depth: Depth = "dc" if not stream.needs_graph else "links" if links else "fields"
+    task = partial(_convert, rules, stream, depth, settings.repeat_elements)
     runner, result = Runner(workers or Workers(), task), ConvertResult()
 
     def note(findings: list[Finding]) -> None:
@@ -67,7 +70,7 @@ def convert(
         for finding in findings:
             progress.found(finding)
 
-    def pieces() -> Iterator[Piece]:
+    def pieces() -> Iterator[object]:
         progress.start(Message("site.converting"), len(intake))
         for batch, (piece, fates, findings) in runner.run(intake.records()):
             result.published += fates.count("published")
@@ -75,23 +78,32 @@ def convert(
             result.rejected += fates.count("rejected")
             note(findings)
             progress.advance(len(batch))
-            yield piece
+            if piece is not None:
+                yield piece
 
     with storage_errors(Message("site.the-output")), closing(runner), closing(Intake(rules, runner.foresee)) as intake:
         intake.read(paths(files), options or ReadOptions(), progress)
-        for data in stream.write(pieces()):
+        for data in stream.write(pieces(), "", progress.note):
             out.write(data)
         note(intake.findings)
     return result
 
 
+class _Content(NamedTuple):
+    key: str
+    dc: DublinCore
+    rdf: bytes
+
+
 def _convert(
-    project: Project, stream: Stream, depth: Depth, batch: list[Record]
-) -> tuple[Piece, list[Status], list[Finding]]:
+    project: Project, stream: Stream, depth: Depth, repeated: bool, batch: list[Record]
+) -> tuple[object, list[Status], list[Finding]]:
+    """Return a batch's piece of the output, or None if it has no public record, and its statuses and findings."""
     outcomes = process(project, batch, depth)
-    public = [outcome for outcome in outcomes if outcome.fate == "published"]
-    if stream.format == "dc-xml":
-        piece = stream.of_dc(outcome.dc for outcome in public)
-    else:
-        piece = stream.of_rdf(project.name, [outcome.document() for outcome in public])
+    public = [
+        PublicRecord(project, _Content(each.record.key, each.dc, b"" if depth == "dc" else each.document()), repeated)
+        for each in outcomes
+        if each.fate == "published"
+    ]
+    piece = stream.piece(public) if public else None
     return (piece, [outcome.fate for outcome in outcomes], [f for outcome in outcomes for f in outcome.findings])

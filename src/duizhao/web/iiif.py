@@ -15,12 +15,12 @@ from weakref import WeakKeyDictionary
 from flask import Blueprint, Response, abort, request
 from markupsafe import escape
 
-from duizhao.formats.rdf import RecordGraph
 from duizhao.ledger import media
 from duizhao.messages import CHINESE, ENGLISH, LANGUAGES, Message, phrase
 from duizhao.model import to_json
 from duizhao.project import Project
 from duizhao.project.fields import Field
+from duizhao.rdf.graph import RecordGraph
 from duizhao.rdf.iris import DCTERMS, key_of, manifest_url, page_url, project_iri, record_iri
 from duizhao.rdf.pictures import MediaFile, Picture, pictures_of, recordings_of
 from duizhao.site.catalogue import Catalogue, Item, State

@@ -20,10 +20,10 @@ from duizhao.rdf.iris import key_of, record_iri
 from duizhao.rdf.names import KINDS, Name
 from duizhao.rdf.pictures import pictures_of
 from duizhao.site.catalogue import Item, State
+from duizhao.site.export import authorities
 from duizhao.values.text import clean, shorten
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.linked_data.name_documents import is_linked
-from duizhao.web.linked_data.record_rdf import authorities
 from duizhao.web.rendering import LABELS, language, page
 from duizhao.web.responses import local, see_other, send
 

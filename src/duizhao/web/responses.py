@@ -11,8 +11,10 @@ from flask import Response, abort, request
 from werkzeug.http import parse_accept_header
 
 from duizhao.formats import rdf
+from duizhao.formats.record import same_as
+from duizhao.formats.registry import DOCUMENTS
 from duizhao.messages import Message
-from duizhao.web.context import catalogue
+from duizhao.web.context import catalogue, runtime
 
 
 class _Merit(NamedTuple):
@@ -61,20 +63,13 @@ def _merit(ranges: Mapping[str, float], patterns: list[str]) -> _Merit:
     return _UNACCEPTABLE
 
 
-#: Extension → media type. A client with no preference gets the first.
-MEDIA = {
-    "ttl": "text/turtle",
-    "html": "text/html",
-    "jsonld": "application/ld+json",
-    "nt": "application/n-triples",
-    "xml": "application/xml",
+#: Extension → media type, of a page and of each format that can be negotiated. With no preference, the first is sent.
+MEDIA = {"ttl": "text/turtle", "html": "text/html"} | {
+    row.extension: row.media_type for row in DOCUMENTS.values() if row.accept
 }
 RDF_AND_HTML = ("ttl", "html", "jsonld", "nt")
-_ALIASES = {
-    "application/xhtml+xml": "html",
-    "application/json": "jsonld",
-    "text/xml": "xml",
-    "application/x-turtle": "ttl",
+_ALIASES = {"application/xhtml+xml": "html"} | {
+    media: row.extension for row in DOCUMENTS.values() for media in row.accept
 }
 
 
@@ -115,6 +110,12 @@ def send_rdf(document: str, extension: str, prefixes: Mapping[str, str]) -> Resp
     elif extension == "jsonld":
         body = rdf.JsonLd(prefixes).document(document, nest=False)
     return send(body, MEDIA[extension], headers=[("Vary", "Accept")])
+
+
+def former_iris(*iris: str) -> str:
+    """Return N-Triples that equate these IRIs of the site with those that they had before it moved."""
+    base, former = catalogue().state.base, runtime().settings.former_urls
+    return "".join(same_as(iri, base, former) for iri in iris if iri.startswith(base))
 
 
 def local(url: str) -> str:

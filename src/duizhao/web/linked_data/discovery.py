@@ -11,20 +11,20 @@ from urllib.parse import quote
 from flask import Blueprint, Response, abort
 
 from duizhao.formats import dc_xml
-from duizhao.formats.rdf import nquads
 from duizhao.messages import Message
 from duizhao.project import Project
 from duizhao.rdf import names
-from duizhao.rdf.iris import DC, DCAT, DCTERMS, FOAF, VOID, XSD, names_graph, page_url, project_iri
+from duizhao.rdf.iris import DC, DCAT, DCTERMS, FOAF, VOID, XSD, feed_iri, names_graph, page_url, project_iri
 from duizhao.rdf.names import Name
-from duizhao.rdf.ntriples import integer, literal
+from duizhao.rdf.ntriples import in_graph, integer, literal
 from duizhao.site.catalogue import Catalogue, timestamp
 from duizhao.site.settings import Settings
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.errors import plain
-from duizhao.web.responses import choose, conditional, local, send, send_rdf
+from duizhao.web.responses import choose, conditional, former_iris, local, send, send_rdf
 
 _SPACES = {"void": VOID, "dcat": DCAT, "foaf": FOAF, "vcard": "http://www.w3.org/2006/vcard/ns#"}
+_LDES = "https://w3id.org/ldes"
 _MEDIA_TYPES = "https://www.iana.org/assignments/media-types/application/"
 
 
@@ -74,8 +74,21 @@ class Description:
         self._say(self._site, "rdf:type", self._term("dcat:Catalog"))
         self._say(self._site, "foaf:homepage", f"<{base}>")
         self._say(self._site, "void:uriSpace", literal(f"{base}id/"))
+        self._feed()
 
         return "".join(sorted(self._lines))
+
+    def _feed(self) -> None:
+        """The change feed is a distribution of the whole site, which conforms to the LDES specification."""
+        iri = feed_iri(self._base)
+        distribution = f"{iri}#distribution"
+        self._say(self._site, "dcat:distribution", f"<{distribution}>")
+        self._say(self._site, "rdfs:seeAlso", f"<{iri}>")
+        self._say(iri, "rdf:type", f"<{_LDES}#EventStream>")
+        self._say(distribution, "rdf:type", self._term("dcat:Distribution"))
+        self._say(distribution, "dcat:accessURL", f"<{iri}>")
+        self._say(distribution, "dcterms:conformsTo", f"<{_LDES}/specification>")
+        self._licence(distribution)
 
     def _term(self, name: str) -> str:
         prefix, _, rest = name.partition(":")
@@ -132,6 +145,7 @@ class Description:
         self._say(iri, "dcat:contactPoint", f"<{self._contact}>")
         self._licence(iri)
 
+        self._lines += former_iris(iri).splitlines(keepends=True)
         self._say(iri, "void:triples", integer(dataset.triples))
         self._say(iri, "void:entities", integer(dataset.entities))
         self._say(iri, "void:sparqlEndpoint", f"<{self._base}sparql>")
@@ -205,7 +219,7 @@ def _gzipped(view: Catalogue, name: str, syntax: str) -> Iterator[bytes]:
     for project in wholes.get(name, [name]):
         graph = project_iri(base, project) if project else names_graph(base)
         for text in view.graph(project):
-            statements = nquads(text.encode(), graph) if syntax == "nq" else text.encode()
+            statements = in_graph(text.encode(), graph) if syntax == "nq" else text.encode()
             if data := gzip.compress(statements):
                 yield data
     yield gzip.flush()

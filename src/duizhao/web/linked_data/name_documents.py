@@ -13,10 +13,10 @@ from duizhao.rdf.iris import RDFS, VOID, names_graph, namespace
 from duizhao.rdf.names import KINDS, Name
 from duizhao.rdf.ntriples import TYPE, split
 from duizhao.site.catalogue import Item
+from duizhao.site.export import authorities
 from duizhao.web.context import catalogue
-from duizhao.web.linked_data.record_rdf import authorities
 from duizhao.web.pages.results import page_number
-from duizhao.web.responses import RDF_AND_HTML, choose, see_other, send_rdf
+from duizhao.web.responses import RDF_AND_HTML, choose, former_iris, see_other, send_rdf
 
 _RECORDS_IN_A_PAGE = 500
 _NAMES_IN_A_PAGE = 5000
@@ -65,7 +65,7 @@ def name_rdf(name: Name, extension: str) -> Response:
     base, known = view.state.base, authorities(view.state)
     hits = search(view, Search(label=name.label), (number - 1) * _RECORDS_IN_A_PAGE, _RECORDS_IN_A_PAGE)
 
-    pieces = [names.describe(base, name), known.about(name)]
+    pieces = [names.describe(base, name), known.about(name), former_iris(name.iri(base))]
     pieces.append(f"<{_document_url(name, extension)}> <{VOID}inDataset> <{names_graph(base)}> .\n")
     if number * _RECORDS_IN_A_PAGE < hits.total:
         pieces.append(f"<{name.iri(base)}> <{RDFS}seeAlso> <{_document_url(name, extension)}?page={number + 1}> .\n")

@@ -10,8 +10,10 @@ from typing import Any
 from flask import Blueprint, Response
 
 from duizhao.formats import plain_json
+from duizhao.formats.registry import DOCUMENTS, OAI_FORMATS
 from duizhao.model import to_json
 from duizhao.web.context import catalogue, runtime
+from duizhao.web.linked_data.signposting import LINKSET, LINKSET_TYPE
 from duizhao.web.responses import local, send
 
 blueprint = Blueprint("openapi", __name__)
@@ -52,4 +54,16 @@ def description() -> Response:
 
 @cache
 def _routes() -> dict[str, Any]:
-    return tomllib.loads((files(__package__) / "openapi.toml").read_text(encoding="utf-8"))
+    """Read openapi.toml, and fill in the output formats. Plain JSON has a path of its own there."""
+    routes = tomllib.loads((files(__package__) / "openapi.toml").read_text(encoding="utf-8"))
+    paths = routes["paths"]
+    others = {end: row.media_type for end, row in DOCUMENTS.items() if f"/doc/{{project}}/{{key}}.{end}" not in paths}
+    types = {"html": "text/html", **others, LINKSET: LINKSET_TYPE}
+
+    document = paths["/doc/{project}/{key}.{format}"]["get"]
+    document["responses"]["200"]["content"] = {media_type: {} for media_type in types.values()}
+    choices = {"format": list(types), "metadataPrefix": list(OAI_FORMATS)}
+    for parameter in (*document["parameters"], *paths["/oai"]["get"]["parameters"]):
+        if parameter.get("name") in choices:
+            parameter["schema"] = {"enum": choices[parameter["name"]]}
+    return routes

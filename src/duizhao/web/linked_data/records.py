@@ -8,18 +8,15 @@ from functools import lru_cache
 from flask import Blueprint, Response, abort
 from werkzeug.http import http_date
 
-from duizhao.formats import dc_xml, rdf
-from duizhao.formats.plain_json import PlainRecord
+from duizhao.formats.record import PublicRecord
+from duizhao.formats.registry import DOCUMENTS, ENDINGS
 from duizhao.messages import Message
 from duizhao.model import to_json
-from duizhao.project import Project
-from duizhao.rdf.authorities import Authorities
 from duizhao.rdf.iris import key_of, page_url
-from duizhao.rdf.pictures import pictures_of
-from duizhao.site.catalogue import Item, State, timestamp
-from duizhao.web.context import catalogue
+from duizhao.site.catalogue import Item, timestamp
+from duizhao.site.export import public_record
+from duizhao.web.context import catalogue, runtime
 from duizhao.web.linked_data import signposting
-from duizhao.web.linked_data.record_rdf import FORMATS, LINKSET, authorities, prefixes, record_graph, whole_graph
 from duizhao.web.pages.record import record_page
 from duizhao.web.responses import MEDIA, choose, see_other, send
 
@@ -39,21 +36,24 @@ def thing(project: str, key: str) -> Response:
 def document(project: str, name: str) -> Response:
     view = catalogue()
     key, _, extension = name.rpartition(".")
-    found = view.item(project, key_of(key)) if key and (extension in FORMATS or extension == LINKSET) else None
+    found = view.item(project, key_of(key)) if key and extension in ENDINGS else None
     if found is None:  # there is no extension, or what looked like one is part of a key
         return thing(project, name)
 
     item, state = published(found), view.state
     if extension == "html":
         return record_page(item, signposting.page_header(state.base, item))
-    if extension == LINKSET:
+    if extension == signposting.LINKSET:
         return send(to_json(signposting.linkset(state.base, item)), signposting.LINKSET_TYPE)
 
     headers = [
         ("Link", signposting.document_header(state.base, item, extension)),
         ("Last-Modified", _http_date(item.stamp)),
     ]
-    return send(_body(state, item, extension), FORMATS[extension], headers=headers)
+    record = public_record(state, item, runtime().settings.former_urls)
+    write = _remembered if len(item.packed or b"") < _SMALL else _Document.written
+    body = write(_Document(extension, item.digest, (record.project, *record[2:]), record))
+    return send(body, DOCUMENTS[extension].media_type, headers=headers)
 
 
 def published(item: Item | None) -> Item:
@@ -65,42 +65,20 @@ def published(item: Item | None) -> Item:
     return item
 
 
-def _body(state: State, item: Item, extension: str) -> bytes:
-    if extension == "xml":
-        return dc_xml.DECLARATION.encode() + dc_xml.element(item.dc, state.repeated)
-
-    write = _remembered if len(item.packed or b"") < _SMALL else _Document.written
-    return write(_Document(state.projects[item.project], authorities(state), extension, item.digest, item.stamp, item))
-
-
 @dataclass(frozen=True)
 class _Document:
-    """All that goes into an RDF document. Two that are equal are written alike, so a cached one is never stale."""
+    """All that goes into a document. Two that are equal are written alike, so a cached one is never stale."""
 
-    project: Project
-    known: Authorities
     extension: str
+    #: Of the record's content. `rest` is everything else in the record.
     digest: bytes
-    stamp: int
-    item: Item = field(compare=False)
+    rest: tuple[object, ...]
+    record: PublicRecord = field(compare=False)
 
     def written(self) -> bytes:
-        base, item = self.project.base, self.item
-        graph = whole_graph(base, self.known, item)
-
-        if self.extension == "ttl":
-            return rdf.turtle(graph, prefixes(self.project))
-        if self.extension == "jsonld":
-            return _compactor(self.project).document(graph.decode())
-        if self.extension == "json":
-            images = [picture.url for picture in pictures_of(base, item.document)]
-            return to_json(PlainRecord(record_graph(base, item, graph), item.dc, images).as_json()).encode()
-        return graph
+        write = DOCUMENTS[self.extension].record
+        assert write
+        return write(self.record)
 
 
 _remembered = lru_cache(maxsize=512)(_Document.written)
-
-
-@lru_cache(maxsize=64)
-def _compactor(project: Project) -> rdf.JsonLd:
-    return rdf.JsonLd(prefixes(project))

@@ -7,15 +7,20 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from duizhao.formats import dc_xml
+from duizhao.formats.registry import DOCUMENTS
+from duizhao.rdf.graph import RecordGraph
 from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, page_url, project_iri, record_iri
-from duizhao.rdf.pictures import pictures_of
+from duizhao.rdf.pictures import pictures_of, recordings_of
 from duizhao.site.catalogue import Item
-from duizhao.web.linked_data.record_rdf import FORMATS, LINKSET, record_graph
+from duizhao.web.responses import MEDIA
 
-LINKSET_TYPE = "application/linkset+json"
+LINKSET, LINKSET_TYPE = "linkset", "application/linkset+json"
+#: Extension → media type, of a record's page and of each of its documents.
+_TYPES = MEDIA | {extension: row.media_type for extension, row in DOCUMENTS.items()}
+_DESCRIPTIONS = sorted((row for row in DOCUMENTS.values() if row.signposted), key=lambda row: bool(row.profile))
 #: nginx refuses a response whose headers pass 4 kB. What does not fit is left to the link set.
 _HEADER_BYTES = 3000
+_UNKNOWN = "application/octet-stream"
 
 
 class Link(NamedTuple):
@@ -36,7 +41,7 @@ class Link(NamedTuple):
 def document_header(base: str, item: Item, extension: str = "") -> str:
     """The Link header of one of a record's documents, or with no extension of its IRI."""
     stem = page_url(base, item.project, item.key, "")
-    links = [f'<{stem}{other}>; rel="alternate"; type="{FORMATS[other]}"' for other in FORMATS if other != extension]
+    links = [f'<{stem}{other}>; rel="alternate"; type="{_TYPES[other]}"' for other in _TYPES if other != extension]
     if extension:
         links.append(f'<{record_iri(base, item.project, item.key)}>; rel="describes"')
     return ", ".join(links)
@@ -69,7 +74,7 @@ def linkset(base: str, item: Item) -> dict[str, Any]:
 
 def _signposts(base: str, item: Item) -> list[Link]:
     """The most needed come first."""
-    graph = record_graph(base, item)
+    graph = RecordGraph(base, record_iri(base, item.project, item.key), item.rdf)
     links = [Link("cite-as", graph.iri)]
 
     classes = [iri.removeprefix(SCHEMA) for iri in graph.iris(f"{RDF}type") if iri.startswith(SCHEMA)]
@@ -79,16 +84,17 @@ def _signposts(base: str, item: Item) -> list[Link]:
     if len(licences := graph.links(f"{DCTERMS}license")) == 1:
         links += [Link("license", licence) for licence in licences]
 
-    for extension in ("ttl", "jsonld", "json", "xml"):
-        url = page_url(base, item.project, item.key, extension)
-        links.append(Link("describedby", url, FORMATS[extension], dc_xml.NAMESPACE if extension == "xml" else ""))
+    for row in _DESCRIPTIONS:
+        url = page_url(base, item.project, item.key, row.extension)
+        links.append(Link("describedby", url, row.media_type, row.profile))
     links.append(Link("collection", project_iri(base, item.project), "text/html"))
 
     links += [Link("author", iri) for iri in graph.iris(f"{DCTERMS}creator")]
+    links += [Link("item", file.url, file.media_type or _UNKNOWN) for file in recordings_of(base, item.document)]
     links += [Link("item", picture.url, _picture_type(picture.url)) for picture in pictures_of(base, item.document)]
     return links
 
 
 def _picture_type(url: str) -> str:
     guess, _ = mimetypes.guess_type(url)
-    return guess if guess and guess.startswith("image/") else "application/octet-stream"
+    return guess if guess and guess.startswith("image/") else _UNKNOWN

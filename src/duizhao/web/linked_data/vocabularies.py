@@ -12,7 +12,7 @@ from duizhao.rdf.iris import RDFS, namespace
 from duizhao.site.catalogue import State
 from duizhao.web.context import catalogue
 from duizhao.web.rendering import page
-from duizhao.web.responses import RDF_AND_HTML, choose, send_rdf
+from duizhao.web.responses import RDF_AND_HTML, choose, former_iris, send_rdf
 
 blueprint = Blueprint("vocabularies", __name__)
 
@@ -31,7 +31,9 @@ def vocabulary(name: str, extension: str = "") -> Response:
 
     extension = extension or choose(RDF_AND_HTML)
     if extension != "html":
-        return send_rdf("".join(f"{line}\n" for line in terms.lines), extension, project.prefixes)
+        subjects = dict.fromkeys(line[1:].partition(">")[0] for line in terms.lines)
+        document = "".join(f"{line}\n" for line in terms.lines) + former_iris(*subjects)
+        return send_rdf(document, extension, project.prefixes)
 
     prefix = "core" if name == "core" else project.definition.prefix
     return page(

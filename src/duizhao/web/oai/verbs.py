@@ -5,22 +5,24 @@ from __future__ import annotations
 import gzip
 import re
 import time
-from urllib.parse import unquote
+from urllib.parse import unquote, urljoin
 
 from flask import Blueprint, Response, request
 
 from duizhao.formats import dc_xml
 from duizhao.formats.dc_xml import XSI, attribute, escape, tag, tags
+from duizhao.formats.registry import OAI_FORMATS, Oai
 from duizhao.ledger import harvests
 from duizhao.ledger.connection import commit_gate
 from duizhao.rdf.iris import key_of, segment
 from duizhao.site.catalogue import Catalogue, Item, timestamp
+from duizhao.site.export import public_record
 from duizhao.site.settings import Settings
 from duizhao.values.text import FORBIDDEN
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.oai import arguments as oai_request
 from duizhao.web.oai.arguments import Cursor, OaiError
-from duizhao.web.oai.formats import Format, formats, origin_description
+from duizhao.web.oai.formats import origin_description
 
 blueprint = Blueprint("oai", __name__)
 _OAI = "http://www.openarchives.org/OAI/2.0/"
@@ -31,7 +33,6 @@ class Provider:
     def __init__(self, view: Catalogue, settings: Settings) -> None:
         self.view, self.state, self.settings = view, view.state, settings
         self._scheme = f"oai:{settings.repository_id}:"
-        self._formats = formats(self.state.base)
 
     def answer(self, arguments: dict[str, str], now: float) -> str:
         """What stands inside the verb's element."""
@@ -72,9 +73,14 @@ class Provider:
         if "identifier" in arguments:
             self._item(arguments["identifier"])
 
+        base = self.state.base
         facts = [
-            tags(metadataPrefix=prefix, schema=form.schema, metadataNamespace=form.namespace)
-            for prefix, form in self._formats.items()
+            tags(
+                metadataPrefix=prefix,
+                schema=urljoin(base, form.schema),
+                metadataNamespace=urljoin(base, form.namespace),
+            )
+            for prefix, form in OAI_FORMATS.items()
         ]
         return "".join(f"<metadataFormat>{fact}</metadataFormat>\n" for fact in facts)
 
@@ -91,7 +97,7 @@ class Provider:
 
     def _list(self, arguments: dict[str, str]) -> str:
         at, size = oai_request.cursor(arguments), self.settings.oai_page_size
-        if "resumptionToken" in arguments and at.prefix not in self._formats:
+        if "resumptionToken" in arguments and at.prefix not in OAI_FORMATS:
             raise OaiError("badResumptionToken", "The token names an unknown format.")
         form = self._format(at.prefix)
         if at.set and not self.state.projects:
@@ -118,10 +124,10 @@ class Provider:
             token = at._replace(after=page[-1].id, sent=sent, size=total).token()
         return f'<resumptionToken completeListSize="{total}" cursor="{at.sent}">{token}</resumptionToken>\n'
 
-    def _format(self, prefix: str) -> Format:
-        if prefix not in self._formats:
-            raise OaiError("cannotDisseminateFormat", f"The formats are {' and '.join(self._formats)}.")
-        return self._formats[prefix]
+    def _format(self, prefix: str) -> Oai:
+        if prefix not in OAI_FORMATS:
+            raise OaiError("cannotDisseminateFormat", f"The formats are {' and '.join(OAI_FORMATS)}.")
+        return OAI_FORMATS[prefix]
 
     def _identifier(self, item: Item) -> str:
         return f"{self._scheme}{item.project}/{segment(item.key)}"
@@ -141,10 +147,11 @@ class Provider:
             f"<datestamp>{timestamp(item.stamp)}</datestamp><setSpec>{item.project}</setSpec></header>\n"
         )
 
-    def _records(self, items: list[Item], form: Format) -> str:
+    def _records(self, items: list[Item], form: Oai) -> str:
         records, provenance = [], self._provenance(items)
         for item in items:
-            metadata = f"<metadata>{form.write(self.state, item)}</metadata>" if item.live else ""
+            written = form.write(public_record(self.state, item, self.settings.former_urls)) if item.live else ""
+            metadata = written and f"<metadata>{written}</metadata>"
             records.append(f"<record>{self._header(item)}{metadata}{provenance.get(item.id, '')}</record>\n")
         return "".join(records)
 

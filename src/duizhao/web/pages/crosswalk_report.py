@@ -13,8 +13,8 @@ from duizhao.project import Project
 from duizhao.project.fields import Field
 from duizhao.project.rule import Rule
 from duizhao.rdf import ntriples
+from duizhao.rdf.pictures import page_of, pictures_of
 from duizhao.site.catalogue import Catalogue
-from duizhao.site.export import links_of
 from duizhao.web import rendering
 
 _SAMPLES, _LOOKED_AT = 2, 200
@@ -25,7 +25,8 @@ class Sample:
 
     def __init__(self, project: Project, item: Item) -> None:
         self.key, self.dc = item.key, item.dc
-        self.page, self.image = links_of(project, item.document)
+        self.page = page_of(project.base, item.document)
+        self.image = next((picture.url for picture in pictures_of(project.base, item.document)), "")
         self._makers = json.loads(item.rules_json)
         self._texts: dict[str, list[str]] = defaultdict(list)
         for _, predicate, value in ntriples.split(item.document):

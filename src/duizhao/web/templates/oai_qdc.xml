@@ -7,7 +7,8 @@
     <annotation>
       <documentation>
         One record: an element for each Dublin Core value, then DC Terms, then its page (edm:isShownAt),
-        its picture (edm:isShownBy), a thumbnail (edm:preview) and its licence (edm:rights).
+        its recording or picture (edm:isShownBy), further recordings (edm:hasView),
+        a thumbnail (edm:preview) and its licence (edm:rights).
       </documentation>
     </annotation>
     <complexType>
