@@ -27,6 +27,8 @@ def http_error(error: HTTPException) -> Response:
         arguments = request.view_args or {}
         guess = request.path.rpartition("/")[2].removesuffix(".html")
         return page("error.html", status, gone=status == 410, project=arguments.get("project"), guess=guess)
+    if status == 400 and browser and isinstance(error.description, Message):
+        return page("refusal.html", status, reason=error.description)
 
     response = plain(Message("web.http-error", status=status, name=error.name, description=error.description), status)
     response.headers.extend(header for header in error.get_headers() if header[0] == "Allow")

@@ -6,15 +6,20 @@ from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
-from flask import Response, render_template, request
+from flask import Response, current_app, has_app_context, render_template, request
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from duizhao.ledger.search.entry import TERM_FACETS
+from duizhao.ledger.search.fields import find_field
 from duizhao.messages import CHINESE, ENGLISH, language_of, phrase, worded
 from duizhao.project import Project
+from duizhao.project.fields import Field
 from duizhao.project.files import SavedQuery
 from duizhao.project.rule import Rule
-from duizhao.rdf.iris import PREFIXES, page_url
+from duizhao.rdf.iris import RDFS, page_url
 from duizhao.rdf.names import Name
+from duizhao.rdf.ntriples import language_of as language_of_term
+from duizhao.rdf.ntriples import text_of
 from duizhao.site.catalogue import State
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.responses import local, send
@@ -26,8 +31,20 @@ LABELS = {
     "source": "來源", "language": "語言", "relation": "關聯", "coverage": "範圍", "rights": "管理權",
 }  # fmt: skip
 _KINDS = {"name": "People and groups", "place": "Places", "series": "Series", "subject": "Subjects"}
-#: The facets whose values the vocabularies label → what makes an IRI of a value.
-_TERM_FACETS = {"type": PREFIXES["dcmitype"], "language": PREFIXES["iso639"], "licence": ""}
+#: What records can be counted by besides their fields, in the order of the pages, with each one's heading.
+HEADINGS = {
+    "picture": "Picture",
+    "project": "Project",
+    "type": "Type",
+    "decade": "Decade",
+    "creator": "Creator",
+    "subject": "Subject",
+    "county": "County or city",
+    "township": "Township",
+    "place": "Place",
+    "language": "Language",
+    "licence": "Licence",
+}
 
 
 class Words:
@@ -75,9 +92,40 @@ class Words:
                 return project.vocabulary.label(iri, self.language)
         return ""
 
+    def field(self, project: Project, field: Field) -> str:
+        """A field's label: its caption, or else its label in the vocabulary, or else its column's header."""
+        if self.chinese and field.caption:
+            return field.caption
+        if not self.chinese and field.caption_en:
+            return field.caption_en
+
+        labels = project.vocabulary.values(field.term, f"{RDFS}label")
+        fitting = [label for label in labels if language_of_term(label).startswith(self.language[:2])]
+        if fitting and (self.chinese or not field.caption):
+            return text_of(fitting[0])
+        return field.caption or (text_of(labels[0]) if labels else field.column)
+
+    def heading(self, name: str) -> str:
+        """What a facet, or a field given as `PROJECT:TERM`, is called."""
+        public = find_field(self._projects, name)
+        return self.field(public.project, public.field) if public else self(HEADINGS[name])
+
+    def owner(self, name: str) -> str:
+        """The title of the project whose field this is, if the site has several projects."""
+        public = find_field(self._projects, name) if len(self._projects) > 1 else None
+        return self.title(public.project) if public else ""
+
+    def condition(self, name: str, value: str) -> str:
+        """A filter in words."""
+        if name == "without":
+            return self("Without: {element}", element=self.heading(value))
+        if ":" in name:
+            return self.heading(name) + self(": ") + value
+        return self.facet(name, value)
+
     def facet(self, name: str, value: str) -> str:
-        if name in _TERM_FACETS:
-            return self.term(_TERM_FACETS[name] + value) or value
+        if name in TERM_FACETS:
+            return self.term(value if "://" in value else TERM_FACETS[name] + value) or value
         if name == "project" and value in self._projects:
             return self.title(self._projects[value])
         if name == "decade":
@@ -105,11 +153,19 @@ def language(default: str = CHINESE) -> str:
     return next(filter(None, map(language_of, wanted)), default)
 
 
+class _StaticSite:
+    """True while the pages are written as plain files, which have no server behind them. Imported macros see it too."""
+
+    def __bool__(self) -> bool:
+        return has_app_context() and bool(current_app.config.get("STATIC_SITE"))
+
+
 def configure(environment: Environment) -> None:
     environment.undefined = StrictUndefined
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.filters["number"] = "{:,}".format
     environment.globals["labels"] = LABELS
+    environment.globals["static_site"] = _StaticSite()
 
 
 @cache

@@ -12,7 +12,7 @@ from duizhao.messages import phrases as translations
 from duizhao.names import decide
 from duizhao.rdf.names import Name
 from duizhao.web.pages.record_view import RELATIONS
-from duizhao.web.pages.results import HEADINGS
+from duizhao.web.rendering import HEADINGS
 
 FILM = "/doc/litienlu/NTNU-LTLPT-tm_vd-129-001-t.html"
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from duizhao.model import DublinCore, to_json
 from duizhao.rdf import names
-from duizhao.rdf.iris import DCTERMS, SCHEMA, namespace
+from duizhao.rdf.iris import DCTERMS, PREFIXES, SCHEMA, namespace
 from duizhao.rdf.ntriples import is_iri, is_literal, picker, text_of
 from duizhao.values.folding import BREAK, indexed, sort_key
 
@@ -24,7 +24,10 @@ from duizhao.values.folding import BREAK, indexed, sort_key
 NAME_FACETS = ("creator", "subject", "place")
 #: A match in one of these elements ranks next after a match in the title.
 _NAMING = ("creator", "subject", "contributor")
-_NAME_FACET_OF = {
+_CORE_TERMS = ("earliestYear", "latestYear", "edtf", "image", "county", "township", "point")
+#: The facets whose values are IRIs → the namespace that is left off them.
+TERM_FACETS = {"type": PREFIXES["dcmitype"], "language": PREFIXES["iso639"], "licence": ""}
+NAME_FACET_OF = {
     f"{DCTERMS}creator": "creator",
     f"{DCTERMS}subject": "subject",
     f"{DCTERMS}spatial": "place",
@@ -70,8 +73,8 @@ def part_tag(whole: str) -> str:
 
 @lru_cache(maxsize=32)
 def _picker(base: str, project: str) -> Callable[[str], list[tuple[str, str]]]:
-    core = [namespace(base, "core") + term for term in ("earliestYear", "latestYear", "edtf", "image", "county")]
-    return picker([namespace(base, project), DCTERMS, f"{SCHEMA}image", *core, *_NAME_FACET_OF])
+    core = [namespace(base, "core") + term for term in _CORE_TERMS]
+    return picker([namespace(base, project), DCTERMS, f"{SCHEMA}image", *core, *NAME_FACET_OF])
 
 
 class _Statements:
@@ -103,7 +106,7 @@ class _Statements:
 def _faceted_labels(statements: _Statements) -> dict[str, list[str]]:
     """Each of NAME_FACETS → its distinct labels."""
     found: dict[str, list[str]] = {facet: [] for facet in NAME_FACETS}
-    for predicate, facet in _NAME_FACET_OF.items():
+    for predicate, facet in NAME_FACET_OF.items():
         found[facet] += statements.labels(predicate)
     return {facet: list(dict.fromkeys(labels)) for facet, labels in found.items()}
 
@@ -178,17 +181,19 @@ def _tags(base: str, document: bytes, statements: _Statements, labels: dict[str,
 
 
 def _facets(project: str, core: str, dc: DublinCore, statements: _Statements) -> dict[str, list[str]]:
-    def codes(predicate: str) -> list[str]:
-        iris = [value for value in statements.values(predicate) if value.startswith("http")]
-        return [iri.rpartition("/")[2].rpartition("#")[2] for iri in iris]
+    def codes(facet: str) -> list[str]:
+        iris = [value for value in statements.values(DCTERMS + facet) if value.startswith("http")]
+        return [iri.removeprefix(TERM_FACETS[facet]) for iri in iris]
 
     images = statements.values(f"{core}image") or statements.values(f"{SCHEMA}image")
     return {
         "project": [project],
-        "type": codes(f"{DCTERMS}type"),
-        "language": codes(f"{DCTERMS}language"),
+        "type": codes("type"),
+        "language": codes("language"),
         "licence": statements.values(f"{DCTERMS}license"),
         "county": statements.labels(f"{core}county"),
+        "township": statements.labels(f"{core}township"),
+        "located": ["yes"] if statements.values(f"{core}point") else [],
         "picture": ["yes" if any(image.startswith("http") for image in images) else "no"],
         "has": list(dc),
     }

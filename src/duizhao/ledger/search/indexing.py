@@ -10,10 +10,10 @@ from duizhao.ledger.search.entry import IndexEntry
 from duizhao.values import folding
 
 #: Raise this whenever a record would get another entry than before. The next write then makes the index anew.
-ENTRY_VERSION = 1
+ENTRY_VERSION = 2
 
 SCHEMA = """
--- The tokens of each live item, by its id. It keeps no text. See index_entry.py.
+-- The tokens of each live item, by its id. It keeps no text. See entry.py.
 CREATE VIRTUAL TABLE search USING fts5(title, names, text, tags, content = '', tokenize = 'ascii');
 
 -- What each live item is counted, filtered and sorted by.

@@ -1,54 +1,23 @@
-"""What the public records are counted, filtered and sorted by, held in memory as sets until the next commit.
-
-`&` intersects two and `bit_count()` counts one, each in microseconds for 100,000 records. Python has no quick way
-to set or list many bits, but reads and writes binary numerals quickly, so the functions here go by way of those.
-"""
+"""What the public records are counted, filtered and sorted by, held in memory until the next commit."""
 
 from __future__ import annotations
 
 import json
 import sqlite3
+import threading
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, count
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from duizhao.ledger import items
+from duizhao.ledger.search.columns import Column, Values
 from duizhao.ledger.search.entry import NAME_FACETS, tag
-
-RecordSet = int
-
-_ONE = ord("1")
-_FLAGS = bytes.maketrans(b"01", b"\0\1")
-
-
-def record_set(ids: Sequence[int]) -> RecordSet:
-    digits = bytearray(b"0") * (max(ids, default=0) + 1)
-    for number in ids:
-        digits[number] = _ONE
-    return int(digits[::-1], 2)
-
-
-def holds(records: RecordSet, number: int) -> bool:
-    return bool(records >> number & 1)
-
-
-def members(records: RecordSet) -> Iterator[int]:
-    """The ids, lowest first."""
-    return compress(count(), _flags(records))
-
-
-def among(records: RecordSet, ids: Iterable[int]) -> Iterator[int]:
-    """Those of the ids that are in the set, in their own order."""
-    flags = _flags(records)
-    size = len(flags)
-    return (number for number in ids if number < size and flags[number])
-
-
-def _flags(records: RecordSet) -> bytes:
-    """A byte for each id: 1 if it is in the set."""
-    return f"{records:b}".encode()[::-1].translate(_FLAGS)
-
+from duizhao.ledger.search.fields import PublicField, follow, public_fields
+from duizhao.ledger.search.sets import RecordSet, members, record_set
+from duizhao.project import Project
+from duizhao.rdf.iris import SCHEMA
+from duizhao.values.places.points import point_of
 
 #: Each order but relevance. Undated records come last, and `newest` is by first publication here.
 ORDERS = {
@@ -57,12 +26,59 @@ ORDERS = {
     "title": "title_key, id",
     "newest": "id DESC",
 }
-_NAMES_REMEMBERED = 500
+_SETS_REMEMBERED = 500
+#: How many fields that are not facets stay in memory. Each may hold a text for every record.
+_FIELDS_REMEMBERED = 8
+_FACET_SETS = """
+    SELECT facets, ids FROM facet_sets
+    JOIN (SELECT facet_set AS id, json_group_array(id) AS ids FROM listings GROUP BY facet_set) USING (id)
+"""
 
 
 class Span(NamedTuple):
     earliest: int
     latest: int
+
+    @property
+    def decades(self) -> range:
+        """A record counts in each decade that its dates reach into."""
+        return range(self.earliest // 10 * 10, self.latest + 1, 10)
+
+
+class Box(NamedTuple):
+    """A part of the map, in degrees. Its edges belong to it."""
+
+    south: float
+    west: float
+    north: float
+    east: float
+
+    def __str__(self) -> str:
+        return ",".join(f"{edge:.7f}".rstrip("0").rstrip(".") for edge in self)
+
+    def holds(self, point: str) -> bool:
+        latitude, longitude = map(float, point.split(","))
+        return self.south <= latitude <= self.north and self.west <= longitude <= self.east
+
+
+def points_in(project: Project, key: str, document: bytes) -> Values:
+    """Return a record's point as `latitude,longitude`, if it has one."""
+    point = f"{project.definition.core}point"
+    axes = [follow(project, key, document, (point, SCHEMA + axis)) for axis in ("latitude", "longitude")]
+    points = map(point_of, *axes)
+    return tuple(",".join(point) for point in points if point)[:1]
+
+
+def _field_values(
+    db: sqlite3.Connection, project: Project, fields: list[PublicField]
+) -> dict[str, dict[Values, list[int]]]:
+    """Return, for each field, each combination of values with the ids of the records that have it."""
+    found: dict[str, dict[Values, list[int]]] = {field.name: defaultdict(list) for field in fields}
+    for item in items.published(db, project.name):
+        document = item.rdf
+        for field in fields:
+            found[field.name][field.values(item.key, document)].append(item.id)
+    return found
 
 
 def ids_from(db: sqlite3.Connection, query: str, *arguments: object) -> list[int]:
@@ -80,13 +96,18 @@ def matching(db: sqlite3.Connection, expression: str) -> list[int]:
 class Listings:
     """One commit's listings. The `db` that a method is given must have that commit in view."""
 
-    def __init__(self, db: sqlite3.Connection) -> None:
+    def __init__(self, db: sqlite3.Connection, projects: Mapping[str, Project]) -> None:
+        #: Every public field, by its `PROJECT:TERM` name.
+        self.fields = {name: field for project in projects.values() for name, field in public_fields(project).items()}
+        self._projects = projects
         self.everything = record_set(ids_from(db, "SELECT id FROM listings"))
         self._spans = _spans(db)
         #: Facet → value → its records, for the facets that have few values.
         self.facets = _facets(db) | {"decade": _decades(self._spans)}
         self._orders: dict[str, Sequence[int]] = {}
-        self._named: dict[tuple[str, str], RecordSet] = {}
+        self._found: dict[tuple[str, str], RecordSet] = {}
+        self._columns: dict[str, Column] = {}
+        self._reading = threading.Lock()
 
     def having(self, facet: str, value: str) -> RecordSet:
         if facet == "lacks":
@@ -101,14 +122,68 @@ class Listings:
                 found += ids
         return record_set(found)
 
-    def named(self, db: sqlite3.Connection, label: str, facet: str = "") -> RecordSet:
-        """The records that have a name in one facet, or that link to it at all."""
-        found = self._named.get((label, facet))
+    def holders(self, db: sqlite3.Connection, facet: str, value: str) -> RecordSet:
+        """Return the records that have a value in any facet or field. With no facet, those that link to a name."""
+        if facet == "without":
+            scope = self.having("project", self.fields[value].project.name) if value in self.fields else self.everything
+            return scope & ~self.column(db, value).filled
+        if facet and facet not in NAME_FACETS and facet not in self.fields:
+            return self.having(facet, value)
+
+        found = self._found.get((facet, value))
         if found is None:
-            if len(self._named) >= _NAMES_REMEMBERED:
-                self._named.clear()
-            found = self._named[label, facet] = record_set(matching(db, f'"{tag(label, facet)}"*'))
+            if facet in self.fields:
+                found = self.column(db, facet).having({value})
+            else:
+                found = record_set(matching(db, f'"{tag(value, facet)}"*'))
+            if len(self._found) >= _SETS_REMEMBERED:
+                self._found.clear()
+            self._found[facet, value] = found
         return found
+
+    def column(self, db: sqlite3.Connection, name: str) -> Column:
+        """Return every record's values in a facet or a field. Those of `point` are written `latitude,longitude`."""
+        if column := self._columns.get(name):
+            return column
+        with self._reading:
+            if name not in self._columns:
+                self._columns = self._read_columns(db, name)
+            return self._columns[name]
+
+    def _read_columns(self, db: sqlite3.Connection, name: str) -> dict[str, Column]:
+        """Return the columns to keep, with this one among them."""
+        size = self.everything.bit_length()
+        if name not in self.fields:
+            return self._columns | {name: Column(size, self._holders_of_each(db, name))}
+
+        # Fields are read from the documents, which is slow. So a project's facets are all read in one pass.
+        project = self.fields[name].project
+        fields = [field for field in public_fields(project).values() if field.field.facet or field.name == name]
+        read = _field_values(db, project, [field for field in fields if field.name not in self._columns])
+        others = [known for known in self._columns if known in self.fields and not self.fields[known].field.facet]
+        kept = {known: column for known, column in self._columns.items() if known not in others[:-_FIELDS_REMEMBERED]}
+        return kept | {field: Column(size, holders.items()) for field, holders in read.items()}
+
+    def _holders_of_each(self, db: sqlite3.Connection, name: str) -> Iterator[tuple[Values, Sequence[int]]]:
+        if name == "decade":
+            for span, ids in self._spans.items():
+                yield tuple(map(str, span.decades)), ids
+        elif name == "point":
+            for number in members(self.having("located", "yes")):
+                item = items.by_id(db, number)
+                yield points_in(self._projects[item.project], item.key, item.rdf), [number]
+        elif name in NAME_FACETS:
+            query = "SELECT json_extract(labels, ?), json_group_array(id) FROM listings GROUP BY 1"
+            for labels, listed in db.execute(query, [f"$[{NAME_FACETS.index(name)}]"]):
+                yield tuple(json.loads(labels)), json.loads(listed)
+        else:
+            for facets, listed in db.execute(_FACET_SETS):
+                yield tuple(dict.fromkeys(json.loads(facets).get(name, ()))), json.loads(listed)
+
+    def within(self, db: sqlite3.Connection, box: Box) -> RecordSet:
+        """Return the records whose point lies in a box."""
+        points = self.column(db, "point")
+        return points.having({point for point in points.counts(self.everything) if box.holds(point)})
 
     def order(self, db: sqlite3.Connection, name: str) -> Sequence[int]:
         """Every id, in one of ORDERS."""
@@ -138,7 +213,7 @@ def _spans(db: sqlite3.Connection) -> dict[Span, Sequence[int]]:
 def _decades(spans: dict[Span, Sequence[int]]) -> dict[str, RecordSet]:
     by_decades: dict[range, list[int]] = defaultdict(list)
     for span, ids in spans.items():
-        by_decades[range(span.earliest // 10 * 10, span.latest + 1, 10)] += ids
+        by_decades[span.decades] += ids
 
     found: dict[str, RecordSet] = defaultdict(int)
     for decades, listed in by_decades.items():
@@ -149,12 +224,8 @@ def _decades(spans: dict[Span, Sequence[int]]) -> dict[str, RecordSet]:
 
 
 def _facets(db: sqlite3.Connection) -> dict[str, dict[str, RecordSet]]:
-    query = """
-        SELECT facets, ids FROM facet_sets
-        JOIN (SELECT facet_set AS id, json_group_array(id) AS ids FROM listings GROUP BY facet_set) USING (id)
-    """
     holders: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for facets, listed in db.execute(query):
+    for facets, listed in db.execute(_FACET_SETS):
         ids = json.loads(listed)
         for facet, values in json.loads(facets).items():
             for value in values:

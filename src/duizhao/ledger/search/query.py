@@ -14,17 +14,9 @@ from weakref import WeakKeyDictionary
 
 from duizhao.ledger.items import Item
 from duizhao.ledger.search.entry import NAME_FACETS, part_tag, tag
-from duizhao.ledger.search.listings import (
-    ORDERS,
-    Listings,
-    RecordSet,
-    among,
-    count_labels,
-    ids_from,
-    matching,
-    members,
-    record_set,
-)
+from duizhao.ledger.search.listings import ORDERS, Box, Listings, count_labels, ids_from, matching
+from duizhao.ledger.search.sets import RecordSet, among, members, record_set
+from duizhao.project import Project
 from duizhao.values.search_words import Phrase, Word, segmented, words_of
 
 #: Scoring costs time for each match. Past this many, only the field that matches decides the rank.
@@ -103,7 +95,7 @@ def _all_of(words: list[Word]) -> str:
 
 
 #: The facets that have few values. All of those are counted.
-FACETS = ("project", "type", "decade", "language", "licence", "county", "picture")
+FACETS = ("project", "type", "decade", "language", "licence", "county", "township", "picture")
 #: How many of a name facet's commonest values are counted.
 NAMES_COUNTED = 12
 #: In a larger result, the commonest names are picked from an even sample of this size. Their counts are still exact.
@@ -113,13 +105,18 @@ _listings: WeakKeyDictionary[object, Listings] = WeakKeyDictionary()
 _reading = threading.Lock()
 
 
+class Commit(Protocol):
+    @property
+    def projects(self) -> Mapping[str, Project]: ...
+
+
 class View(Protocol):
     """One consistent view of the ledger."""
 
     @property
     def db(self) -> sqlite3.Connection: ...
     @property
-    def state(self) -> object:
+    def state(self) -> Commit:
         """The same object for every view of one commit."""
 
     def by_ids(self, ids: list[int]) -> list[Item]: ...
@@ -128,24 +125,31 @@ class View(Protocol):
 def listings_of(view: View) -> Listings:
     with _reading:
         if view.state not in _listings:
-            _listings[view.state] = Listings(view.db)
+            _listings[view.state] = Listings(view.db, view.state.projects)
         return _listings[view.state]
 
 
 class Search(NamedTuple):
     text: str = ""
-    #: One of FACETS → the value that records must have. `has` and `lacks` take a Dublin Core element.
+    #: One of FACETS or a field's `PROJECT:TERM` → the value that records must have. `has` and `lacks` take a Dublin
+    #: Core element, and `without` takes a facet or a field.
     filters: Mapping[str, str] = {}
     #: Only records that link to a name with this label.
     label: str = ""
-    #: Pairs of one of NAME_FACETS and a label, all of which records must have.
-    names: Sequence[tuple[str, str]] = ()
+    #: More such pairs, all of which records must have. Here a facet may come twice, and may be one of NAME_FACETS.
+    required: Sequence[tuple[str, str]] = ()
     #: Only records whose dates reach into these years. Either end may be open.
     years: tuple[int | None, int | None] = (None, None)
     #: Only the parts of the record with this IRI.
     part_of: str = ""
     #: One of ORDERS. Anything else is relevance, or with no text the order of loading.
     order: str = ""
+    #: Only records whose point lies here.
+    within: Box | None = None
+
+    @property
+    def conditions(self) -> list[tuple[str, str]]:
+        return [*self.filters.items(), *self.required]
 
 
 class Matches:
@@ -155,16 +159,18 @@ class Matches:
         self._view, self._wanted, self._listings = view, wanted, listings_of(view)
         self.text = TextSearch(view.db, wanted.text)
         self._unfiltered = self._before_filters()
-        self._records = self._filtered()
-        self.total = self._records.bit_count()
+        self.records = self._filtered()
+        self.total = self.records.bit_count()
 
     def _before_filters(self) -> RecordSet:
         db, wanted, listings = self._view.db, self._wanted, self._listings
         records = record_set(self.text.ids) if wanted.text.strip() else listings.everything
         if wanted.label:
-            records &= listings.named(db, wanted.label)
-        for facet, label in wanted.names:
-            records &= listings.named(db, label, facet)
+            records &= listings.holders(db, "", wanted.label)
+        for facet, value in wanted.required:
+            records &= listings.holders(db, facet, value)
+        if wanted.within:
+            records &= listings.within(db, wanted.within)
         if wanted.years != (None, None):
             records &= listings.overlapping(*wanted.years)
         if wanted.part_of:
@@ -175,33 +181,37 @@ class Matches:
         records = self._unfiltered
         for facet, value in self._wanted.filters.items():
             if facet != but:
-                records &= self._listings.having(facet, value)
+                records &= self._listings.holders(self._view.db, facet, value)
         return records
 
     def page(self, offset: int, limit: int) -> list[Item]:
         if offset >= self.total:
             return []
         end = min(offset + limit, self.total)
-        return self._view.by_ids(list(islice(self._in_order(), offset, end)))
+        return self._view.by_ids(list(islice(self.in_order(), offset, end)))
 
     def spread(self, count: int) -> list[Item]:
         """That many records, evenly spaced among the matches."""
         step = max(1, self.total // count)
-        return self._view.by_ids(list(islice(members(self._records), 0, step * count, step)))
+        return self._view.by_ids(list(islice(members(self.records), 0, step * count, step)))
 
-    def _in_order(self) -> Iterator[int]:
+    def in_order(self) -> Iterator[int]:
+        """Return the ids of all the matches, in the order that was asked for."""
         if self._wanted.order in ORDERS:
-            return among(self._records, self._listings.order(self._view.db, self._wanted.order))
+            return among(self.records, self._listings.order(self._view.db, self._wanted.order))
         if self.text.words:
-            return among(self._records, self.text.ranked())
-        return members(self._records)
+            return among(self.records, self.text.ranked())
+        return members(self.records)
 
     def count_with(self, facet: str, value: str) -> int:
-        return (self._records & self._listings.having(facet, value)).bit_count()
+        return (self.records & self._listings.having(facet, value)).bit_count()
 
     def counts(self, facet: str) -> dict[str, int]:
-        """For one of FACETS: value → how many records there would be with that value chosen instead."""
+        """For one of FACETS or a field: value → how many records there would be with that value chosen instead."""
         records = self._filtered(but=facet)
+        if facet in self._listings.fields:
+            in_project = records & self._listings.having("project", self._listings.fields[facet].project.name)
+            return self._listings.column(self._view.db, facet).counts(in_project) if in_project else {}
         counts = {}
         for value, holders in self._listings.facets.get(facet, {}).items():
             if count := (records & holders).bit_count():
@@ -211,14 +221,14 @@ class Matches:
     def name_counts(self) -> dict[str, dict[str, int]]:
         """Each of NAME_FACETS → its commonest labels → how many of these records have each."""
         db, step = self._view.db, math.ceil(self.total / _SAMPLE) or 1
-        sample = list(islice(members(self._records), 0, None, step))
+        sample = list(islice(members(self.records), 0, None, step))
 
         found = {}
         for facet, counted in count_labels(db, sample).items():
             counts = dict(counted.most_common(NAMES_COUNTED))
             if step > 1:
                 for label in counts:
-                    counts[label] = (self._records & self._listings.named(db, label, facet)).bit_count()
+                    counts[label] = (self.records & self._listings.holders(db, facet, label)).bit_count()
             found[facet] = counts
         return found
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from flask import Blueprint, Response, abort
 
-from duizhao.ledger.search.listings import holds
-from duizhao.ledger.search.query import Matches, Search, listings_of
+from duizhao.ledger.search.query import NAMES_COUNTED, Matches, Search, listings_of
+from duizhao.ledger.search.sets import holds
 from duizhao.messages import Message
 from duizhao.model import Finding
 from duizhao.site.catalogue import Item, State
@@ -72,14 +72,19 @@ def _showcase(project: str) -> list[Item]:
 
 
 def _ways_in(**filters: str) -> dict[str, dict[str, int]]:
-    """The commonest subjects, creators and places, to start browsing from."""
-    matches = Matches(catalogue(), Search(filters=filters))
+    """The commonest subjects, creators, places and values of the archive's own facets, to start browsing from."""
+    matches, projects = Matches(catalogue(), Search(filters=filters)), catalogue().state.projects
     counties = matches.counts("county")
     found = matches.name_counts()
     if len(counties) > 1:
         del found["place"]
         found["county"] = dict(sorted(counties.items(), key=lambda counted: -counted[1]))
-    return {facet: counts for facet, counts in found.items() if len(counts) > 1}
+
+    fields = listings_of(catalogue()).fields
+    own = [name for name, field in fields.items() if field.field.facet] if filters or len(projects) == 1 else []
+    found |= {name: dict(Counter(matches.counts(name)).most_common(NAMES_COUNTED)) for name in own}
+    order = [*own, "subject", "county", "place", "creator"]
+    return {facet: found[facet] for facet in order if len(found.get(facet, ())) > 1}
 
 
 @blueprint.get("/")

@@ -114,7 +114,7 @@ def document(kind: str, file: str) -> Response:
     if extension != "html":
         return name_rdf(name, extension)
 
-    results = Results("", label)
+    results = Results(label)
     authorities = [link for iri in authority_links(name, results.items) if (link := web_link(iri))]
     return page("name.html", name=name, results=results, authorities=authorities, spellings=other_spellings(name))
 

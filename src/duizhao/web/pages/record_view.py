@@ -6,13 +6,14 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Protocol
 
 from duizhao.ledger.search.entry import years_in
 from duizhao.model import ELEMENTS, DublinCore
 from duizhao.project import Project
 from duizhao.project.definition import Field
+from duizhao.project.files import project_names
 from duizhao.project.rule import Rule
 from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, record_iri, web_link
@@ -34,6 +35,8 @@ RELATIONS = {
     "publisher": "Publisher",
     "rightsHolder": "Rights holder",
 }
+#: The comments that a draft leaves in a project's files. The drafts of earlier releases have no captions.
+_DRAFTED = re.compile("^# (?:Drafted by duizhao|How the columns become terms)", re.MULTILINE)
 
 
 class Published(Protocol):
@@ -56,6 +59,25 @@ class Origin(NamedTuple):
     rule: Rule | None
     #: The filled fields that the rule read.
     fields: list[Field]
+
+
+def is_column(project: Project, field: Field) -> bool:
+    """Return whether a field is public, and is not merely a part of another field that is."""
+    origin = project.definition.origin_of(field)
+    return not field.private and (origin is field or origin.private)
+
+
+@lru_cache(maxsize=64)
+def has_own_layout(project: Project) -> bool:
+    """Return whether a project's pages show its own fields first, and not Dublin Core.
+
+    They do if it was drafted from the archive's files, or if the curator has given a field a caption. The bundled
+    archives keep the layout that their reports draw.
+    """
+    if project.name in project_names(None) and not project.definition.standard:
+        return False
+    is_drafted = any(_DRAFTED.search(file.text) for file in project.files if file.name.startswith("mappings/"))
+    return is_drafted or any(field.caption or field.caption_en for field in project.fields)
 
 
 class RecordView:
@@ -86,6 +108,10 @@ class RecordView:
     def pictures(self) -> list[Picture]:
         return [picture for picture in pictures_of(self.project.base, self._document) if web_link(picture.url)]
 
+    @cached_property
+    def rdf(self) -> bytes:
+        return self._document.encode()
+
     @property
     def page(self) -> str:
         """The record's page at its archive, if it has one."""
@@ -103,6 +129,18 @@ class RecordView:
     @property
     def date(self) -> str:
         return next(iter(self.dc.get("date", ())), "")
+
+    @property
+    def typed_date(self) -> str:
+        """Its date as the archive wrote it, such as 民國52年. A span of two columns is given as in dc:date."""
+        dated = [field for field in self.project.sources_of("date") if field.date]
+        if not self.date or any(field.end for field in dated):
+            return self.date
+        return next((text for field in dated for text in self._texts(self.iri, field.term)), self.date)
+
+    @property
+    def has_own_layout(self) -> bool:
+        return has_own_layout(self.project)
 
     @property
     def years(self) -> str:
@@ -146,6 +184,10 @@ class RecordView:
                 members = [member for member in self.project.fields if member.group == field.group]
                 for node in self._groups(self.project.definition.groups[field.group].term):
                     yield from self._filled(node, members)
+
+    def columns(self) -> Iterator[tuple[Field, list[str]]]:
+        """The same without the fields that are only cut from another public one."""
+        return ((field, texts) for field, texts in self.fields() if is_column(self.project, field))
 
     def _filled(self, node: str, fields: list[Field]) -> Iterator[tuple[Field, list[str]]]:
         for field in fields:

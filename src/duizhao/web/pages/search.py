@@ -6,16 +6,19 @@ from flask import Blueprint, Response, request
 
 from duizhao.model import to_json
 from duizhao.rdf.iris import page_url
-from duizhao.web.pages.results import Card, Results
+from duizhao.web.pages.filters import arguments_of, query_string
+from duizhao.web.pages.results import Card, Results, chosen_filters, whole_title
 from duizhao.web.rendering import page
 from duizhao.web.responses import negotiate, send
 
 blueprint = Blueprint("search", __name__)
+for helper in (chosen_filters, whole_title, query_string, arguments_of):
+    blueprint.add_app_template_global(helper)
 
 
 @blueprint.get("/search")
 def find() -> Response:
-    results = Results(request.args.get("q", ""))
+    results = Results()
     if negotiate(request.headers.get("Accept"), {"text/html": "html", "application/json": "json"}) != "json":
         return page("search.html", results=results)
 
