@@ -252,3 +252,12 @@ def test_replacements_mend_and_drop_the_names_of_photos(site, folder, tmp_path):
     define(site, field + ', "blue.tif" = "" }')
     Site(site).rebuild()
     assert shown() == [1, 0]
+
+
+def test_a_file_of_an_unknown_extension_is_tried_and_not_called_missing(load, folder, gallery):
+    draw(folder / "scan.001", "lime", format="TIFF")
+    for name in ("layers.psd", "red"):
+        (folder / name).write_bytes(b"8BPS")
+    result = load(pictured("A", "scan.001"), pictured("B", "layers.psd"), pictured("C", "red"), media=folder)
+    assert [(finding.key, finding.cause) for finding in result.findings] == [("B", "damaged photo")]
+    assert [gallery.colours(key) for key in "ABC"] == [["lime"], [], ["red"]]

@@ -65,8 +65,10 @@ class Album:
         self._named: set[str] = set()
 
     def unnamed(self) -> list[str]:
-        """List the files that no name has asked for so far."""
-        return [originals[0].path for path, originals in self._at.items() if path not in self._named]
+        """List the media files that no name has asked for so far."""
+        return [
+            originals[0].path for path, originals in self._at.items() if path not in self._named and originals[0].kind
+        ]
 
     def match(self, names: Iterable[str]) -> dict[str, Match]:
         """Give each name its file, which is then in the ledger, or its problem."""

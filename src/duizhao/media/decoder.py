@@ -11,7 +11,9 @@ import os
 import re
 import sys
 import threading
+import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import chain
 from pathlib import Path
@@ -42,8 +44,15 @@ def read_pdf(source: Path, folder: Path) -> dict[str, Any]:
     with source.open("rb") as file:
         overlap = b""
         while not has_tags and (block := file.read(1 << 20)):
-            has_tags, overlap = bool(_PDF_TAGS.search(overlap + block)), block[-200:]
+            window, overlap = overlap + block, block[-(1 << 16) :]
+            has_tags = any(map(_PDF_TAGS.search, [window, *_packed_xmp(window)]))
     return {"has_tags": has_tags}
+
+
+def _packed_xmp(window: bytes) -> Iterator[bytes]:
+    for start in re.finditer(rb"(?s)/Subtype\s*/XML.{0,200}?stream\r?\n", window):
+        with suppress(zlib.error):  # most XMP is not compressed
+            yield zlib.decompressobj().decompress(window[start.end() :], 1 << 20)
 
 
 def _open(source: Path, container: str) -> Any:

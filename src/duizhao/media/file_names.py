@@ -136,9 +136,9 @@ class FileIndex:
         typed = unicodedata.normalize("NFC", re.split(r"[/\\]", name)[-1])
         ranked: dict[tuple[int, bool, bool, int], list[_File]] = defaultdict(list)
         for file in (self._files[place] for place in sorted(places)):
-            kind = _KIND[file.name.extension]
+            kind = _KIND.get(file.name.extension, len(KINDS))
             if _KIND.get(wanted.extension, kind) == kind and not self._is_elsewhere(wanted, file):
-                as_typed = unicodedata.normalize("NFC", file.path.rpartition("/")[2]) == typed
+                as_typed = unicodedata.normalize("NFC", file.path.rpartition("/")[2]) == typed and kind < len(KINDS)
                 ranked[*_fit(wanted, file.name), as_typed, -kind].append(file)  # a bare name prefers a photo
         return ranked[max(ranked)] if ranked else []
 
@@ -159,4 +159,4 @@ def _is_exact(name: str, path: str) -> bool:
 
 
 def _fit(wanted: FileName, found: FileName) -> tuple[int, bool]:
-    return len(set(wanted.folders) & set(found.folders)), wanted.extension == found.extension
+    return len(set(wanted.folders) & set(found.folders)), wanted.extension == found.extension != ""

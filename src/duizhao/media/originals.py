@@ -43,7 +43,7 @@ class Original(NamedTuple):
 
     @property
     def is_photo(self) -> bool:
-        return self.kind == "photo"
+        return self.kind in ("photo", "")
 
     @property
     def is_too_large(self) -> bool:
@@ -65,8 +65,11 @@ def check(sources: Iterable[Path]) -> None:
             raise DuizhaoError(Message("media.bad-zip", path=source))
 
 
-def find(sources: Iterable[Path], stack: ExitStack) -> list[Original]:
-    """List the media files in these folders, zips and files. A zip stays open until `stack` is closed."""
+def find(sources: Iterable[Path], stack: ExitStack, others: bool = False) -> list[Original]:
+    """List the media files in these folders, zips and files. A zip stays open until `stack` is closed.
+
+    With `others`, files of any other extension are listed too, so that one which a cell names is not called missing.
+    """
     found: list[Original] = []
     for source in sources:
         if source.is_dir():
@@ -76,7 +79,7 @@ def find(sources: Iterable[Path], stack: ExitStack) -> list[Original]:
                 found += [original._replace(given=f"{name}/{original.given}".rstrip("/")) for original in inside]
         else:
             found += _in_file(source, source.name, stack)
-    return found
+    return [original for original in found if others or original.kind]
 
 
 def _files_under(folder: Path) -> Iterator[Path]:
@@ -99,8 +102,6 @@ def _in_file(file: Path, path: str, stack: ExitStack) -> list[Original]:
     if file.suffix.lower() == ".zip":
         name = _decoded(os.fsencode(path[: -len(".zip")]))
         return [original._replace(given=name) for original in _in_zip(file, stack)]
-    if file.suffix.lower() not in MEDIA_EXTENSIONS:
-        return []
 
     status = file.stat()
     stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
@@ -122,7 +123,7 @@ def _in_zip(file: Path, stack: ExitStack) -> list[Original]:
         name = member.orig_filename  # on Windows, `filename` has a slash in each Big5 character that ends with 0x5C
         path = (name if member.flag_bits & _UTF8_NAMES else _decoded(name.encode("cp437"))).replace("\\", "/")
         visible = all(_is_visible(step) for step in path.split("/") if step.strip("."))
-        if visible and path.lower().endswith(MEDIA_EXTENSIONS):
+        if visible and not path.endswith("/"):
             stamp = f"{member.file_size} {member.CRC} {member.date_time}"
             found.append(Original(path, member.file_size, stamp, partial(archive.open, member)))
     return found

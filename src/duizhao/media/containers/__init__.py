@@ -41,6 +41,8 @@ _SIGNATURES = {
 _READERS: dict[str, Callable[[IO[bytes], int], Layout]] = {
     "mov": film.mp4,
     "matroska": film.webm,
+    "asf": film.asf,
+    "avi": film.avi,
     "wav": sound.wav,
     "ogg": sound.ogg,
     "mp3": sound.mp3,

@@ -1,4 +1,4 @@
-"""The structure of MP4 and WebM files, which hold film or sound."""
+"""The structure of the containers that hold film or sound: MP4 and WebM, and a little of WMV and AVI."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ _MP4_HOLDERS = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"mvex")
 _MP4_FILM, _MP4_SOUND = (b"avc1", b"avc3", b"vp09", b"av01"), (b"mp4a", b".mp3", b"Opus", b"fLaC")
 #: H.264's baseline, main, extended and high profiles. Browsers do not all play the deeper ones.
 _H264_PROFILES = (66, 77, 88, 100)
+_ASF_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 
 
 class _Box(NamedTuple):
@@ -91,6 +92,24 @@ def mp4(file: IO[bytes], size: int) -> Layout:
     if plays and _first(file, boxes, b"ftyp")[:4] != b"qt  ":
         layout.media_type = "video/mp4" if layout.width else "audio/mp4"
     return layout
+
+
+def asf(file: IO[bytes], size: int) -> Layout:
+    """WMV and WMA state their own size. FFmpeg would convert half a file without a word."""
+    _, _, properties = file.read(1 << 20).partition(_ASF_PROPERTIES)
+    stated, flags = struct.unpack_from("<24xQ40xI", properties)
+    is_broadcast = flags & 1
+    if size < 0.99 * stated and not is_broadcast:
+        raise UnplayableError
+    return Layout()
+
+
+def avi(file: IO[bytes], size: int) -> Layout:
+    """So does AVI, unless it was written to a pipe."""
+    (stated,) = struct.unpack("<4xI", file.read(8))
+    if size < 0.99 * stated and stated != 0xFFFFFFFF:
+        raise UnplayableError
+    return Layout()
 
 
 def _shown_size(track_header: bytes) -> tuple[int, int]:

@@ -291,8 +291,8 @@ def arriving(
     if not _image_fields(project):
         raise DuizhaoError(Message("media.no-field", project=project.name))
     with ExitStack() as stack:
-        found = originals.find(folders, stack)
-        if not found:
+        found = originals.find(folders, stack, others=True)
+        if not any(original.kind for original in found):
             progress.note(Message("media.no-photos", paths=list(folders)))
         album = Album(db, project.name, found, threads, progress, site / recordings.FOLDER if site else None)
         yield _NewPhotos(db, project, album, stack.enter_context(tempfile.TemporaryFile()))
@@ -314,7 +314,7 @@ def preview(
     with ExitStack() as stack:
         scratch = stack.enter_context(closing(sqlite3.connect(":memory:")))
         schema.create(scratch, media, recordings, sources)
-        found = originals.find(dropped, stack)
+        found = originals.find(dropped, stack, others=True)
         photos = Photos(db or scratch, project, Album(scratch, project.name, found, 1, Progress()) if found else None)
         if found:
             photos.expect(records)
