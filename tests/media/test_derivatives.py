@@ -5,8 +5,9 @@ from PIL import Image, ImageCms, PngImagePlugin
 from support.photos import colour_of, draw, opened
 from support.tiny import CASES
 
-from duizhao.media import derivatives
-from duizhao.media.derivatives import DamagedError, TooLargeError, derive
+from duizhao.media import derivatives, scans
+from duizhao.media.derivatives import DamagedError, TooLargeError, UnsupportedError, derive
+from duizhao.media.refusals import NeedsHeicError
 
 
 def derived(path):
@@ -111,3 +112,34 @@ def test_scans_that_pillow_alone_misreads(name, left, right):
     assert image.size == (160, 120)
     assert image.getpixel((40, 60)) == pytest.approx(left, abs=3)
     assert image.getpixel((120, 60)) == pytest.approx([right] * 3, abs=3)
+
+
+def test_twelve_bits_kept_in_sixteen_are_read_only_if_the_file_says_so(tmp_path):
+    assert colour_of(derived(draw(tmp_path / "a.tif", 2048, mode="I;16", tiffinfo={281: 4095})).display) == "gray"
+    for name in ("b.tif", "b.png"):
+        with pytest.raises(UnsupportedError):
+            derived(draw(tmp_path / name, 2048, mode="I;16"))
+
+
+@pytest.mark.parametrize(("mode", "value", "tags"), [("L", 200, {339: 2}), ("I;16", 40000, {339: 2}), ("F", -3.0, {})])
+def test_signed_samples_are_refused(tmp_path, mode, value, tags):
+    with pytest.raises(UnsupportedError):
+        derived(draw(tmp_path / "a.tif", value, mode=mode, tiffinfo=tags))
+
+
+@pytest.mark.parametrize(("first", "colour"), [((30, 20), "red"), ((20, 30), "blue"), ((300, 200), "blue")])
+def test_only_a_miniature_of_the_second_page_is_passed_over(tmp_path, first, colour):
+    path = draw(tmp_path / "a.tif", "blue", first, save_all=True, append_images=[Image.new("RGB", (300, 200), "red")])
+    assert colour_of(derived(path).display) == colour
+
+
+def test_a_png_in_linear_light_is_not_dark(tmp_path):
+    linear = PngImagePlugin.PngInfo()
+    linear.add(b"gAMA", (100_000).to_bytes(4))
+    assert colour_of(derived(draw(tmp_path / "a.png", (56, 56, 56), pnginfo=linear)).display) == "gray"
+
+
+def test_heic_needs_its_extra(monkeypatch):
+    monkeypatch.setattr(scans, "_formats", lambda: ["JPEG"])
+    with pytest.raises(NeedsHeicError):
+        derived(CASES / "photos/phone.heic")

@@ -5,12 +5,12 @@ from __future__ import annotations
 import io
 import threading
 from contextlib import nullcontext, suppress
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from PIL import Image, ImageCms, ImageOps
 
 from duizhao.media import scans
-from duizhao.media.refusals import DamagedError, RefusedError, TooLargeError
+from duizhao.media.refusals import DamagedError, RefusedError, TooLargeError, UnsupportedError
 
 #: A larger photo is not decoded. One of this size takes up to 1.6 GB of memory.
 MAX_PIXELS = 200_000_000
@@ -19,6 +19,7 @@ DISPLAY_SIDE = 1600
 #: The union catalog asks for this much on each side, so a scroll's long side may pass DISPLAY_SIDE.
 SHORTEST_SIDE = 500
 _LONGEST_JPEG = 65_500
+_SRGB_GAMMA = 2.2
 
 #: Photos of more pixels than this are decoded one at a time.
 _HEAVY = 30_000_000
@@ -62,7 +63,10 @@ def _for_display(scan: scans.Scan) -> Image.Image:
     if scan.is_negative:
         image = ImageOps.invert(image)
     image = image.resize(_display_size(image), Image.Resampling.LANCZOS, reducing_gap=3)
-    return _in_srgb(_on_white(image), scan.profile)
+    image = _on_white(image)
+    if scan.gamma and abs(scan.gamma * _SRGB_GAMMA - 1) > 0.05:
+        image = image.point(lambda value: round(255 * (value / 255) ** (1 / (scan.gamma * _SRGB_GAMMA))))
+    return _in_srgb(image, scan.profile)
 
 
 def _display_size(image: Image.Image) -> tuple[int, int]:
@@ -78,8 +82,9 @@ def _in_eight_bits(image: Image.Image, bits: int) -> Image.Image:
         return image.convert("I").point(lambda value: value * (255 / (2**bits - 1))).convert("L")
     if image.mode in ("I", "F"):
         image = image.convert("F")
-        _, brightest = image.getextrema()
-        assert isinstance(brightest, float)
+        darkest, brightest = cast(tuple[float, float], image.getextrema())
+        if darkest < -0.1 * brightest:  # signed measurements, with no known black
+            raise UnsupportedError
         white = next((depth for depth in (1, 255, 65_535) if brightest <= depth), brightest)
         return image.point(lambda value: value * (255 / white)).convert("L")
     if image.has_transparency_data:

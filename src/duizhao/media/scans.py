@@ -7,7 +7,7 @@ import struct
 import threading
 from collections.abc import Iterator
 from functools import cache
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from PIL import Image, JpegImagePlugin, TiffImagePlugin
 
@@ -21,8 +21,13 @@ HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"mif1", b"msf1")
 _SUBFILE_TYPE, _REDUCED_OR_MASK = 254, 0b101
 _BITS = 258
 _PHOTOMETRIC, _ZERO_IS_WHITE = 262, 0
+_BRIGHTEST = 281
+_COLOUR_MAP = 320
 _SUB_IMAGES = 330
+_SAMPLE_FORMAT, _UNSIGNED = 339, 1
 _MOST_PAGES = 50
+#: A first page that is no wider than this may be a preview, though it does not say so.
+_PREVIEW_WIDTH = 512
 
 #: JPEG 2000's numbers for CMYK, sRGB, grey and sYCC, which are the colour spaces that Pillow knows.
 _JP2_SPACES = (12, 16, 17, 18)
@@ -43,6 +48,8 @@ class Scan(NamedTuple):
     bits: int = 16
     #: Whether zero is white. Pillow turns such a scan round only if it has 8 bits or fewer.
     is_negative: bool = False
+    #: The exponent that a PNG with no profile was encoded with, or 0.
+    gamma: float = 0
 
 
 @cache
@@ -75,12 +82,23 @@ def _pass_previews(tiff: TiffImagePlugin.TiffImageFile) -> None:
     widths = []
     for page in range(min(tiff.n_frames, _MOST_PAGES)):
         tiff.seek(page)
-        if not tiff.tag_v2.get(_SUBFILE_TYPE, 0) & _REDUCED_OR_MASK:
+        if not (tiff.tag_v2.get(_SUBFILE_TYPE, 0) & _REDUCED_OR_MASK or (page == 0 and _is_miniature(tiff))):
             return
         if _SUB_IMAGES in tiff.tag_v2:
             raise UnsupportedError
         widths.append(tiff.width)
     tiff.seek(widths.index(max(widths)))
+
+
+def _is_miniature(tiff: TiffImagePlugin.TiffImageFile) -> bool:
+    """Say whether the first page is small, and the second has the same shape at twice the size or more."""
+    width, height = tiff.size
+    if tiff.n_frames < 2 or width > _PREVIEW_WIDTH:
+        return False
+    tiff.seek(1)
+    scale, next_height = tiff.width / width, tiff.height
+    tiff.seek(0)
+    return scale >= 2 and abs(next_height / scale - height) <= 1
 
 
 def decoded(image: Image.Image, file: IO[bytes], size: tuple[int, int]) -> Scan:
@@ -93,9 +111,40 @@ def decoded(image: Image.Image, file: IO[bytes], size: tuple[int, int]) -> Scan:
     if image.info.get("nclx_profile", {}).get("transfer_characteristics") in _HDR_CURVES:
         raise UnsupportedError
 
-    tags = dict(getattr(image, "tag_v2", {})) if image.mode.startswith("I;16") else {}
+    if isinstance(image, TiffImagePlugin.TiffImageFile):
+        return _tiff(image)
+
     image.load()
-    return Scan(image, profile, tags.get(_BITS, (16,))[0], tags.get(_PHOTOMETRIC) == _ZERO_IS_WHITE)
+    if image.mode.startswith("I;16"):
+        _check_range(image, 65_535)
+    return Scan(image, profile, gamma=0 if profile or "srgb" in image.info else image.info.get("gamma", 0))
+
+
+def _tiff(image: TiffImagePlugin.TiffImageFile) -> Scan:
+    tags, profile = dict(image.tag_v2), image.info.get("icc_profile")
+    bits, is_unsigned = max(tags.get(_BITS, (1,))), tags.get(_SAMPLE_FORMAT, (_UNSIGNED,))[0] == _UNSIGNED
+    # Of signed and 32-bit samples, Pillow reads rightly only those that it writes itself.
+    if (bits == 32 or not is_unsigned) and (bits < 32 or is_unsigned or image.tag_v2.prefix != b"II"):
+        raise UnsupportedError
+
+    image.load()
+    if image.mode == "P" and max(colours := tags[_COLOUR_MAP]) < 256:  # old programs wrote 8 bits for each
+        image.putpalette(bytes(colours), "RGB;L")
+    is_deep_grey = image.mode.startswith(("I", "F"))
+    is_negative = is_deep_grey and tags.get(_PHOTOMETRIC) == _ZERO_IS_WHITE
+    if bits == 16:
+        if is_deep_grey and (brightest := max(tags.get(_BRIGHTEST, (0,)))) in (1023, 4095, 16_383):
+            bits = brightest.bit_length()
+        elif not is_negative and image.mode != "CMYK":
+            _check_range(image, 65_535 if is_deep_grey else 255)
+    return Scan(image, profile, bits, is_negative)
+
+
+def _check_range(image: Image.Image, white: int) -> None:
+    """Refuse a 16-bit picture that is nearly black, as it surely holds 10 or 12 bits and does not say which."""
+    bands = [image.convert("I")] if white > 255 else image.convert("RGB").split()
+    if 0 < max(cast(int, band.getextrema()[1]) for band in bands) <= white / 16:
+        raise UnsupportedError
 
 
 def _jpeg(image: Image.Image, file: IO[bytes], size: tuple[int, int]) -> Image.Image:
@@ -132,6 +181,8 @@ def _jpeg_2000(image: Image.Image, file: IO[bytes]) -> Scan:
 
     if bits <= 8 or (image.mode == "I;16" and bits <= 16):
         image.load()
+        if bits < 8 and image.mode != "P":  # Pillow only shifts them, so the white of one bit would be grey
+            image = image.point(lambda value: min(255, round(value * 255 / (256 - 2 ** (8 - bits)))))
         return Scan(image, profile)
     if image.mode != "RGB":
         raise UnsupportedError
