@@ -14,15 +14,19 @@ from flask import Blueprint, Response, abort, request
 from werkzeug.wsgi import FileWrapper
 
 from duizhao.ledger import media, recordings
-from duizhao.rdf.iris import DCTERMS, PREFIXES, manifest_url
+from duizhao.rdf.iris import DCTERMS, PREFIXES, manifest_url, web_link
 from duizhao.rdf.pictures import MediaFile, Picture, recordings_of
-from duizhao.values.photos import is_recording, type_of_address
+from duizhao.values.photos import type_of_address
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.pages.record_view import RecordView
 from duizhao.web.responses import conditional
 
 blueprint = Blueprint("media", __name__)
 _DCMI_TYPE = re.compile(rf"<{re.escape(DCTERMS)}type> <{re.escape(PREFIXES['dcmitype'])}(\w+)>")
+#: A value, in N-Triples, that is wholly the address of sound or film.
+_PLAYABLE = re.compile(
+    r'> ["<](https?://[^"<>\\\n]+\.(?:mp[34]|m4[av]|web[ma]|og[ga]|opus|wav)(?:[?#][^"<>\\\s]*)?)[">]\S* \.\n', re.I
+)
 
 
 @blueprint.get("/media/<picture>.jpg")
@@ -110,9 +114,10 @@ def media_of(record: RecordView) -> Shown:
     has_manifest = record.pictures or any(file.plays for file in files)
     manifest = manifest_url(base, record.project.name, record.item.key) if has_manifest else ""
 
-    # MARC's 856 and EAD's dao give a record's page and its recording alike.
-    if is_recording(page := record.page) and type_of_address(page) and all(file.url != page for file in files):
-        files.append(MediaFile(page, media_type=type_of_address(page)))
+    # An address plays in whichever field it stands: MARC's 856 gives a record's page and its recording alike.
+    for address in dict.fromkeys(map(web_link, _PLAYABLE.findall(record.item.document))):
+        if address and all(file.url != address for file in files):
+            files += [file for file in [MediaFile(address, media_type=type_of_address(address))] if file.plays]
     return Shown(files, [picture for picture in record.pictures if picture.url not in posters], manifest)
 
 

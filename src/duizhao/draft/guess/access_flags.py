@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from duizhao.draft.guess.headers import Tier, header_of, parse_header
-from duizhao.draft.guess.links import is_picture
+from duizhao.draft.guess.links import is_media
 from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.guess.value_checks import is_date
 from duizhao.draft.overrides import withholding
@@ -203,7 +203,7 @@ def _names_people(column: ColumnProfile, sketch: Sketch) -> bool:
 
 
 def _is_pictures(column: ColumnProfile, sketch: Sketch) -> bool:
-    return sketch.planned[column].options.get("link") == "image" or any(map(is_picture, column.values))
+    return sketch.planned[column].options.get("link") == "image" or any(map(is_media, column.values))
 
 
 def _is_a_part(heading: str) -> bool:

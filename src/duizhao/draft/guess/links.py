@@ -1,4 +1,4 @@
-"""Noticing the columns that hold a record's page, its pictures, and the authority IRIs of its names."""
+"""Noticing the columns that hold a record's page, its media files, and the authority IRIs of its names."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from duizhao.draft.guess.headers import Rank, Tier
 from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.draft.words import words
-from duizhao.values.photos import EXTENSIONS, is_address, looks_like_photo
+from duizhao.values.photos import EXTENSIONS, is_address, is_recording, looks_like_photo
 from duizhao.values.splitting import BETWEEN_ADDRESSES
 from duizhao.values.text import has_word, spaced
 
@@ -17,18 +17,29 @@ _UNRANKED = Rank(Tier.WORD, 99)
 
 
 def draft_links(sketch: Sketch) -> None:
-    """One column for the page and one for the pictures, with its numbered repeats, unless the plan has them."""
-    for kind, find in (("image", _image_column), ("page", _page_column)):
-        is_linked = any(planned.options.get("link") == kind for planned in sketch.plan.columns)
-        column = None if is_linked else find(sketch)
-        if column is None:
+    """Link the columns of media files, and one column for the page, unless the plan has such links."""
+    for kind, find in (("image", _media_columns), ("page", lambda sketch: filter(None, [_page_column(sketch)]))):
+        if any(planned.options.get("link") == kind for planned in sketch.plan.columns):
             continue
 
-        for linked in [column, *_numbered_repeats(sketch, column)] if kind == "image" else [column]:
+        for linked in find(sketch):
             options = sketch.planned[linked].options
             options["link"] = kind
             if any(re.search(BETWEEN_ADDRESSES, value) for value in linked.values):
                 options["split_pattern"] = BETWEEN_ADDRESSES
+
+
+def _media_columns(sketch: Sketch) -> list[ColumnProfile]:
+    """Choose one column of pictures with its numbered repeats, and every column with sound, film or PDFs."""
+
+    def holds_recordings(column: ColumnProfile) -> bool:
+        is_page = column.path[-1] == "網址" or sketch.planned[column].options.get("link")
+        has_files = column.share(is_media) > 0.5 and any(map(is_recording, column.values))
+        return has_files and not is_page and _is_about_the_record(sketch, column)
+
+    image = _image_column(sketch)
+    pictures = [image, *_numbered_repeats(sketch, image)] if image else []
+    return [*pictures, *filter(holds_recordings, sketch.public)]
 
 
 def _numbered_repeats(sketch: Sketch, first: ColumnProfile) -> list[ColumnProfile]:
@@ -42,6 +53,10 @@ def _numbered_repeats(sketch: Sketch, first: ColumnProfile) -> list[ColumnProfil
 
 def is_picture(value: str) -> bool:
     return looks_like_photo(value) or value.lower().partition("?")[0].endswith(EXTENSIONS)
+
+
+def is_media(value: str) -> bool:
+    return is_picture(value) or is_recording(value)
 
 
 def _is_about_the_record(sketch: Sketch, column: ColumnProfile) -> bool:
