@@ -241,6 +241,21 @@ def test_dacatalog_delivers_recordings_and_takes_them_back(site, load, folder, t
     assert [path.name for path in out.iterdir()] == ["lanyang_B.xml"]
 
 
+def test_a_draft_links_the_columns_of_recordings(cli, folder, files_of, get, tmp_path):
+    record(folder / "1.wav"), document(folder / "1.pdf"), draw(folder / "1.jpg")
+    rows = [
+        ["編號", "題名", "照片", "錄音檔", "逐字稿", "影片"],
+        ["1", "歌", "1.jpg", "1.wav", "1.pdf", "https://example.org/1.mp4"],
+    ]
+    write(tmp_path / "songs.csv", rows, None)
+    defaults = [word for name in ("subject", "publisher", "format", "rights") for word in ("--default", f"{name}=x")]
+    assert cli("new", "songs", tmp_path / "songs.csv", *defaults).status == 0
+    assert cli("load", "songs", tmp_path / "songs.csv", "--media", folder).status == 0
+    assert [file["mediaType"] for file in files_of("1", "songs")] == ["audio/wav", "application/pdf", "video/mp4"]
+    plain = get("/doc/songs/1.json").json
+    assert (len(plain["image"]), plain["page"]) == (2, [])
+
+
 def silence(path, size):
     """A WAV of that many bytes, which takes no room on most disks."""
     header = struct.pack(

@@ -3,6 +3,7 @@
 import os
 import shutil
 from functools import cache
+from pathlib import Path
 
 import pytest
 from lxml import etree
@@ -21,6 +22,13 @@ def shared(name):
 
 def program(*names):
     return next(filter(None, map(shutil.which, names)), None) or lacking(f"{names[0]} is not installed")
+
+
+def npm_package(name):
+    """The folder of a client that `.ci/run` installs if the machine has npm."""
+    folders = [*filter(None, os.environ.get("NODE_PATH", "").split(os.pathsep)), ROOT / "node_modules"]
+    found = (Path(folder, name) for folder in folders)
+    return next(filter(Path.is_dir, found), None) or pytest.skip(f"npm's {name} is not installed")
 
 
 @cache

@@ -25,9 +25,9 @@ def running(command, **options):
 
 
 @contextmanager
-def serving(command, **options):
-    """A duizhao command that serves, on any free port."""
-    with running([*command, "--port", "0"], stderr=subprocess.PIPE, encoding="utf-8", **options) as process:
+def serving(command, port=0, **options):
+    """A duizhao command that serves, by default on any free port."""
+    with running([*command, "--port", str(port)], stderr=subprocess.PIPE, encoding="utf-8", **options) as process:
         said = []
         for line in process.stderr:
             said.append(line)
