@@ -24,7 +24,7 @@ def marc(tmp_path):
     return put(tmp_path / "in.xml", MARC)
 
 
-@pytest.mark.parametrize("name", ["marc21", "mods", "ead", "dublincore"])
+@pytest.mark.parametrize("name", ["marc21", "unimarc", "mods", "ead", "dublincore"])
 def test_each_format_is_recognised_and_may_lend_its_name(site, name):
     draft = Site(site).new(name, ROOT / "mappings" / name / "examples/records.xml")
     assert any("starts as a copy of that crosswalk" in note for note in draft.notes)
@@ -62,7 +62,7 @@ def test_private_takes_one_of_the_elements_that_a_field_gathers(site, tmp_path):
     assert [text in rdf(site, path) for text in ("SUMMARY", "PERSON")] == [True, False]
 
 
-@pytest.mark.parametrize("name", ["marc21", "mods", "ead", "dublincore"])
+@pytest.mark.parametrize("name", ["marc21", "unimarc", "mods", "ead", "dublincore"])
 def test_only_mapped_leaves_the_dublin_core_whole(site, name):
     path = ROOT / "mappings" / name / "examples/records.xml"
     assert drafted(site, path) == drafted(site, path, force=True, only_mapped=True)

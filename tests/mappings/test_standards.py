@@ -9,7 +9,7 @@ from duizhao.project import Project
 from duizhao.site.catalogue import viewing
 
 CASES = ROOT / "tests" / "cases" / "standards"
-STANDARDS = ("marc21", "mods", "ead", "dublincore")
+STANDARDS = ("marc21", "unimarc", "mods", "ead", "dublincore")
 DEFAULTS = [f"--default={element}=default" for element in ("subject", "publisher", "format", "rights")]
 
 

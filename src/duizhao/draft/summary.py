@@ -14,6 +14,7 @@ from duizhao.draft.sample.sample_run import Trial
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS, Finding
 from duizhao.project import Project
+from duizhao.readers.standards.registry import STANDARDS
 from duizhao.values.personal import described, first_personal
 from duizhao.values.text import shorten
 
@@ -122,7 +123,7 @@ def _shape_notes(plan: Plan) -> Iterator[Message]:
         return _name(plan, plan.column(term))
 
     if plan.standard:
-        yield Message("drafts.standard", format=Message(f"drafts.standard-{plan.standard}"))
+        yield Message("drafts.standard", format=STANDARDS[plan.standard].title)
         return
 
     for table, join in plan.settings.get("tables", {}).items():

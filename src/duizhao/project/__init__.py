@@ -18,6 +18,7 @@ from duizhao.project.shapes import Shapes
 from duizhao.project.tomlfile import Table
 from duizhao.project.vocabulary import Vocabulary
 from duizhao.rdf.iris import DC, DEFAULT_BASE, PREFIXES
+from duizhao.readers.standards.registry import STANDARDS
 from duizhao.readers.trees.selectors import Selectors
 from duizhao.values.text import natural
 
@@ -74,7 +75,8 @@ class Project:
 
     @property
     def has_nested_records(self) -> bool:
-        return bool(self.definition.source.nested) or self.definition.standard == "ead"
+        standard = STANDARDS.get(self.definition.standard)
+        return bool(self.definition.source.nested or (standard and standard.nested))
 
     def select(self, layout: str, values: list[str]) -> tuple[str, list[str]]:
         """A row as `headers` must be shown it: with the XML cells that a selector takes named after it."""

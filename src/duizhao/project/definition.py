@@ -15,6 +15,7 @@ from duizhao.project.vocabulary import Vocabulary
 from duizhao.rdf.iris import PREFIXES, namespace
 from duizhao.rdf.ntriples import text_of
 from duizhao.readers import ReadOptions
+from duizhao.readers.standards.registry import STANDARDS
 from duizhao.values.text import Placeholders
 
 __all__ = ["Definition", "Field", "Group"]
@@ -60,7 +61,7 @@ class Definition:
         self.catalog.allow(["creator", "subject_path", "institution_path"])
 
     def _read_file_settings(self, table: Table) -> None:
-        self.standard = table.choice("standard", "marc", "mods", "ead", "dc")
+        self.standard = table.choice("standard", *STANDARDS)
         self.headings = table.texts("headings")
         self.warns_of_unknown = table.choice("unknown", "warn", "ignore") != "ignore"
 

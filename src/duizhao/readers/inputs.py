@@ -127,7 +127,7 @@ def _zipped_name(member: zipfile.ZipInfo) -> str:
 STDIN = "-"
 _CATALOGUES = {
     ".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".xml", ".json", ".jsonl", ".ndjson",
-    ".mrc", ".marc", ".marcxml", ".mods", ".ead", ".rdf", ".zip", ".gz", ".tgz", ".tar",
+    ".mrc", ".mrk", ".mrk8", ".iso", ".marc", ".marcxml", ".mods", ".ead", ".rdf", ".zip", ".gz", ".tgz", ".tar",
 }  # fmt: skip
 _PICTURES = {".jpg", ".jpeg", ".png", ".tif", ".tiff", ".gif", ".webp"}
 #: How the names start of what file managers and office programs leave beside their files.

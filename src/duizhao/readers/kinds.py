@@ -13,10 +13,13 @@ _READERS = {
     "xml": "trees.xml_file",
     "json": "trees.json_file",
     "marc": "standards.marc_file",
+    "marc-text": "standards.marc_text",
 }
 _NOT_CATALOGUES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf")
 #: A leader and the first entry of a directory.
 _MARC = re.compile(rb"\d{5}[ -~]{7}\d{5}[ -~]{7}\d{12}")
+#: A first field of MARC as text, after any comments.
+_MARC_TEXT = re.compile(rb"(?:#.*\s+)*+=(?:LDR|00\d) ")
 #: The name of the first element, after any declarations and comments.
 _FIRST_TAG = re.compile(rb"(?:<\?[^>]*>|<!--.*?-->|<!doctype[^>]*>|\s)*+<(?:[\w.-]+:)?([\w.-]+)", re.I | re.DOTALL)
 _PAGE_FRAGMENTS = (b"meta", b"head", b"body", b"style", b"table", b"div", b"title", b"p", b"h1", b"h2", b"h3", b"link")
@@ -38,8 +41,8 @@ def kind_of(source: Source) -> str:
         raise source.error(Message("files.empty"))
     if _MARC.match(start) and (b"\x1e" in start or suffix in (".mrc", ".marc")):
         return "marc"
-    if start.startswith(b"=LDR  "):
-        raise source.error(Message("trees.marc-text"))
+    if _MARC_TEXT.match(start):
+        return "marc-text"
     if marked_up := _table_in_markup(start):
         return marked_up
     if suffix == ".xml" or start.startswith(b"<?xml") or (start[:1] == b"<" and suffix not in (".csv", ".tsv")):

@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.model import Column, Finding, Location, Row
+from duizhao.readers.standards.registry import STANDARDS
 from duizhao.values import notes
 from duizhao.values.text import FORBIDDEN_MARK, NOTE_MARK
 
@@ -68,6 +69,8 @@ class Roles(NamedTuple):
     private: frozenset[str] = frozenset()
     #: The project's selectors, by which a test may find its cells: see `Selectors.apply`.
     select: Callable[[str, list[str]], tuple[str, list[str]]] | None = None
+    #: The standard format that the project was written for, if any.
+    standard: str = ""
 
 
 @dataclass
@@ -169,6 +172,16 @@ class Source:
         """Warn of something in the file. Reading a source again repeats no warning."""
         columns = (column,) if column else ()
         self.found.add_warning(Finding("warning", cause, message, place or Location(self.name), columns=columns))
+
+    def note_standard(self, standard: str, otherwise: str = "") -> None:
+        """Note which standard a record is in, or `otherwise` if nothing has shown that yet.
+
+        It warns if the project's crosswalk is for another one.
+        """
+        self.found.standard = standard or self.found.standard or otherwise
+        if standard and self.roles.standard not in ("", standard):
+            titles = {"found": STANDARDS[standard].title, "wanted": STANDARDS[self.roles.standard].title}
+            self.warn(Message("trees.cause-other-standard"), Message("trees.other-standard", **titles))
 
     def error(self, message: Message, line: int = 0) -> DuizhaoError:
         return DuizhaoError(at(Location(self.name, line, "line"), message))

@@ -192,6 +192,7 @@ class Intake:
             tested=frozenset(field.name for field in tested),
             private=frozenset(field.name for field in project.fields if field.private or field.private_if),
             select=project.select if by_selector else None,
+            standard=project.definition.standard,
         )
 
     def _read_source(self, source: Source, rows: Iterator[Row], progress: Progress) -> None:

@@ -19,7 +19,7 @@ from duizhao.project import Project
 from duizhao.project.fields import Field, Group
 from duizhao.rdf import ntriples
 from duizhao.rdf.iris import RDF, project_iri, record_iri
-from duizhao.values.dates import read_duration
+from duizhao.values.dates import interpret, read_duration
 
 __all__ = ["Lifted", "LiftedBatch", "Predicates", "lift"]
 
@@ -88,7 +88,14 @@ class _Lifting:
         if not field.unless_filled:
             return nodes
         other = self.definition.fields[field.unless_filled]
-        return [node for node in nodes if not any(map(other.parts, node.aligned(other)))]
+
+        def is_filled(node: Node) -> bool:
+            parts = [part for text in node.aligned(other) for part in other.parts(text)]
+            if field.date and other.date and not field.source:  # a coded year also stands in for an unreadable date
+                return any(interpret(part, other.era, other.date_forms).reading for part in parts)
+            return bool(parts)
+
+        return [node for node in nodes if not is_filled(node)]
 
     def _add_group(self, group: Group) -> None:
         members = [field for field in self.public if field.group == group.name]

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.lift.graph import Lifted, LiftedBatch, Node, Part, Text, Values, spread_out
@@ -175,7 +175,7 @@ def arrange(binding: Binding, members: list[Field]) -> list[Positions]:
     # unless their numbers differ: then each 角色 leads the 姓名 columns that follow it.
     depth = _shared_depth({bare(column.path) for column in columns}) if columns[0].steps else 0
     even = len({len(binding.positions[field]) for _, field, _ in cells}) == 1
-    found: dict[object, Positions] = defaultdict(lambda: defaultdict(list))
+    found: dict[Any, Positions] = defaultdict(lambda: defaultdict(list))
     leaders = 0
     for (position, field, nth), column in zip(cells, columns, strict=True):
         leaders += field is leader
@@ -183,6 +183,11 @@ def arrange(binding: Binding, members: list[Field]) -> list[Positions]:
             found[bare(column.path[:depth]), column.steps[:depth]][field].append(position)
         else:
             found[nth if even else leaders][field].append(position)
+    # A selector's joined cells stand at the end of a row, so an occurrence's first cell does not show its place.
+    if depth and len({bare(column.path[:depth]) for column in columns}) == 1:
+        return [found[element] for element in sorted(found)]
+    if depth:
+        return sorted(found.values(), key=lambda positions: max(chain(*positions.values())))
     return list(found.values())
 
 

@@ -1,14 +1,17 @@
-"""MARC 21, binary or MARCXML, as the same columns: `001`, `008/35-37`, `245$a`, `245/@ind1`."""
+"""MARC 21, and UNIMARC with its Chinese forms. A record's columns are like `001`, `008/35-37` and `245$a`."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from duizhao.messages import Message
+from duizhao.model import Column, Location, Row
 from duizhao.readers.source import Source, noted
+from duizhao.readers.standards.reader import RecordReader
 from duizhao.readers.trees import tree
+from duizhao.readers.trees.nesting import Part
 from duizhao.readers.trees.selector_syntax import web_iri
-from duizhao.readers.trees.tree import Cell, Node
-from duizhao.readers.trees.xml_stream import Element, local
+from duizhao.readers.trees.tree import ID, Cell, Node
+from duizhao.readers.trees.xml_stream import Element, local, place_of
 
 #: The character positions that are columns of their own.
 _POSITIONS = {"leader": ("05", "06", "07"), "008": ("06", "07-10", "11-14", "15-17", "35-37")}
@@ -42,7 +45,7 @@ def data_field(tag: str, indicators: str, subfields: list[Subfield]) -> Node:
     return Node(tag, None, children)
 
 
-def from_xml(record: Element) -> Node:
+def _from_xml(record: Element) -> Node:
     fields = []
     for element in record:
         kind, tag = local(element.tag), (element.get("tag") or "").strip() or "_"
@@ -57,16 +60,63 @@ def from_xml(record: Element) -> Node:
     return Node("record", None, fields)
 
 
-def identifier(cells: list[Cell]) -> str:
+def standard_of(tags: set[str]) -> str:
+    """Tell the two families apart by their title fields. They are packed alike, but their tags mean other things."""
+    return "marc" if "245" in tags else "unimarc" if "200" in tags else ""
+
+
+def _identifier(cells: list[Cell]) -> str:
     return tree.first_value(cells, "001", "035/$a", "010/$a")
 
 
-def is_deleted(cells: list[Cell]) -> bool:
+def _is_deleted(cells: list[Cell]) -> bool:
     return tree.first_value(cells, "leader/05") == "d"
 
 
-def check_flavour(source: Source, cells: list[Cell]) -> None:
-    """UNIMARC and CMARC are packed like MARC 21, but their tags mean other things."""
-    if tree.first_value(cells, "200/$a") and not any(column.path[0] in ("008", "245") for column, _ in cells):
-        source.found.standard = ""
-        source.warn(Message("trees.cause-not-marc21"), Message("trees.not-marc21"))
+def rows(source: Source, record: Node, place: Location, fault: str) -> Iterator[Row]:
+    """Yield the row of a record that is not XML, unless it is a deletion. `fault` says why it cannot be trusted."""
+    source.note_standard(standard_of({field.name for field in record.children}), otherwise="marc")
+    cells = tree.cells_of(record, place)
+    if source.wants(ID):
+        cells.insert(0, tree.cell(ID, _identifier(cells)))
+
+    if _is_deleted(cells):
+        source.found.deletions.append(tree.as_row(cells, place))
+    else:
+        yield tree.as_row(cells, place, fault)
+
+
+class MarcReader(RecordReader):
+    """Reads the records of MARCXML and MarcXchange."""
+
+    @staticmethod
+    def recognises(source: Source, element: Element) -> bool:
+        if local(element.tag) != "record" or not {local(child.tag) for child in element} & {
+            "controlfield",
+            "datafield",
+        }:
+            return False
+        return not source.field_of(Column(("datafield", "subfield"), (1,)))  # else the project reads it as plain XML
+
+    def part(self, element: Element) -> Part:
+        self.source.note_standard(standard_of(_tags(element)))
+        place = place_of(self.source, element)
+        cells = tree.cells_of(_from_xml(element), place)
+        return Part(cells, place, _identifier(cells))
+
+    def is_deleted(self, cells: list[Cell]) -> bool:
+        return _is_deleted(cells)
+
+
+class UnimarcReader(MarcReader):
+    """Reads the same XML where its tags are those of UNIMARC, CMARC or CNMARC."""
+
+    @staticmethod
+    def recognises(source: Source, element: Element) -> bool:
+        if not MarcReader.recognises(source, element):
+            return False
+        return (standard_of(_tags(element)) or source.roles.standard) == "unimarc"
+
+
+def _tags(record: Element) -> set[str]:
+    return {field.get("tag", "").strip() for field in record}

@@ -1,4 +1,4 @@
-"""Binary MARC (ISO 2709), in UTF-8 or MARC-8. A damaged record is rejected, and the next is read."""
+"""Binary MARC (ISO 2709), in UTF-8, MARC-8 or Big5. A damaged record is rejected, and the next is read."""
 
 import logging
 import re
@@ -12,14 +12,14 @@ import pymarc
 
 from duizhao.messages import Message
 from duizhao.model import Location, Row
-from duizhao.readers.encoding import family
+from duizhao.readers.encoding import family, is_mostly_utf8, likeliest
 from duizhao.readers.source import MAX_CELL, Source
 from duizhao.readers.standards import marc
-from duizhao.readers.trees import tree
-from duizhao.readers.trees.tree import ID, Node
+from duizhao.readers.trees.tree import Node
 
 _END_OF_RECORD, _END_OF_FIELD, _ESCAPE = b"\x1d", b"\x1e", b"\x1b"
 _LEADER, _ENTRY = 24, 12  # bytes; an entry of the directory is a tag, a length and an offset
+_SAMPLE = 1 << 18  # bytes
 _REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,5});")
 
 Decode = Callable[[bytes], str]
@@ -29,19 +29,23 @@ logging.getLogger("pymarc").addHandler(logging.NullHandler())
 
 
 def read(source: Source) -> Iterator[Row]:
-    source.found.standard = "marc"
+    """Stream the records of a file."""
+    encoding = source.options.encoding or _east_asian_encoding(source)
     for number, data in enumerate(_records(source), 1):
         place = Location(source.name, number, "record")
-        node, fault = _parse(source, data, place)
-        cells = tree.cells_of(node, place)
-        marc.check_flavour(source, cells)
-        if source.wants(ID):
-            cells.insert(0, tree.cell(ID, marc.identifier(cells)))
+        record, fault = _parse(source, data, encoding, place)
+        yield from marc.rows(source, record, place, fault)
 
-        if marc.is_deleted(cells):
-            source.found.deletions.append(tree.as_row(cells, place))
-        else:
-            yield tree.as_row(cells, place, fault)
+
+def _east_asian_encoding(source: Source) -> str:
+    """Return the encoding of a file that is plainly in Big5, GB or Shift JIS, none of which a leader can declare."""
+    with source.path.open("rb") as file:
+        head = file.read(_SAMPLE)
+    guess = "" if head.isascii() or is_mostly_utf8(head) else likeliest(head)
+    if guess in ("", "cp1252"):
+        return ""
+    source.found.detected["encoding"] = guess
+    return guess
 
 
 def _records(source: Source) -> Iterator[bytes]:
@@ -55,7 +59,7 @@ def _records(source: Source) -> Iterator[bytes]:
         raise source.error(Message("trees.marc-cut"))
 
 
-def _parse(source: Source, data: bytes, place: Location) -> tuple[Node, str]:
+def _parse(source: Source, data: bytes, encoding: str, place: Location) -> tuple[Node, str]:
     """A record, and why it cannot be trusted if it cannot."""
     try:
         sound = _realigned(data)
@@ -66,7 +70,8 @@ def _parse(source: Source, data: bytes, place: Location) -> tuple[Node, str]:
 
     if sound != data or _is_encoded_twice(data):
         source.warn(Message("trees.cause-marc-repaired"), Message("trees.marc-repaired"), place)
-    for decode in _decoders(source, sound):
+    is_unimarc = marc.standard_of({field.tag for field in record.fields}) == "unimarc"
+    for decode in _decoders(source, sound, encoding, is_unimarc):
         with suppress(UnicodeError):
             return _as_node(record, decode), ""
     return _as_node(record, partial(bytes.decode, errors="replace")), Message("trees.marc-encoding")
@@ -138,18 +143,19 @@ def _realigned(data: bytes) -> bytes:
     return leader + directory + _END_OF_FIELD + body + _END_OF_RECORD
 
 
-def _decoders(source: Source, data: bytes) -> Iterator[Decode]:
+def _decoders(source: Source, data: bytes, encoding: str, is_unimarc: bool) -> Iterator[Decode]:
     """The encodings to try. The leader often says MARC-8 of UTF-8, and nothing else is valid UTF-8 by chance."""
     says_unicode = data[9:10] == b"a"
     if says_unicode or (_ESCAPE not in data and not data.isascii()):
         yield _from_utf8
-    if source.options.encoding and _ESCAPE not in data:
-        yield from (partial(bytes.decode, encoding=name) for name in family(source, source.options.encoding))
-    elif not says_unicode or _ESCAPE in data:
-        yield _from_marc8
+    if encoding and _ESCAPE not in data:
+        yield from (partial(bytes.decode, encoding=name) for name in family(source, encoding))
+    elif _ESCAPE in data or data.isascii() or not (says_unicode or is_unimarc):  # UNIMARC's accents are not MARC-8's
+        yield from_marc8
 
 
-def _from_marc8(raw: bytes) -> str:
+def from_marc8(raw: bytes) -> str:
+    """Decode MARC-8. Raises UnicodeError if the bytes are not that."""
     text = pymarc.marc8_to_unicode(raw, hide_utf8_warnings=True)
     if text.count(" ") > raw.count(b" "):  # pymarc puts a space for a character that MARC-8 lacks
         raise UnicodeError

@@ -7,7 +7,8 @@ from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.model import Row
 from duizhao.readers.source import Source, noted
-from duizhao.readers.standards.registry import Records, standard_of
+from duizhao.readers.standards.reader import PlainReader, RecordReader
+from duizhao.readers.standards.recognition import reader_for, standard_of, unwrapped
 from duizhao.readers.trees import tree, xml_stream
 from duizhao.readers.trees.survey import Survey, settle_nesting
 from duizhao.readers.trees.tree import ID, Cell, Node, Steps
@@ -19,6 +20,7 @@ NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
 OAI = f"{{{NAMESPACE}}}"
 #: The attribute with which the harvester marks a record that it could not read, and has reported itself.
 REPORTED = "reported"
+_LOOKED_AT = 20  # records, to tell their format
 _MAX_ORIGINS = 10  # in one record's chain of repositories
 
 
@@ -55,8 +57,8 @@ def read(source: Source, sample: Element) -> Iterator[Row]:
 
     found = (_payload(source, record) for record in sample.iterfind(f"*/{OAI}record"))
     payloads = [payload for payload in found if payload is not None]
-    records = _records_like(source, payloads) if payloads else None
-    size = records.size if records else xml_stream.FAMILY_SIZE
+    reader = _reader_of(source, payloads) if payloads else None
+    size = reader.size if reader else xml_stream.FAMILY_SIZE
     for record in xml_stream.records(source, lambda path: path[2:] == ("record",), size, outside):
         identifier, payload = text_at(record, "header/identifier"), _payload(source, record)
         if is_deletion(record):
@@ -68,10 +70,10 @@ def read(source: Source, sample: Element) -> Iterator[Row]:
                 message = Message("trees.no-metadata", identifier=identifier)
                 source.warn(Message("trees.cause-no-metadata"), message, place_of(source, record))
         else:
-            records = records or _records_like(source, [payload])
+            reader = reader or _reader_of(source, [payload])
             header = _header(source, record, _origin(sample, record, payload))
             try:
-                yield from list(records.rows(payload, header, identifier))
+                yield from list(reader.rows(payload, header, identifier))
             except DuizhaoError as error:  # one bad record must not block its repository
                 source.found.unread.add(identifier)
                 message = Message("harvest.lost", record=identifier, what=error.message)
@@ -79,27 +81,25 @@ def read(source: Source, sample: Element) -> Iterator[Row]:
 
 
 def _payload(source: Source, record: Element) -> Element | None:
-    """Return a record's metadata, or None if it is empty. Some repositories wrap each in a collection of its own."""
+    """Return a record's metadata, or None if it is empty."""
     payload = record.find(f"{OAI}metadata/*")
     if payload is None or not any(map(_says_something, payload.iter())):
         return None
-    if local(payload.tag) in ("collection", "modsCollection") and len(payload) == 1:
-        return payload[0] if standard_of(source, payload[0]) in ("marc", "mods") else payload
-    return payload
+    return unwrapped(source, payload)
 
 
 def _says_something(element: Element) -> bool:
     return bool((element.text or "").strip()) or any(local(name) != "schemaLocation" for name in element.attrib)
 
 
-def _records_like(source: Source, payloads: list[Element]) -> Records:
-    """Records that follow no standard may hold others, as in any XML."""
-    first = payloads[0]
-    if standard_of(source, first):
-        return Records(source, first)
+def _reader_of(source: Source, payloads: list[Element]) -> RecordReader:
+    """Return the reader for records like most of these. Those that follow no standard may hold others."""
+    in_standard = [payload for payload in payloads[:_LOOKED_AT] if standard_of(source, payload)]
+    if 2 * len(in_standard) >= len(payloads[:_LOOKED_AT]):
+        return reader_for(source, in_standard[0])
 
     sample = Node("", None, [Outliner(source).node(payload) for payload in payloads])
-    return Records(source, first, settle_nesting(source, Survey(source, sample), ("", "*")))
+    return PlainReader(source, payloads[0], settle_nesting(source, Survey(source, sample), ("", "*")))
 
 
 def _check_is_of_records(source: Source, root: Element) -> None:

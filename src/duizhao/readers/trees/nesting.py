@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 from duizhao.messages import Message
 from duizhao.model import Column, Location, Row, pack_layout, unpack_layout
 from duizhao.readers.source import MAX_DEPTH, Source, several
+from duizhao.readers.standards.registry import STANDARDS
 from duizhao.readers.trees import tree
 from duizhao.readers.trees.tree import ID, PARENT, SELECTED_ABOVE, Cell
 from duizhao.values.text import clean
@@ -125,10 +126,10 @@ def _is_below(column: Column, path: tree.Steps) -> bool:
 def record_row(source: Source, part: Part) -> Row:
     """A record's row. It says whether the record is internal, and is rejected if the project would not look."""
     looks = source.field_of(AUDIENCE) is not None
-    cells = part.cells
+    cells, standard = part.cells, STANDARDS.get(source.found.standard)
     if part.internal:
         cells = [cell for cell in cells if cell[0].path != AUDIENCE.path] + [(AUDIENCE, "internal")]
-    elif (looks or source.found.standard == "ead") and not any(column.path == AUDIENCE.path for column, _ in cells):
+    elif (looks or (standard and standard.nested)) and not any(column.path == AUDIENCE.path for column, _ in cells):
         cells = [*cells, (AUDIENCE, "")]
 
     unheeded = part.internal and source.recognise and not looks

@@ -11,12 +11,19 @@ from typing import NamedTuple
 from duizhao.messages import Message
 from duizhao.model import Column
 from duizhao.values.notes import note_of, noted, text_of
-from duizhao.values.text import loose
+from duizhao.values.text import HAN, NULLS, loose
 
 #: The subdivisions of a MARC subject heading.
 _SUBDIVISIONS = ("$v", "$x", "$y", "$z")
 #: What stands before the parts of a MODS title.
 _TITLE_MARKS = {"subTitle": " : ", "partNumber": ". ", "partName": ". "}
+#: What stands before the subfields of UNIMARC's title, physical description and series, which have no punctuation.
+_ISBD_MARKS = {
+    "200": {"$a": " ; ", "$e": " : ", "$h": ". ", "$i": ". "},
+    "215": {"$b": " : ", "$c": " : ", "$d": " ; ", "$e": " + "},
+    "225": {"$e": " : ", "$h": ". ", "$i": ". "},
+}
+_EAST_ASIAN = re.compile(f"[{HAN}々\u3040-\u30ff\uac00-\ud7a3]+")
 _IRI_CELLS = ("@valueURI", "$0", "$1")
 #: Attributes, and the MARC subfields that are about a heading rather than part of it.
 _NO_PART = re.compile(r"@.*|\$[\dei]")
@@ -31,11 +38,14 @@ def web_iri(text: str) -> str:
 
 def joined_cell(selector: Selector, columns: tuple[Column, ...], values: list[str], parts: list[int]) -> str:
     """The texts at these positions as one cell, with the notes that hold for all of it."""
-    parts = [position for position in parts if text_of(values[position]).strip()]
+    texts = {position: text_of(values[position]).strip() for position in parts}
+    parts = [position for position in parts if texts[position] and texts[position] not in NULLS]
     text = ""
     for position in parts:
-        text += _separator(selector, text, columns[position].path) if text else ""
-        text += text_of(values[position]).strip()
+        is_forename = selector.separator != " " and _is_forename(columns, values, position)
+        if text and not (is_forename and is_written_closed(text, texts[position])):
+            text += _separator(selector, text, columns[position].path)
+        text += texts[position]
 
     for note in ("language", "link", "authority"):
         shared = {note_of(values[position], note) for position in parts}
@@ -47,17 +57,35 @@ def joined_cell(selector: Selector, columns: tuple[Column, ...], values: list[st
     return text
 
 
+def is_written_closed(surname: str, forename: str) -> bool:
+    """Tell whether the two parts of a name are in a script that puts nothing between them, as in 林美."""
+    return bool(_EAST_ASIAN.fullmatch(surname + forename))
+
+
+def _is_forename(columns: tuple[Column, ...], values: list[str], position: int) -> bool:
+    """Tell whether a cell is the `$b` of a UNIMARC name, or a MODS `namePart` of the type `given`."""
+    path, steps = columns[position]
+    if path[-1] != "namePart":
+        return path[-1] == "$b" and path[0].startswith(("6", "7"))
+    its_type = Column((*path, "@type"), (*steps, 1))
+    return its_type in columns and values[columns.index(its_type)] == "given"
+
+
 def _separator(selector: Selector, before: str, path: tuple[str, ...]) -> str:
-    """What the selector asks for, unless that is a mere space where cataloguers print a mark."""
+    """Return what the selector asks for, unless that is a mere space or comma where cataloguers print a mark."""
+    if selector.separator == ", " and path[0].startswith("6") and path[-1] in (*_SUBDIVISIONS, "$j"):
+        return " -- "
     if selector.separator != " ":
-        return selector.separator or ""
+        return (selector.separator or "").removeprefix("," if before.endswith(",") else "")
     if path[0].startswith("6") and path[-1] in _SUBDIVISIONS:
         return " -- "
     if path[-1] == "title" and before.endswith(("'", "’", "-")):  # after an article such as L'
         return ""
 
-    mark = _TITLE_MARKS.get(path[-1], " ")
-    return " " if before.endswith((".", ",", ":", "：", "?", "!")) else mark
+    if marks := _ISBD_MARKS.get(path[0]):
+        mark = marks.get(path[-1], " ")
+        return " " if before.endswith(mark.strip()) else mark
+    return " " if before.endswith((".", ",", ":", "：", "?", "!")) else _TITLE_MARKS.get(path[-1], " ")
 
 
 def _authority_of_whole(columns: tuple[Column, ...], values: list[str], parts: list[int]) -> str:
@@ -87,7 +115,8 @@ _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 _BRACKETS = rf"""\[(?:{_QUOTED}|[^\]"'])*\]"""
 _NAME = r"[^\s\[\]/|()=!\"']+"
 _STEP = re.compile(rf"(?P<slashes>/{{0,2}})(?P<names>{_NAME}(?:\|{_NAME})*)(?P<tests>(?:{_BRACKETS})*)")
-_TEST = re.compile(rf"\[\s*(?P<path>{_NAME}(?:/{_NAME})*)\s*(?:(?P<sign>!?=)\s*(?P<value>{_QUOTED}))?\s*\]")
+_TESTED = r"[^\s\[\]/()=!~\"']+"
+_TEST = re.compile(rf"\[\s*(?P<path>{_TESTED}(?:/{_TESTED})*)\s*(?:(?P<sign>!?~?=)\s*(?P<value>{_QUOTED}))?\s*\]")
 _ENDING = re.compile(rf"/(?:text\(\)|join\(\s*(?P<separator>{_QUOTED})\s*\))$")
 _SUBFIELDS = re.compile(rf"(\d{{3}}(?:\|\d{{3}})*(?:{_BRACKETS})*)/?\$([a-z0-9]+)")
 #: What no ordinary header holds. `Width [cm]` and `dc.title[en]` are ordinary.
@@ -98,15 +127,19 @@ _WEAK_SIGN = re.compile(r"(?<!:)//|\||(?:^|/)\*(?:/|$)|^\d{3}/?\$[a-z0-9]{2}")
 class Test(NamedTuple):
     """`[@type="doi"]`: a path below the element, and the value that it must or must not have."""
 
-    path: tuple[str, ...]
-    #: None asks only that there is a value.
-    value: str | None
+    #: A value at any of these paths counts. The empty path is the element's own text.
+    paths: tuple[tuple[str, ...], ...]
+    #: A value in its `loose` form, or a pattern to search for. None asks only that there is a value.
+    value: str | re.Pattern[str] | None
     negated: bool
 
     def holds(self, found: list[str]) -> bool:
+        """Tell whether the test holds for these cleaned values."""
         if self.value is None:
             return any(found)
-        return (self.value in found) != self.negated
+        if isinstance(self.value, str):
+            return (self.value in map(loose, found)) != self.negated
+        return any(map(self.value.search, found)) != self.negated
 
 
 class Step(NamedTuple):
@@ -196,12 +229,17 @@ def _steps(text: str) -> tuple[Step, ...] | None:
 
 
 def _test(match: re.Match[str]) -> Test:
-    path = tuple(map(_name, match["path"].split("/")))
-    # MARC's blank indicator is read as #.
-    value = None if match["value"] is None else loose(match["value"][1:-1])
-    if value == "" and path in (("@ind1",), ("@ind2",)):
-        value = "#"
-    return Test(path, value, match["sign"] == "!=")
+    """Raises ValueError if its pattern is not a regular expression."""
+    paths = tuple(() if path == "." else tuple(map(_name, path.split("/"))) for path in match["path"].split("|"))
+    sign, text = match["sign"] or "", (match["value"] or "")[1:-1]
+    if "~" in sign:
+        try:
+            return Test(paths, re.compile(text, re.IGNORECASE), "!" in sign)
+        except re.error:
+            raise ValueError(Message("trees.bad-selector", column=match[0])) from None
+
+    is_blank_indicator = not loose(text) and paths in ((("@ind1",),), (("@ind2",),))  # which is read as #
+    return Test(paths, None if not sign else "#" if is_blank_indicator else loose(text), "!" in sign)
 
 
 def _name(text: str) -> str:

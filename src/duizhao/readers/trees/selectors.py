@@ -7,11 +7,13 @@ rows too. Selecting renames the cells that a selector takes, so that they match 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import chain
 from typing import NamedTuple
 
 from duizhao.model import Column, pack_layout, unpack_layout
 from duizhao.readers.source import Recognise
+from duizhao.readers.standards.marc_links import linked
 from duizhao.readers.trees.selector_syntax import Selector, Step, bare, is_selector, joined_cell, parse
 from duizhao.readers.trees.tree import INTERNAL, SELECTED_ABOVE, Steps
 from duizhao.values.text import clean, loose
@@ -54,6 +56,10 @@ class Selectors:
             return layout, values
 
         row = _Row(columns, values)
+        if any(column.path[:1] == ("880",) for column in columns):
+            columns, values = linked(columns, values, partial(self._is_taken, row))
+            row = _Row(columns, values)
+
         named = list(columns)
         joins: dict[tuple[str, Column], tuple[_Match, list[int]]] = {}
         for position, column in enumerate(columns):
@@ -77,6 +83,10 @@ class Selectors:
             named.append(column)
             values.append(joined_cell(match.selector, columns, values, parts))
         return pack_layout(named), values
+
+    def _is_taken(self, row: _Row, column: Column) -> bool:
+        is_selected = any(row.passes(match, column) for match in self._matches(column.path))
+        return is_selected or self._recognise(column) in self._plain_fields
 
     def _is_private(self, column: Column, taker: _Match | None) -> bool:
         return taker.private if taker else self._recognise(column) in self._private
@@ -159,8 +169,9 @@ class _Row:
     def passes(self, match: _Match, column: Column) -> bool:
         for step, depth in zip(match.selector.steps, match.depths, strict=True):
             for test in step.tests:
-                path = (*map(loose, column.path[:depth]), *test.path)
-                if not test.holds(self._values_at(path, depth).get(column.steps[:depth], [])):
+                holder, element = tuple(map(loose, column.path[:depth])), column.steps[:depth]
+                found = [self._values_at((*holder, *path), depth).get(element, ()) for path in test.paths]
+                if not test.holds(list(chain(*found))):
                     return False
         return True
 
@@ -170,7 +181,7 @@ class _Row:
             found = self._by_element[path, depth] = {}
             for position in self._positions.get(path, ()):
                 element = self._columns[position].steps[:depth]
-                found.setdefault(element, []).append(loose(clean(self._values[position])))
+                found.setdefault(element, []).append(clean(self._values[position]))
                 self.tested.add(position)
         return self._by_element[path, depth]
 

@@ -12,7 +12,7 @@ from duizhao.messages import Message
 from duizhao.model import Column, Location, Row, pack_layout
 from duizhao.readers.source import MAX_DEPTH, MAX_VALUES, check_cells
 from duizhao.values.lexicon import word_lists
-from duizhao.values.text import clean
+from duizhao.values.text import NULLS, clean
 
 Steps = tuple[str, ...]
 Cell = tuple[Column, str]
@@ -73,7 +73,7 @@ def first_value(cells: list[Cell], *paths: str) -> str:
     for path in paths:
         wanted = tuple(path.split("/"))
         for column, value in cells:
-            if column.path == wanted and (text := clean(value)):
+            if column.path == wanted and (text := clean(value)) and text not in NULLS:
                 return text
     return ""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from duizhao.messages import Message
 from duizhao.model import Row
 from duizhao.readers.source import Source
-from duizhao.readers.standards import oai, registry
+from duizhao.readers.standards import oai, recognition
 from duizhao.readers.trees import tree, xml_stream
 from duizhao.readers.trees.nesting import Family, record_row
 from duizhao.readers.trees.survey import Survey, settle_nesting, warn_of_unread
@@ -19,8 +19,8 @@ def read(source: Source) -> Iterator[Row]:
     if not source.options.record_path:
         if oai.is_response(sample):
             return oai.read(source, sample)
-        if not source.options.name_attribute and (first := registry.first_record(source, sample)) is not None:
-            return registry.read(source, first)
+        if not source.options.name_attribute and (first := recognition.first_record(source, sample)) is not None:
+            return recognition.read(source, first)
     return _read_plain(source, sample)
 
 

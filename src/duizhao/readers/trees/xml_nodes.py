@@ -32,6 +32,12 @@ def has_own_text(element: Element) -> bool:
     return bool((element.text or "").strip()) or any((child.tail or "").strip() for child in element)
 
 
+def with_unit(text: str, element: Element) -> str:
+    """Return a bare measure with the unit that its element gives, so that `<extent unit="pages">24` is `24 pages`."""
+    unit = (element.get("unit") or "").strip() if element.attrib else ""
+    return f"{text} {unit}" if unit and re.fullmatch(r"[\d\s.,x×/]+", text) else text
+
+
 def fields_within(sample: Element) -> frozenset[tuple[str, str]]:
     """The pairs of an element's name and its child's, wherever the child stands as a field and not in a sentence."""
     holders = (element for element in sample.iter() if len(element) and not has_own_text(element))
@@ -56,7 +62,7 @@ class Converter:
         self._markup, self._blocks = frozenset(words()["markup"]), frozenset(words()["blocks"])
         self._inline = self._markup | frozenset(words()["phrases"])
         self._authority = frozenset(words()["authority"])
-        self._stands_apart = lru_cache(maxsize=4096)(self._is_own_field)
+        self._stands_apart = lru_cache(maxsize=4096)(self.is_own_field)
         self._nested: list[Element] = []
 
     def divide(self, element: Element) -> tuple[Part, list[Element]]:
@@ -158,7 +164,7 @@ class Converter:
     def _field(self, path: Steps) -> str | None:
         return self.source.field_of(Column(path, (1,)))
 
-    def _is_own_field(self, holder: str, tag: str, path: Steps) -> bool:
+    def is_own_field(self, holder: str, tag: str, path: Steps) -> bool:
         """Whether an element inside running text stays out of it, as anything that may be private must."""
         field = self._field(path)
         if path[-1].endswith(INTERNAL) or field in self.source.roles.private:
