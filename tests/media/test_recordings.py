@@ -9,6 +9,7 @@ import pytest
 from lxml import etree
 from rdflib import Graph
 from rdflib.compare import graph_diff
+from support import desk
 from support.photos import colour_of, draw
 from support.recordings import SECRET, document, heard, record
 from support.samples import BASE, SHARE, costume, write
@@ -254,6 +255,23 @@ def test_a_draft_links_the_columns_of_recordings(cli, folder, files_of, get, tmp
     assert [file["mediaType"] for file in files_of("1", "songs")] == ["audio/wav", "application/pdf", "video/mp4"]
     plain = get("/doc/songs/1.json").json
     assert (len(plain["image"]), plain["page"]) == (2, [])
+
+
+@pytest.mark.slow
+def test_recordings_may_be_dropped_on_the_desk(site, folder, files_of):
+    rows = [["1", "歌", "民謠", "a.wav"], ["2", "戲", "戲曲", "b.wmv"], ["3", "譜", "樂譜", "c.pdf"]]
+    curator = desk.Curator(site)
+    curator.begin({"a.csv": desk.csv(rows, ["編號", "題名", "主題", "數位檔"])}).edit(desk.DEFAULTS)
+    files = [record(folder / "a.wav"), record(folder / "b.wmv"), document(folder / "c.pdf")]
+    curator.open("/p/lanterns/publish").drop("照片", {file.name: file.read_bytes() for file in files})
+    assert curator.open("/p/lanterns/map?at=1").page.xpath("//*[@id='preview']//img")
+    curator.publish()
+    assert [files_of(key, "lanterns")[0]["mediaType"] for key in "123"] == ["audio/wav", "video/mp4", "application/pdf"]
+
+
+def test_a_file_that_is_not_loaded_has_a_thumbnail(site, folder):
+    assert colour_of(Site(site).thumbnail_of(document(folder / "a.pdf"))) == "lime"
+    assert Site(site).thumbnail_of(record(folder / "a.wav")) is None
 
 
 def silence(path, size):

@@ -9,16 +9,17 @@ from duizhao.desk.context import stamp_of
 from duizhao.desk.tables import line_of, worst_first
 from duizhao.messages import Message
 from duizhao.model import Finding, Location, Record, Severity
-from duizhao.values.photos import looks_like_photo
 
 #: The views of the table besides that of one cause, and the findings that put a row in each.
 _VIEWS: dict[str, tuple[Severity, ...]] = {"failing": ("violation",), "doubtful": ("violation", "warning")}
 
 
-def wants_photo(finding: Finding) -> bool:
-    """Whether dropping a photo would settle it. Until a load has had photos, a file name is only a bad link."""
-    code = finding.cause.code if isinstance(finding.cause, Message) else ""
-    return code.startswith("media.") or (code == "lifting.bad-link-cause" and looks_like_photo(finding.value))
+def wants_photo(finding: Finding) -> int:
+    """Count the media files that a finding says are missing or unusable. One stands for all that are awaited."""
+    message = finding.message
+    if not isinstance(message, Message) or not message.code.startswith("media.") or message.code == "media.tags-remain":
+        return 0
+    return int(message.arguments.get("count", 1))
 
 
 @dataclass

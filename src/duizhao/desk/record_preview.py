@@ -74,6 +74,8 @@ class Preview:
     xml: str = ""
     #: Of the site's own photos only, as the desk loads nothing from another host.
     thumbnails: list[str] = field(default_factory=list)
+    #: The first file that the record names, and that has not been dropped.
+    awaited: str = ""
     withheld: int = 0
     required: list[str] = field(default_factory=list)
     #: The required elements that nothing gives.
@@ -140,6 +142,7 @@ def _find(records: list[Record], search: str) -> int | None:
 
 def _render(shown: Preview, bench: Bench, project: Project, record: Record, language: str) -> None:
     record, thumbnails = illustrated(bench, project, record)
+    _, shown.awaited = photos.awaited(project, record) or ("", "")
     (shown.outcome,) = process(project, [record])
     if shown.outcome.mapped:
         shown.page = record_fragment(project, shown.outcome, language)

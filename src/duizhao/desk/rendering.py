@@ -43,8 +43,8 @@ def configure(environment: Environment) -> None:
     environment.undefined = StrictUndefined
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.finalize = _worded
-    environment.filters.update(number="{:,}".format, local_time=local_time)
-    environment.tests.update(holding=operator.contains, starting=str.startswith, coded=_has_code, photoless=wants_photo)
+    environment.filters.update(number="{:,}".format, local_time=local_time, photos_wanted=wants_photo)
+    environment.tests.update(holding=operator.contains, starting=str.startswith, coded=_has_code)
     environment.globals.update(here=_here, may=may, elements=list(LABELS))
 
 
@@ -83,6 +83,7 @@ def fragment(template: str, **values: Any) -> str:
         "shared": bool(current.shared_url),
         "site_folder": current.site.absolute(),
         "limit_mb": uploads.limit() >> 20,
+        "media_limit_mb": uploads.limit("files.drop_photos") >> 20,
     }
     return render_template(template, **(common | values))
 

@@ -18,8 +18,8 @@ from duizhao.messages import Message
 
 #: The most that one drop on the local desk may carry. A shared desk has this in its settings.
 LIMIT_MB = 512
-#: A backup is as large as its site.
-_LOCAL_BACKUP = 1 << 40
+#: A backup is as large as its site, and one film may have many gigabytes.
+_LOCAL_LARGE = 1 << 40
 _LONGEST_NAME = 200  # bytes; file systems allow 255
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f<>:"|?*\u202a-\u202e\u2066-\u2069]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -29,7 +29,8 @@ def limit(endpoint: str | None = None) -> int:
     """Return the most bytes that a request to an endpoint may carry. By default, that is the current request's."""
     is_backup = (endpoint or request.endpoint) == "backups.upload"
     if not desk().shared_url:
-        return _LOCAL_BACKUP if is_backup else int(current_app.config["MAX_CONTENT_LENGTH"])
+        is_large = is_backup or (endpoint or request.endpoint) == "files.drop_photos"
+        return _LOCAL_LARGE if is_large else int(current_app.config["MAX_CONTENT_LENGTH"])
     if not desk().user:
         return SMALL_FORM
     settings = desk().settings()

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from duizhao.errors import DuizhaoError
-from duizhao.ledger import connection, items, media, recordings, schema, sources, state
+from duizhao.ledger import connection, items, media, recordings, schema, state
 from duizhao.ledger.sources import Sources
 from duizhao.media import originals
 from duizhao.media.file_names import names_in
@@ -92,15 +92,9 @@ class Photos:
         return records if self._album else map(self._count_awaited, records)
 
     def _count_awaited(self, record: Record) -> Record:
-        values, binding = record.values, self._project.headers.bind(record.layout)
-        for field in self._fields:
-            for position in binding.positions.get(field, ()):
-                cell = values[position]
-                if cell and not is_address(cell) and note_of(cell, "media") is None:
-                    for name in filter(awaits_file, _parts(field, cell)):
-                        self._awaiting += 1
-                        self._first_awaited = self._first_awaited or (record, binding.columns[position].name, name)
-                        return record
+        if found := awaited(self._project, record, self._fields):
+            self._awaiting += 1
+            self._first_awaited = self._first_awaited or (record, *found)
         return record
 
     def expect(self, records: Iterable[Record]) -> None:
@@ -232,6 +226,18 @@ class _NewPhotos(Photos):
             yield from pickle.load(self._spool)
 
 
+def awaited(project: Project, record: Record, fields: list[Field] | None = None) -> tuple[str, str] | None:
+    """Return the column and name of the first file that a record names and no load has looked for, if there is one."""
+    values, binding = record.values, project.headers.bind(record.layout)
+    for field in fields or _image_fields(project):
+        for position in binding.positions.get(field, ()):
+            cell = values[position]
+            if cell and not is_address(cell) and note_of(cell, "media") is None:
+                for name in filter(awaits_file, _parts(field, cell)):
+                    return binding.columns[position].name, name
+    return None
+
+
 def _is_mostly(row: Record, texts: set[str]) -> bool:
     """Say whether more than half of a row's filled cells are among these texts."""
     own = set(map(clean, row.values)) - {""}
@@ -313,7 +319,7 @@ def preview(
 
     with ExitStack() as stack:
         scratch = stack.enter_context(closing(sqlite3.connect(":memory:")))
-        schema.create(scratch, media, recordings, sources)
+        schema.create(scratch, *schema.MODULES)
         found = originals.find(dropped, stack, others=True)
         photos = Photos(db or scratch, project, Album(scratch, project.name, found, 1, Progress()) if found else None)
         if found:
