@@ -65,7 +65,8 @@ def stored_pictures(site):
 def test_a_record_gets_its_photos_in_order(cli, site, folder, gallery, browse, tmp_path):
     rows = write(tmp_path / "in.csv", [pictured("A", "red; BLUE.jpg"), pictured("B", "blue.tif、red.jpg")])
     result = cli("load", "lanyang", rows, "--media", folder)
-    assert (result.status, "warning" in result.err) == (0, False)
+    assert result.status == 0
+    assert "warning" not in result.err
     assert (gallery.colours("A"), gallery.colours("B")) == (["red", "blue"], ["blue", "red"])
 
     (row,) = Site(site).query("SELECT ?small { <id/lanyang/A> schema:thumbnailUrl ?small }").rows
@@ -169,7 +170,8 @@ def test_next_months_photo_of_the_same_name_stays_with_its_own_record(load, gall
 def test_photos_may_come_after_their_rows_and_be_taken_back(cli, site, load, folder, gallery):
     assert "--media" in load(pictured("A", "red.jpg")).findings[0].message
     result = cli("load", "lanyang", "--media", folder)
-    assert (result.status, "1 photo is named by no record" in result.err) == (0, True)
+    assert result.status == 0
+    assert "1 photo is named by no record" in result.err
     assert gallery.colours("A") == ["red"]
 
     Site(site).load("lanyang", [], media=draw(folder / "red.JPG", "yellow"))

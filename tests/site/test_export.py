@@ -62,7 +62,9 @@ def test_dacatalog_rules_are_checked_before_writing(cli, site, load, tmp_path):
     edit(adopt(site, "lanyang") / "project.toml", "內容主題:藝術與圖像:表演藝術:舞蹈", "內容主題:舞蹈")
     load(costume("A"))
     result = cli("export", "--to", "dacatalog", "--out", tmp_path / "out")
-    assert (result.status, "three or more levels" in result.err, (tmp_path / "out").exists()) == (2, True, False)
+    assert result.status == 2
+    assert "three or more levels" in result.err
+    assert not (tmp_path / "out").exists()
 
 
 @pytest.fixture
@@ -111,7 +113,8 @@ def test_report_counts_missing_links_and_tells_defaults_from_cells(cli, load, de
     (puppets,) = Site(demo_site).report("litienlu")
     sizes = [record["format"] for record in expected("litienlu").values()]
     by_default = sum(size in (["一卷"], ["數位影片"], ["一個"]) for size in sizes)
-    assert (0 < by_default < len(sizes), puppets.defaults["format"], puppets.defaults["type"]) == (True, by_default, 0)
+    assert 0 < by_default < len(sizes)
+    assert (puppets.defaults["format"], puppets.defaults["type"]) == (by_default, 0)
 
 
 def test_dacatalog_delivers_photos_and_takes_them_back(site, load, tmp_path):
@@ -124,7 +127,8 @@ def test_dacatalog_delivers_photos_and_takes_them_back(site, load, tmp_path):
     Site(site).export("dacatalog", out)
     assert etree.parse(out / "lanyang_A.xml").findtext(".//ICON") == "lanyang_A.jpg"
     with Image.open(out / "lanyang_A.p2.jpg") as second:
-        assert (min(second.size) >= 500, second.getpixel((0, 0))[2] > 200) == (True, True)
+        assert min(second.size) >= 500
+        assert second.getpixel((0, 0))[2] > 200
 
     (out / "lanyang_B.jpg").write_bytes(b"the curator's own")
     load(costume("A", {"影像網址": "a.png; b.png", "數位化檔案匯入聯合目錄(是/否)": "否"}))

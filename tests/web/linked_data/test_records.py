@@ -76,7 +76,8 @@ def test_text_stays_text(site, load, browse):
         assert [str(value) for value in graph.objects(None, DC.title)] == [title]
     assert Site(site).query("SELECT ?t { ?r dc:title ?t }").rows[0][0].text == title
     page = html.fromstring(client.get("/doc/lanyang/A.html").text)
-    (script,) = page.findall(".//script")
+    viewer, script = page.findall(".//script")
+    assert viewer.get("src") == "/static/media.js"
     assert (page.findtext(".//h1"), json.loads(script.text)["name"]) == (title, NASTY)
     for path in ["/search?q=script", "/project/lanyang", "/names?kind=place", f"/about/place/{quote(NASTY, '')}.html"]:
         page = html.fromstring(client.get(path, headers={"Accept": "text/html"}).text)

@@ -55,6 +55,15 @@ def test_each_value_has_its_own_element_and_each_record_a_page(demo, schema):
     assert all([name for name, _, _ in record].count("edm:isShownAt") == 1 for record in records)
 
 
+def test_recordings_are_shown_by_their_files(load, browse, schema):
+    load(costume("A", 影像網址="http://example.org/b.mp3"))
+    (record,) = qualified(browse(), schema)
+    assert set(record) >= {
+        ("edm:isShownBy", "http://example.org/b.mp3", ""),
+        ("dcterms:format", "audio/mpeg", "dcterms:IMT"),
+    }
+
+
 def test_refinements_languages_and_links(site, load, browse, schema):
     put(adopt(site, "lanyang") / "links" / "more.rq", LINKS)
     load(costume("A", {"後設資料網址": "http://example.org/a?b&c", "影像網址": "http://example.org/a.jpg"}))

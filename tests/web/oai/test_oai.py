@@ -149,7 +149,8 @@ def test_odd_keys_and_tombstones(site, load, browse):
         arguments = {"verb": "GetRecord", "metadataPrefix": "oai_dc", "identifier": header[0].text}
         root = etree.fromstring(client.post("/oai", data=arguments).data)
         assert_valid(root)
-        assert (root.find(".//{*}record") is not None, root.find(".//{*}dc") is None) == (True, bool(header.attrib))
+        assert root.find(".//{*}record") is not None
+        assert len(root.findall(".//{*}dc")) == (0 if header.attrib else 1)
 
 
 @pytest.mark.parametrize("key", ["a%281%29%3Ab%2Cc%2Bd", "a(1):b,c+d"])
@@ -197,6 +198,7 @@ def catmandu(url, since):
     return {r["_identifier"][-1]: None if r["_status"] == "deleted" else r["subject"] for r in records}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("harvest", [sickle, catmandu])
 def test_other_peoples_harvesters(paged, site, load, clock, harvest):
     load(*map(costume, "ABCDEF"))
