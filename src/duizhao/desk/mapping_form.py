@@ -16,13 +16,14 @@ from duizhao.draft import overrides
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
 from duizhao.model import ELEMENTS
 from duizhao.values.dates import ERAS
+from duizhao.values.lexicon import word_lists
 from duizhao.values.text import clean, loose
 
 Form = MultiDict[str, str]
 
 SEPARATORS = ("、", "；", ";", "，", ",", "/", " / ", "|", "\n")
 #: What people type for "as in the row above".
-DITTO = ["同上", "〃", "ditto"]
+DITTO = word_lists("cells")["dittos"]
 CATALOG_PATHS = ("subject_path", "institution_path")
 #: The calendars of short years that the menu offers. project.toml can name others.
 COMMON_ERAS = ["民國", "昭和", "大正", "明治", "光緒"]

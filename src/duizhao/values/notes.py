@@ -21,6 +21,9 @@ Note = Literal[
     "authority",  # the IRI of whom or what its text names
     "media",  # the local pictures that its text names
     "origin",  # the repository that a harvested record came from
+    "look",  # how a workbook shows the cell: "struck" through, "concealed" by its format, or in a "hidden" row
+    "comment",  # the text of a workbook's comment on the cell
+    "place",  # on a row's first cell: a sheet, folder or file around it whose name may restrict access
     "hidden",  # on a last good version's first cell: the fields that a newer, rejected row hides
 ]
 #: Excel's and LibreOffice's errors, and the hashes of a column that is too narrow.

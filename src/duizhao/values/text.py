@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from duizhao.values.folding import HAN as HAN
 from duizhao.values.folding import fold_header
@@ -54,6 +54,16 @@ def clean_all(values: list[str]) -> tuple[list[str], list[int]]:
 def loose(value: str) -> str:
     """The text without differences of spacing, width or case."""
     return _SPACING.sub("", unicodedata.normalize("NFKC", visible(value)).casefold())
+
+
+def is_ditto(text: str) -> bool:
+    """Say whether a cell only points to the one above it, as 同上 does."""
+    return len(text) < 14 and loose(text) in _dittos()
+
+
+@cache
+def _dittos() -> frozenset[str]:
+    return frozenset(map(loose, word_lists("cells")["dittos"]))
 
 
 def visible(text: str) -> str:

@@ -15,7 +15,7 @@ from duizhao.messages import Message
 from duizhao.values.dates import read_duration
 from duizhao.values.lexicon import word_lists
 from duizhao.values.splitting import SURE_SEPARATORS, Splitter
-from duizhao.values.text import HAN
+from duizhao.values.text import HAN, is_ditto
 
 #: Marks that exports put between a field's values, and those that people do.
 _EXPORTED = tuple(mark for mark in SURE_SEPARATORS if "|" in mark)
@@ -52,7 +52,7 @@ def _draft_dittos(sketch: Sketch, column: ColumnProfile) -> None:
     """A key is never copied, and nor is consent: 同上 under a flag goes on withholding."""
     planned = sketch.planned[column]
     is_exempt = planned.term in (*sketch.plan.key, *sketch.plan.tested_terms()) or column.table
-    marks = [mark for mark in word_lists("headers")["cells"]["ditto"] if mark in column.values]
+    marks = list(filter(is_ditto, column.values))
     if marks and not is_exempt:
         planned.options.setdefault("ditto", marks)
 

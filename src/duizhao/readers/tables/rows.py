@@ -12,9 +12,8 @@ from duizhao.messages import Message
 from duizhao.model import Column, Location, Row, pack_layout
 from duizhao.readers.source import MAX_COLUMNS, Source, check_cells, noted
 from duizhao.readers.tables.header import HEAD, Grid, Header, columns_of, find_header, head_of
-from duizhao.readers.trees.tree import words
 from duizhao.readers.workbooks.sheets import Line, Sheet
-from duizhao.values.text import NOTE_MARK, clean
+from duizhao.values.text import NOTE_MARK, clean, is_ditto
 
 
 def usual_width(first_lines: list[Line], header_row: int, header_width: int) -> int:
@@ -61,6 +60,7 @@ def read_table(
     source.hidden_columns = [c for i, c in enumerate(header.columns) if i in sheet.hidden_columns and c.path]
     table.warn_of_rows_above(head)
     table.warn_of_hidden_columns()
+    table.marks_hidden_rows = not (sheet.filtered or source.options.hidden_rows)
     if delimiter:
         table.delimiter = delimiter
         table.usual_width = usual_width(first_lines, header.last + 1, len(header.columns))
@@ -83,6 +83,8 @@ class _Table:
         self._short: list[int] = []
         #: Of a table in text: what parts its cells, and how many a sound row has.
         self.delimiter, self.usual_width = "", 0
+        #: Whether a hidden row is noted as such, so that its record waits for a curator's answer.
+        self.marks_hidden_rows = False
 
     def warn_of_rows_above(self, head: Grid) -> None:
         for number, values in enumerate(head[: self._header.first], 1):
@@ -115,6 +117,8 @@ class _Table:
                 if self._source.options.hidden_rows == "skip":
                     below_skipped = True
                     continue
+                if self.marks_hidden_rows:
+                    values = [noted(values[0], "look", "hidden"), *values[1:]]
 
             place, fault = Location(file, number, unit, sheet), ""
             if len(text) > 100_000:
@@ -135,7 +139,7 @@ class _Table:
         source, texts = self._source, list(map(clean, values))
         columns = zip(self._header.columns, texts, strict=True)
         keys = [text for column, text in columns if source.field_of(column) in source.roles.keys]
-        return (bool(keys) and not any(keys)) or any(text.lower() in words()["dittos"] for text in texts)
+        return (bool(keys) and not any(keys)) or any(map(is_ditto, texts))
 
     def _is_blank(self, text: str, values: list[str]) -> bool:
         if NOTE_MARK in text:

@@ -10,7 +10,7 @@ from lxml import etree
 from duizhao.readers.source import MAX_COLUMNS
 from duizhao.readers.trees.xml_stream import Element, discard, local
 from duizhao.readers.workbooks.number_formats import shown, shown_moment
-from duizhao.readers.workbooks.sheets import Block, Book, Sheet, linked, with_formula_link
+from duizhao.readers.workbooks.sheets import Block, Book, Sheet, linked, look_of, with_formula_link, with_look
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -34,6 +34,7 @@ class _Reader:
         #: A date style, or a cell style that uses it → the parts that it shows, as a format code.
         self._dates: dict[str | None, str] = {}
         self._hidden_styles: set[str | None] = set()
+        self._struck_styles: set[str | None] = set()
         self._start_sheet()
 
     def _start_sheet(self) -> None:
@@ -62,6 +63,9 @@ class _Reader:
         self._dates[name] = self._dates.get(style.get(f"{_STYLE}data-style-name"), "")
         if any(each.get(f"{_TABLE}display") == "false" for each in style.iterfind("{*}table-properties")):
             self._hidden_styles.add(name)
+        lines = (each.get(f"{_STYLE}text-line-through-style", "none") for each in style.iterfind("{*}text-properties"))
+        if any(line != "none" for line in lines):
+            self._struck_styles.add(name)
 
     def _column(self, column: Element) -> None:
         first = len(self._column_styles)
@@ -77,15 +81,20 @@ class _Reader:
 
     def _cells(self, row: Element) -> None:
         sheet, cells, column = self._sheet, list[str](), 0
+        comments: dict[int, str] = {}
         for cell in row:
             count = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
             if local(cell.tag) == "table-cell" and (text := self._text(cell, column)):
                 if column + count > MAX_COLUMNS:
                     sheet.put(self._row, column + count - 1, text)  # which marks the sheet as too large
                     break
+                style = cell.get(f"{_TABLE}style-name") or row.get(f"{_TABLE}default-cell-style-name")
+                text = with_look(text, look_of(style in self._struck_styles, ""))
                 cells += [""] * (column - len(cells)) + [text] * count
                 if (down := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
                     sheet.merged.append(Block(self._row, column, self._row + down - 1, column))
+            if len(cell) and (comment := cell.find(f"{_OFFICE}annotation")) is not None:
+                comments[column] = "\n".join("".join(_pieces(line)) for line in comment.iterfind("{*}p"))
             column += count
 
         rows = range(self._row, self._row + int(row.get(f"{_TABLE}number-rows-repeated", 1)))
@@ -94,6 +103,9 @@ class _Reader:
             raise ValueError(f"row {rows.stop}")
         for number in rows if cells else ():
             sheet.put_row(number, cells.copy())
+        for column, text in comments.items():
+            sheet.comment(rows.start, column, text)
+        sheet.filtered |= row.get(f"{_TABLE}visibility") == "filter"
         if cells and _is_hidden(row):
             sheet.hidden_rows.update(rows)
 

@@ -32,6 +32,8 @@ class Sheet:
     merged: list[Block] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    #: Whether a filter is on, which hides rows for a moment's convenience and not for their content.
+    filtered: bool = False
     #: The names of the cells that show an error.
     errors: list[str] = field(default_factory=list)
     #: The first cell that is past the limits. It matters only if this sheet is read.
@@ -75,6 +77,11 @@ class Sheet:
             for column in range(block.left, min(block.right + 1, len(cells))):
                 cells[column] = linked(cells[column], target) if cells[column] else ""
 
+    def comment(self, row: int, column: int, text: str) -> None:
+        """Note a comment on its cell, if its row holds anything."""
+        if (cells := self.rows.get(row)) and text.strip():
+            self.put(row, column, noted(cells[column] if column < len(cells) else "", "comment", text[:1000]))
+
     def _filled_rows(self, block: Block) -> list[int]:
         if block.bottom - block.top > len(self.rows):
             return [row for row in self.rows if block.top <= row <= block.bottom]
@@ -111,6 +118,15 @@ class Book:
 
     def close(self) -> None:
         """Nothing is open, unless sheets are read on demand."""
+
+
+def look_of(struck: bool, format_code: str) -> str:
+    """Return how a style marks its cells, if it does. A format with only empty sections, such as ;;;, shows nothing."""
+    return "struck" if struck else "concealed" if re.fullmatch(r'(?:"")?(?:;(?:"")?){2,3}', format_code) else ""
+
+
+def with_look(text: str, look: str) -> str:
+    return noted(text, "look", look) if look and text else text
 
 
 def linked(text: str, target: str) -> str:

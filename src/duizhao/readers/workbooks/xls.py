@@ -10,19 +10,22 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from duizhao.messages import Message
 from duizhao.readers.source import Source
 from duizhao.readers.workbooks.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, shown, shown_moment
-from duizhao.readers.workbooks.sheets import Block, Book, Sheet
+from duizhao.readers.workbooks.sheets import Block, Book, Sheet, look_of, with_look
 
 
 def open_book(source: Source) -> Book:
     try:
         workbook = xlrd.open_workbook(source.path, logfile=io.StringIO(), formatting_info=True, ragged_rows=True)
         codes = [_format_code(workbook, style.format_key) for style in workbook.xf_list]
+        struck = [workbook.font_list[style.font_index].struck_out for style in workbook.xf_list]
     except Exception:  # xlrd lets all kinds through; if the file is truly broken, calamine says so
         return values_only(source)
 
     book, epoch = Book(), EPOCH_1904 if workbook.datemode else EPOCH_1900
     for sheet in workbook.sheets():
-        book.add(sheet.name, _sheet(sheet, codes, epoch), visible=not sheet.visibility)
+        book.add(
+            sheet.name, _sheet(sheet, codes, list(map(look_of, struck, codes)), epoch), visible=not sheet.visibility
+        )
     return book
 
 
@@ -31,22 +34,25 @@ def _format_code(workbook: Any, key: int) -> str:
     return (known.format_str if known else "") or BUILT_IN.get(key, "")
 
 
-def _sheet(original: Any, codes: list[str], epoch: datetime.datetime) -> Sheet:
+def _sheet(original: Any, codes: list[str], looks: list[str], epoch: datetime.datetime) -> Sheet:
     sheet = Sheet()
     for row in range(original.nrows):
         for column, cell in enumerate(original.row(row)):
             if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-                sheet.put(row, column, shown(cell.value, codes[cell.xf_index], epoch))
+                text = shown(cell.value, codes[cell.xf_index], epoch)
+                sheet.put(row, column, with_look(text, looks[cell.xf_index]))
             elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
                 sheet.put(row, column, "TRUE" if cell.value else "FALSE")
             elif cell.ctype == xlrd.XL_CELL_ERROR:
                 sheet.put(row, column, sheet.error(row, column, xlrd.error_text_from_code.get(cell.value, "")))
             elif cell.value:
-                sheet.put(row, column, cell.value)
+                sheet.put(row, column, with_look(cell.value, looks[cell.xf_index]))
 
     sheet.merged = [Block(top, left, bottom - 1, right - 1) for top, bottom, left, right in original.merged_cells]
     sheet.hidden_rows = {row for row, about in original.rowinfo_map.items() if about.hidden}
     sheet.hidden_columns = {column for column, about in original.colinfo_map.items() if about.hidden}
+    for (row, column), comment in original.cell_note_map.items():
+        sheet.comment(row, column, comment.text)
     for link in original.hyperlink_list:
         if link.type == "url":
             fragment = f"#{link.textmark}" if link.textmark else ""

@@ -16,11 +16,12 @@ from lxml import etree
 from duizhao.readers.source import MAX_LINE
 from duizhao.readers.trees.xml_stream import Element, discard, local
 from duizhao.readers.workbooks.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, shown, shown_moment
-from duizhao.readers.workbooks.sheets import Block, Book, Sheet, with_formula_link
+from duizhao.readers.workbooks.sheets import Block, Book, Sheet, look_of, with_formula_link, with_look
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384  # Excel's own limit
+_NARROWEST = 0.5  # characters; a narrower column shows nothing
 
 
 class XlsxBook(Book):
@@ -86,9 +87,33 @@ class XlsxBook(Book):
         cell_styles = enumerate(styles.iterfind("{*}cellXfs/*"))
         return {str(number): codes.get(int(style.get("numFmtId", 0)), "") for number, style in cell_styles}
 
+    @cached_property
+    def _looks(self) -> dict[str | None, str]:
+        """A cell's style → how it marks the cell, for the styles that do."""
+        styles = self._part("xl/styles.xml")
+        struck = [
+            any(strike.get("val", "1") in _TRUE for strike in font.iterfind("{*}strike"))
+            for font in styles.iterfind("{*}fonts/*")
+        ]
+        looks: dict[str | None, str] = {}
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/*")):
+            font = int(style.get("fontId", 0))
+            if look := look_of(font < len(struck) and struck[font], self._formats[str(number)]):
+                looks[str(number)] = look
+        return looks
+
+    def _note_comments(self, sheet: Sheet, member: str) -> None:
+        for target in self._link_targets(member).values():
+            part = posixpath.normpath(posixpath.join("/", posixpath.dirname(member), target)).lstrip("/")
+            if re.search(r"(?i)(?<!threaded)comments?\d*\.xml$", part) and self._find(part):
+                for comment in self._elements(part, "comment"):
+                    block = _block(comment.get("ref", ""))
+                    sheet.comment(block.top, block.left, "".join(map(_rich_text, comment.iterfind("{*}text"))))
+                    discard(comment)
+
     def sheet(self, name: str, rows: int | None = None) -> Sheet:
         sheet, member, row = Sheet(), self._members[name], 0
-        for element in self._elements(member, "row", "col", "mergeCell", "hyperlink"):
+        for element in self._elements(member, "row", "col", "mergeCell", "hyperlink", "filterColumn"):
             if local(element.tag) != "row":
                 self._note_layout(sheet, element, member)
                 continue
@@ -100,25 +125,29 @@ class XlsxBook(Book):
             if element.get("hidden") in _TRUE or element.get("ht") == "0":
                 sheet.hidden_rows.add(row - 1)
             discard(element)
+        if not rows:
+            self._note_comments(sheet, member)
         return sheet
 
     def _cells(self, element: Element, sheet: Sheet, row: int) -> list[str]:
         cells: list[str] = []
-        column = 0
+        column, looks = 0, self._looks
         for cell in element:
             column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
             if len(cell) and (text := self._text(cell, sheet, row, column - 1)):
                 if column > _LAST_COLUMN:
                     raise ValueError(f"column {column}")
                 cells += [""] * (column - len(cells))
-                cells[column - 1] = text
+                cells[column - 1] = with_look(text, looks.get(cell.get("s"), "")) if looks else text
         return cells
 
     def _note_layout(self, sheet: Sheet, element: Element, member: str) -> None:
         tag = local(element.tag)
-        if tag == "col" and (element.get("hidden") in _TRUE or element.get("width") == "0"):
+        if tag == "col" and (element.get("hidden") in _TRUE or float(element.get("width") or 1) < _NARROWEST):
             first = int(element.get("min", 1))
             sheet.hide_columns(first - 1, int(element.get("max", first)) - first + 1)
+        elif tag == "filterColumn":
+            sheet.filtered = True
         elif tag == "mergeCell":
             sheet.merged.append(_block(element.get("ref", "")))
         elif tag == "hyperlink" and _relation(element):
