@@ -74,6 +74,11 @@ def kind_of_value(text: str) -> str | None:
     return None
 
 
+def is_innocent(kind: str, header: str) -> bool:
+    """Say whether a header explains values that look like this kind, as ISBN explains ten digits."""
+    return has_word(spaced(header), _reasons()[kind].get("innocent", ()))
+
+
 def first_personal(values: Iterable[str]) -> tuple[str, str] | None:
     """The first of a public field's values that deserves a warning, after its kind.
 

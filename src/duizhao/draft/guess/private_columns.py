@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
+from datetime import date
 
 from duizhao.draft.guess.headers import best_rank
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS
-from duizhao.values.personal import described, kind_of_header, kind_of_value
+from duizhao.values.dates import read_date
+from duizhao.values.personal import described, is_innocent, kind_of_header, kind_of_value
+from duizhao.values.photos import is_address
 from duizhao.values.text import has_word, spaced
 
 #: One of these anywhere is enough to hide a column that no element needs.
@@ -23,6 +27,9 @@ _INNOCENT = {
     "rights": ("address", "email", "phone"),
     "identifier": ("phone", "storage"),
 }
+#: What follows a street number makes it the name of a building, as in 中山街11號宿舍.
+_NAMED_BUILDING = re.compile(r"號(?![\d之一二三四五六七八九十]|地下)[\u4e00-\u9fff]{2}")
+_LIFETIME = 110  # years
 _WHERE = ("位置", "location", "locations", "loc", "position")
 
 
@@ -30,20 +37,35 @@ def why_private(column: ColumnProfile) -> Message | None:
     """The reason to keep a column from the public until a curator says otherwise, if there is one."""
     if column.hidden:
         return Message("drafts.why-hidden")
-    if kind := kind_of_header(column.path):
+    if (kind := kind_of_header(column.path)) and not _belies(column, kind):
         return Message("drafts.why-header", kind=described(kind))
     if kind := _kind_of_values(column):
         return Message("drafts.why-values", kind=described(kind))
     return None
 
 
+def _belies(column: ColumnProfile, kind: str) -> bool:
+    """Say whether the values are not what the header suggests: addresses on the web, or the births of the long dead."""
+    if kind == "address":
+        return column.share(is_address) > 0.9
+    is_birth = kind == "contact" and has_word(spaced(column.name), ["birth", "birthday", "dob", "生日", "出生"])
+    return is_birth and bool(column.values) and all(map(_is_beyond_a_lifetime, column.values))
+
+
+def _is_beyond_a_lifetime(value: str) -> bool:
+    reading = read_date(value)
+    return reading is not None and reading.latest is not None and reading.latest < date.today().year - _LIFETIME
+
+
 def _kind_of_values(column: ColumnProfile) -> str | None:
-    if has_word(spaced(column.path[-1]), _WHERE) and column.share(_is_shelf_code) > 0.5:
+    header = column.path[-1]
+    if has_word(spaced(header), _WHERE) and column.share(_is_shelf_code) > 0.5 and not is_innocent("storage", header):
         return "storage"
 
     found: Counter[str] = Counter()
     for value, count in column.values.items():
-        if kind := kind_of_value(value):
+        kind = kind_of_value(value)
+        if kind and not is_innocent(kind, header) and not (kind == "address" and _NAMED_BUILDING.search(value)):
             found[kind] += count
 
     elements = [element for element in ELEMENTS if (rank := best_rank(column, element)) and rank.is_name]
