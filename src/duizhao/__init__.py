@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from duizhao.site.conversion import convert
     from duizhao.web import create_app
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Choices", "DuizhaoError", "Progress", "ReadOptions", "Site", "Workers", "convert", "create_app"]
 
 _MODULES = {

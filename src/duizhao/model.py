@@ -86,6 +86,8 @@ class Record(NamedTuple):
     cells: bytes
     fault: str = ""
     clash: str = ""
+    #: Why it is withheld whatever its cells say, if it is. See pipeline/privacy/bars.py.
+    bar: Finding | None = None
 
     @property
     def values(self) -> list[str]:
@@ -201,6 +203,10 @@ class Progress:
     def confirm(self, question: Message, unattended: bool) -> bool:
         """Whether to go on with what the last notes described. `unattended` is the answer if nobody can be asked."""
         return unattended
+
+    def confirm_return(self, question: Message) -> bool:
+        """Say whether what the last notes named may be public again, as its own new rows allow."""
+        return True
 
     def waiting(self) -> bool:
         """Say whether to go on waiting for another writer to finish. It is called a few times a second until then."""

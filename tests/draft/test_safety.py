@@ -361,7 +361,7 @@ def test_private_words_are_known_in_simplified_chinese_and_not_across_two_words(
     [
         ("status", ["Published", "Published", "Awaiting the donor"], ["3"]),
         ("status", ["Published", "Published", "Ask first", ""], ["3"]),
-        ("access", ["By appointment", "Closed until 2050", "Not restricted"], ["2"]),
+        ("access", ["By appointment", "Closed until 2050", "Not restricted"], ["1", "2"]),
         ("個資註記", ["無", "含個資", "無"], ["2"]),
         ("機密等級", ["非機密", "機密件", "非機密"], ["2"]),
         ("保存狀態", ["普通", "普通", "破損"], []),
@@ -401,3 +401,24 @@ def test_anonymity_hides_the_people_and_leaves_the_record(site, tmp_path):
     found = drafted(site, path)
     assert (found["1"]["creator"], found["2"]["title"]) == (["王甲"], ["女工"])
     assert "SECRET" not in rdf(site, path)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns"),
+    [
+        ("doc-number.csv", []),
+        ("heritage-register.csv", ["地址"]),
+        ("simplified.csv", []),
+        ("two-name-forms.json", []),
+        ("pastperfect.csv", ["RECFROM", "HOMELOC", "CURVALUE", "ACQVALUE", "INSVALUE"]),
+    ],
+)
+def test_only_what_is_personal_is_hidden(name, columns):
+    assert private(proposed(CASES / "drafts" / name)) == columns
+
+
+def test_headers_that_describe_the_thing_stay_public_and_those_about_people_do_not(tmp_path):
+    innocent = "內部結構¦內部尺寸¦電話機型號¦拍攝位置¦面額¦Internal diameter¦Staff notation¦Private press"
+    personal = "真實姓名¦病史¦Next of kin¦notes (not for web)¦birth date"
+    row = "木¦3 cm¦600型¦2F¦100元¦3 cm¦yes¦Ash¦甲¦乙¦Bo¦torn¦1980-01-01"
+    assert private(proposed(table(tmp_path, f"id¦title¦{innocent}¦{personal}\nA1¦Kite¦{row}"))) == personal.split("¦")

@@ -105,6 +105,7 @@ class Hosting(SiteFolder):
             shapes = readiness.requirements(self.path, aggregator, catalogue.state.base) if aggregator else None
             found = list(readiness.of_site(self.path, catalogue))
             for chosen in catalogue.state.choose(project):
+                found += readiness.of_project(catalogue, chosen)
                 if shapes:
                     found += readiness.for_aggregator(catalogue, chosen, aggregator, shapes)
         return found

@@ -28,7 +28,7 @@ from duizhao.messages import Message
 def cli(site: Path | None) -> None:
     """Publish archive catalogues as linked data and Dublin Core.
 
-    Exit status: 0 done; 1 done, but records were rejected or a test failed; 2 nothing was done.
+    Exit status: 0 done; 1 done, but records were rejected or wait for an answer, or a test failed; 2 nothing was done.
     """
 
 

@@ -11,6 +11,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import redirect_stdout
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ _WIDEST = 60  # a table's columns are aligned up to this width
 #: Control characters, and those that reverse the text after them.
 _UNSAFE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u061c\u202a-\u202e\u2066-\u2069]|\r(?!\n)")
 _YES = ("y", "yes", "是", "好", "要", "確定")
+_NO = ("n", "no", "否", "不")
 
 
 def _escaped(text: str) -> str:
@@ -69,6 +71,10 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 def summary(counts: dict[str, int]) -> Message:
     parts = [Message(f"cli.count-{what}", number=count) for what, count in counts.items()]
     return Message("core.clauses", parts=parts)
+
+
+def local_time(stamp: int) -> str:
+    return datetime.fromtimestamp(stamp).strftime("%Y-%m-%d %H:%M:%S")
 
 
 def describe(finding: Finding) -> Message:
@@ -128,12 +134,21 @@ class Console(Progress):
     def note(self, message: Message) -> None:
         say(Message("cli.info", text=message), err=True)
 
-    def confirm(self, question: Message, unattended: bool) -> bool:
-        if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
-            return unattended
+    def can_ask(self) -> bool:
+        return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
+
+    def ask(self, prompt: Message) -> bool | None:
+        """Return the user's yes or no, or None for any other answer."""
         self._close_bar()
-        print(_shown(Message("cli.question", question=question)), end="", file=sys.stderr, flush=True)
-        return sys.stdin.readline().strip().lower() in _YES
+        print(_shown(prompt), end="", file=sys.stderr, flush=True)
+        answer = sys.stdin.readline().strip().lower()
+        return True if answer in _YES else False if answer in _NO else None
+
+    def confirm(self, question: Message, unattended: bool) -> bool:
+        return bool(self.ask(Message("cli.question", question=question))) if self.can_ask() else unattended
+
+    def confirm_return(self, question: Message) -> bool:
+        return self.confirm(question, True)
 
     def finish(self) -> None:
         self._close_bar()

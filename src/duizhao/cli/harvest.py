@@ -13,7 +13,7 @@ from duizhao import Workers
 from duizhao.api import Site
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, redirected, say
-from duizhao.cli.load import show_result
+from duizhao.cli.load import show_result, status_of
 from duizhao.cli.new import defaults_of, show_draft
 from duizhao.messages import Message
 
@@ -79,4 +79,4 @@ def harvest(
             url = "URL " if dry_run and harvested.draft else ""
             where = "" if site == Path("site") else f" --site {shlex.quote(str(site))}"
             say(Message("harvest.give-defaults", command=f"duizhao harvest {project} {url}{flags}{where}"))
-    return int(bool(harvested.result.rejected or harvested.unreadable) or not harvested.complete)
+    return int(bool(status_of(harvested.result) or harvested.unreadable) or not harvested.complete)

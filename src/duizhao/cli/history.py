@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import json
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 import click
 
+from duizhao.api import Site
+from duizhao.api.loading import Event, some_of
 from duizhao.cli import options as opt
-from duizhao.cli.console import Console, redirected, say, summary, table
+from duizhao.cli.console import Console, local_time, redirected, say, summary, table
 from duizhao.cli.load import show_result
-from duizhao.ledger.history import Event
 from duizhao.messages import Message, joined
 from duizhao.pipeline.workers import Workers
-from duizhao.site.catalogue import timestamp
-from duizhao.site.write import undo as undoing
-from duizhao.site.write.changes import some_of
-from duizhao.site.write.run import Run
 
 
 @click.command()
@@ -27,12 +24,19 @@ from duizhao.site.write.run import Run
 @opt.site
 def history(project: str | None, as_json: bool, site: Path) -> None:
     """List what was done to the site, the newest first."""
-    events = undoing.events(site, project)
+    events = Site(site).history(project)
     if as_json:
         say(json.dumps({"history": list(map(_as_dict, events))}, ensure_ascii=False, indent=2))
     elif events:
-        headings = [Message(f"cli.heading-{name}") for name in ("when", "project", "action", "files", "changes")]
-        table(headings, map(_as_row, events))
+        headings = [
+            Message(f"cli.heading-{name}") for name in ("when", "project", "action", "files", "changes", "user")
+        ]
+        width = len(headings) - (not any(event.user for event in events))
+        table(headings[:width], (_as_row(event)[:width] for event in events))
+        for event in events:
+            for reason, count, keys in event.withdrawals:
+                where = {"when": local_time(event.stamp), "project": event.project}
+                say(Message("cli.withdrawal", **where, count=count, reason=reason, keys=some_of(keys)))
     else:
         say(Message("cli.no-history"))
 
@@ -46,16 +50,12 @@ def history(project: str | None, as_json: bool, site: Path) -> None:
 def undo(project: str | None, yes: bool, dry_run: bool, site: Path, workers: Workers) -> None:
     """Take back the last load, as a new change that harvesters see."""
     console = Console()
-    undone = undoing.undo(Run(site, workers, console, dry_run, yes), project)
+    undone = Site(site, workers=workers, progress=console).undo(project, yes=yes, dry_run=dry_run)
     console.finish()
 
     event = undone.event
-    say(Message("cli.undoing", when=_local_time(event), files=some_of(event.files)), err=True)
+    say(Message("cli.undoing", when=local_time(event.stamp), files=some_of(event.files)), err=True)
     show_result(event.project, undone.result, dry_run)
-
-
-def _local_time(event: Event) -> str:
-    return datetime.fromtimestamp(event.stamp).strftime("%Y-%m-%d %H:%M:%S")
 
 
 def _as_row(event: Event) -> list[str]:
@@ -63,9 +63,21 @@ def _as_row(event: Event) -> list[str]:
     if event.standing != "final":
         action = joined(action, Message(f"cli.standing-{event.standing}"))
     counts = {what: count for what, count in event.counts.items() if count}
-    return [_local_time(event), event.project, action, ", ".join(some_of(event.files)), summary(counts)]
+    return [
+        local_time(event.stamp),
+        event.project,
+        action,
+        ", ".join(some_of(event.files)),
+        summary(counts),
+        event.user,
+    ]
 
 
 def _as_dict(event: Event) -> dict[str, object]:
-    described: dict[str, object] = {"time": timestamp(event.stamp), "project": event.project, "action": event.action}
+    time = f"{datetime.fromtimestamp(event.stamp, UTC):%Y-%m-%dT%H:%M:%SZ}"
+    described: dict[str, object] = {"time": time, "project": event.project, "action": event.action}
+    if event.user:
+        described["user"] = event.user
+    if event.withdrawals:
+        described["withdrawals"] = [withdrawal._asdict() for withdrawal in event.withdrawals]
     return described | {"files": event.files, "standing": event.standing} | dict(event.counts)

@@ -1,4 +1,4 @@
-"""Commands that take records in: convert, init, load, delete, rebuild, compact."""
+"""Commands that take records in: convert, init, load, rebuild, compact."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from duizhao.api import Site, exporting
+from duizhao.api.loading import LoadResult
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, redirected, say, summary, write
 from duizhao.errors import DuizhaoError, at
@@ -17,7 +18,6 @@ from duizhao.messages import Message, joined
 from duizhao.pipeline.workers import Workers
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.readers import ReadOptions
-from duizhao.site.write.changes import LoadResult
 
 _FILES = click.argument("files", nargs=-1, required=True, type=opt.PATH, metavar="FILE...", callback=opt.expanded)
 
@@ -58,7 +58,9 @@ def convert(
 
     counts = {"converted": result.published, "withheld": result.withheld, "rejected": result.rejected}
     say(at(project, summary(counts)), err=True)
-    return int(result.rejected > 0)
+    if result.waiting:
+        say(Message("review.advice-unloaded", project=project, count=result.waiting), err=True)
+    return int(bool(result.rejected or result.waiting))
 
 
 @click.command()
@@ -114,20 +116,7 @@ def load(
         say(json.dumps(result.as_dict(), ensure_ascii=False, indent=2))
     else:
         show_result(project, result, dry_run)
-    return int(result.rejected > 0)
-
-
-@click.command()
-@click.argument("project")
-@click.argument("keys", nargs=-1, required=True, metavar="KEY...")
-@opt.dry_run
-@opt.site
-def delete(project: str, keys: list[str], dry_run: bool, site: Path) -> None:
-    """Withdraw records. Harvesters are told, and a later load brings them back."""
-    console = Console()
-    result = Site(site, progress=console).delete(project, keys, dry_run=dry_run)
-    console.finish()
-    show_result(project, result, dry_run)
+    return status_of(result)
 
 
 @click.command()
@@ -143,7 +132,7 @@ def rebuild(yes: bool, dry_run: bool, site: Path, workers: Workers) -> int:
     console.finish()
     for project, result in results.items():
         show_result(project, result, dry_run)
-    return int(any(result.rejected for result in results.values()))
+    return max(map(status_of, results.values()), default=0)
 
 
 @click.command()
@@ -154,8 +143,18 @@ def compact(site: Path) -> None:
     Site(site).compact()
 
 
-def show_result(project: str, result: LoadResult, dry_run: bool) -> None:
+def status_of(result: LoadResult) -> int:
+    """Return the exit status of a command that has done its work."""
+    return int(bool(result.rejected or result.waiting))
+
+
+def show_result(project: str, result: LoadResult, dry_run: bool, advise: bool = True) -> None:
     for change in result.changes:
         lines = [joined("\n  ", difference.as_message()) for difference in change.differences]
         say(joined(Message(f"cli.change-{change.kind}", key=change.key), *lines))
     say(joined(at(project, summary(result.counts())), Message("cli.dry-run") if dry_run else ""))
+    if result.waiting and advise:
+        for question in result.questions:
+            say(question.text, err=True)
+        advice = "review.advice-unloaded" if dry_run else "review.advice"
+        say(Message(advice, project=project, count=result.waiting), err=True)

@@ -19,20 +19,9 @@ from duizhao.values.text import shorten
 _SAMPLE_LENGTH = 40
 
 
-def _grouped(pairs: list[str], problem: str, flag: str) -> dict[str, list[str]]:
-    """Each `NAME=VALUE` of a repeated option, by name."""
-    found: dict[str, list[str]] = {}
-    for pair in pairs:
-        name, equals, value = pair.partition("=")
-        if not equals:
-            raise DuizhaoError(Message(problem, flag=flag, given=pair))
-        found.setdefault(name, []).append(value)
-    return found
-
-
 def defaults_of(pairs: list[str]) -> dict[str, str]:
     """Element → its text, from the --default options."""
-    texts = _grouped(pairs, "drafts.element-pair", "--default")
+    texts = opt.grouped(pairs, "drafts.element-pair", "--default")
     if len(texts) < len(pairs):
         raise DuizhaoError(Message("drafts.one-default"))
     return {element: text for element, (text,) in texts.items()}
@@ -94,11 +83,11 @@ def new(
     """Draft a project from sample files."""
     choices = Choices(
         key=key,
-        map=_grouped(maps, "drafts.element-pair", "--map"),
+        map=opt.grouped(maps, "drafts.element-pair", "--map"),
         default=defaults_of(defaults),
         private=private,
         force=force,
-        withhold=_grouped(withhold, "drafts.column-pair", "--withhold"),
+        withhold=opt.grouped(withhold, "drafts.column-pair", "--withhold"),
         public=public,
         only_mapped=only_mapped,
         title=title,
@@ -151,11 +140,22 @@ def _show_privacy(draft: Draft) -> None:
     rows = [(column, shorten(value, _SAMPLE_LENGTH)) for column, value in draft.public.items()]
     table([Message("drafts.public-column"), Message("drafts.sample")], rows)
     say(Message("drafts.change-privacy"))
+    if draft.values:
+        say("")
+        listed = [(column, _with_counts(values)) for column, values in draft.values.items()]
+        table([Message("review.heading-column"), Message("review.heading-values")], listed)
+        say(Message("review.few-values"))
+
+
+def _with_counts(values: dict[str, int]) -> str:
+    return " | ".join(f"{shorten(value, _SAMPLE_LENGTH)} ×{count}" for value, count in values.items())
 
 
 def _show_what_is_left(draft: Draft) -> None:
     for note in draft.notes:
         say(note)
+    for question in draft.questions:
+        say(Message("review.will-ask", question=question.text))
     if draft.backup:
         say(Message("drafts.backup", folder=draft.backup))
     if draft.key_gaps:

@@ -65,6 +65,17 @@ def expanded(_: click.Context, __: click.Parameter, typed: tuple[Path, ...]) -> 
     return found
 
 
+def grouped(pairs: list[str], problem: str, flag: str) -> dict[str, list[str]]:
+    """Return each `NAME=VALUE` of a repeated option, by name."""
+    found: dict[str, list[str]] = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise DuizhaoError(Message(problem, flag=flag, given=pair))
+        found.setdefault(name, []).append(value)
+    return found
+
+
 def _bundle(name: str, kind: type[Any], *options: Callable[[Command], Command]) -> Callable[[Command], Command]:
     """Options that reach the command as one dataclass."""
 

@@ -82,7 +82,10 @@ def _metered_channel(guard: Guard) -> type[HTTPChannel]:
             super().parse_header(header_plus)
             if self.content_length <= SMALL_FORM and not self.chunked:
                 return
-            sender, allowed = guard.allowance(self.path, self.headers.get("COOKIE", ""))
+            sender, allowed = guard.allowance(
+                self.path,  # type: ignore[attr-defined]
+                self.headers.get("COOKIE", ""),
+            )
             with lock:
                 room = max(SMALL_FORM, allowed - sum(size for who, size in under_way.values() if who == sender))
                 if self.chunked:  # its size is not known, and no browser sends a form so
@@ -93,7 +96,7 @@ def _metered_channel(guard: Guard) -> type[HTTPChannel]:
                     under_way[self] = sender, self.content_length
                 else:
                     self.body_rcv = FixedStreamReceiver(self.content_length, _Bin())  # type: ignore[arg-type]
-                    self.headers["CONTENT_LENGTH"] = str(_ENDLESS)
+                    self.headers["CONTENT_LENGTH"] = str(_ENDLESS)  # type: ignore[index]
 
         def close(self) -> None:
             with lock:

@@ -7,7 +7,9 @@ anyone itself, and passes each of the others to its user's own process.
 from __future__ import annotations
 
 import threading
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 from flask import Flask, g, session
@@ -93,7 +95,9 @@ class ProxiedGuard(Guard):
 
     def allowance(self, path: str, cookie: str) -> tuple[str, float]:
         app = self._flask
-        contents = app.session_interface.open_session(app, app.request_class({"HTTP_COOKIE": cookie})) or {}
+        contents: Mapping[str, Any] = (
+            app.session_interface.open_session(app, app.request_class({"HTTP_COOKIE": cookie})) or {}
+        )
         site: Site = app.extensions["desk"].api
         try:
             signed_in = app.extensions["sessions"].find(contents.get("_user_id", ""))

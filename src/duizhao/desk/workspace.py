@@ -108,7 +108,7 @@ class Bench:
         if not self.exists:
             return ""
         own = (f"mappings/{self.name}/", f"ontology/{self.name}.ttl")
-        return stamp_of([(file.name, file.text) for file in gather(self.site, self.name) if file.name.startswith(own)])
+        return stamp_of([(file.name, file.text) for file in gather(self.site, self.name) if _is_rule(file.name, own)])
 
     def plan(self) -> Plan:
         """A copy to show or edit. Columns that only the dropped files have are in it, as private."""
@@ -184,6 +184,11 @@ class Bench:
 
     def _stored(self) -> list[Record]:
         return list(explain.stored_records(self.site, self.name)) if self.loaded else []
+
+
+def _is_rule(name: str, own: tuple[str, ...]) -> bool:
+    """An answer to a question never clashes with an edit of the plan."""
+    return name.startswith(own) and not name.endswith("/approved.toml")
 
 
 def _shape(plan: Plan) -> list[object]:

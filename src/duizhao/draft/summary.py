@@ -11,11 +11,14 @@ from duizhao.draft.guess.headers import best_rank
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
 from duizhao.draft.sample.profile import ColumnProfile, Profile
 from duizhao.draft.sample.sample_run import Trial
+from duizhao.draft.sample.verdicts import verdicts_of
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS, Finding
+from duizhao.pipeline.privacy.questions import MOST_STATES
 from duizhao.project import Project
 from duizhao.readers.standards.registry import STANDARDS
-from duizhao.values.personal import described, first_personal
+from duizhao.site.questions import Question
+from duizhao.values.personal import described, first_personal, is_innocent
 from duizhao.values.text import shorten
 
 _SAMPLES = 3
@@ -48,10 +51,15 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     #: Where the files that were replaced now are.
     backup: Path | None = None
+    #: How many of the sample's rows a load would withhold, and what it would ask about those that wait.
+    withheld: int = 0
+    questions: list[Question] = field(default_factory=list)
+    #: Each column that has few values → all of them, with their counts. Any of them could mean "not for the public".
+    values: dict[str, dict[str, int]] = field(default_factory=dict)
 
 
 def summarise(folder: Path, plan: Plan, project: Project, profile: Profile) -> Draft:
-    trial = Trial(plan, project, profile)
+    trial = Trial(plan, verdicts_of(folder.parent.parent, project, profile), profile)
     private = [column for column in plan.columns if not column.public]
     own = [column for column in plan.columns if column.public and "from" not in column.options]
     public = {_name(plan, column): trial.sample(column) for column in own}
@@ -70,7 +78,21 @@ def summarise(folder: Path, plan: Plan, project: Project, profile: Profile) -> D
         public={name: value for name, value in public.items() if value or not plan.standard},
         why_private={_name(plan, column): column.why_private for column in private if column.why_private},
         notes=[*_privacy_notes(plan, trial), *_shape_notes(plan), *_doubts(plan, profile), *_kept_rules(plan)],
+        withheld=trial.verdicts.withheld,
+        questions=trial.verdicts.questions,
+        values={} if plan.standard else _few_values(plan, profile),
     )
+
+
+def _few_values(plan: Plan, profile: Profile) -> dict[str, dict[str, int]]:
+    """A private column is shown only if its values repeat, since they may otherwise be people's own."""
+    found = {}
+    for column, planned in profile.planned(plan).items():
+        repeats = len(column.values) < column.values.total()
+        is_named = planned.term in plan.key or "title" in planned.elements
+        if 0 < len(column.values) <= MOST_STATES and (planned.public or repeats) and (repeats or not is_named):
+            found[full_name(planned)] = dict(column.values.most_common())
+    return found
 
 
 def _name(plan: Plan, column: ColumnPlan) -> str:
@@ -111,7 +133,7 @@ def _privacy_notes(plan: Plan, trial: Trial) -> Iterator[Message]:
         is_unchecked = (
             column.public and column.options.keys().isdisjoint({"private", "from"}) and column.term not in plan.key
         )
-        if is_unchecked and (found := first_personal(trial.values(column))):
+        if is_unchecked and (found := first_personal(trial.values(column))) and not is_innocent(found[0], column.name):
             kind, value = found
             yield Message(
                 "drafts.looks-personal", column=_name(plan, column), kind=described(kind), value=shorten(value)

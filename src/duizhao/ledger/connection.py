@@ -42,6 +42,10 @@ class Connection(sqlite3.Connection):
         self.execute("BEGIN")
 
 
+def exists(site: Path) -> bool:
+    return (site / _FILE).exists()
+
+
 def create(site: Path) -> None:
     """Make the ledger if there is none. The caller holds the writer's lock."""
     with closing(sqlite3.connect(site / _FILE, isolation_level=None)) as db:

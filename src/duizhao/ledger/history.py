@@ -116,8 +116,10 @@ def finish(
 
 
 def save(db: sqlite3.Connection, event: int, project: str, keys: Iterable[str]) -> None:
-    """Keep these keys' rows as they are now, unless this event has kept them already."""
-    arguments = {"event": event, "project": project, "keys": to_json(list(keys))}
+    """Keep these keys' rows as they are now, unless this event has kept them already. Event 0 keeps nothing."""
+    if not (event and (keys := list(keys))):
+        return
+    arguments = {"event": event, "project": project, "keys": to_json(keys)}
     new_keys = (
         "SELECT DISTINCT value FROM json_each(:keys) "
         "WHERE NOT EXISTS (SELECT 1 FROM undo_keys WHERE event = :event AND undo_keys.key = value)"

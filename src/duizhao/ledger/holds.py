@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from duizhao.model import folded_key
@@ -21,11 +21,10 @@ CREATE TABLE removed_keys (
     project TEXT, digest BLOB, event INTEGER NOT NULL, PRIMARY KEY (project, digest)
 ) WITHOUT ROWID;
 
--- The keys that first came looking like another spelling of an `earlier` one, as 2 does of 002.
-CREATE TABLE respelt_keys (project TEXT, key TEXT, earlier TEXT NOT NULL, PRIMARY KEY (project, key)) WITHOUT ROWID;
-
--- The keys whose rows are withheld for a reason that lies outside them, such as a hold or a hidden parent.
-CREATE TABLE barred_keys (project TEXT, key TEXT, PRIMARY KEY (project, key)) WITHOUT ROWID;
+-- The keys that first came looking like another spelling of an `earlier` one, as 2 does of 002. See `Respelling`.
+CREATE TABLE respelt_keys (
+    project TEXT, key TEXT, earlier TEXT NOT NULL, hides INTEGER NOT NULL, same INTEGER, PRIMARY KEY (project, key)
+) WITHOUT ROWID;
 """
 
 
@@ -78,6 +77,34 @@ def has_removed(db: sqlite3.Connection, project: str) -> bool:
 
 def take_back_removals(db: sqlite3.Connection, event: int) -> None:
     db.execute("DELETE FROM removed_keys WHERE event = ?", [event])
+
+
+class Respelling(NamedTuple):
+    """A key that looks like an earlier one."""
+
+    key: str
+    earlier: str
+    #: Whether its row hides something, so that the earlier record must wait too.
+    hides: bool = False
+    #: Whether a curator has said that the two are one record. None until she has answered.
+    same: bool | None = None
+
+
+def respellings(db: sqlite3.Connection, project: str) -> list[Respelling]:
+    found = db.execute("SELECT key, earlier, hides, same FROM respelt_keys WHERE project = ?", [project])
+    return [Respelling(key, old, bool(hides), None if same is None else bool(same)) for key, old, hides, same in found]
+
+
+def note_respellings(db: sqlite3.Connection, project: str, found: Iterable[Respelling]) -> None:
+    db.executemany("INSERT OR REPLACE INTO respelt_keys VALUES (?, ?, ?, ?, ?)", [(project, *one) for one in found])
+
+
+def drop_respellings(db: sqlite3.Connection, project: str, has_rows: Callable[[str], bool]) -> None:
+    """Forget the unanswered likenesses of which one side is gone. A held key counts even when it has no rows."""
+    held = by_key(db, project)
+    for one in respellings(db, project):
+        if one.same is None and not (has_rows(one.key) and (one.earlier in held or has_rows(one.earlier))):
+            db.execute("DELETE FROM respelt_keys WHERE project = ? AND key = ?", (project, one.key))
 
 
 def _digest(key: str) -> bytes:

@@ -58,3 +58,14 @@ def take_back(db: sqlite3.Connection, event: int) -> None:
         "(SELECT project, name, key FROM joined_rows WHERE since > :event)",
         {"event": event},
     )
+
+
+def ids(db: sqlite3.Connection, project: str, name: str) -> set[str]:
+    """Return the ids of a table's rows, with those that only an undo could bring back."""
+    return {key for (key,) in db.execute("SELECT key FROM joined_rows WHERE project = ? AND name = ?", (project, name))}
+
+
+def erase(db: sqlite3.Connection, project: str, name: str, ids: Iterable[str]) -> None:
+    """Remove every version of the rows with these ids."""
+    statement = "DELETE FROM joined_rows WHERE project = ? AND name = ? AND key = ?"
+    db.executemany(statement, [(project, name, key) for key in ids])

@@ -54,3 +54,14 @@ def put(db: sqlite3.Connection, project: Project, fingerprint: str) -> None:
 
 def set_stats(db: sqlite3.Connection, name: str, stats: dict[str, Any]) -> None:
     db.execute("UPDATE projects SET stats = ? WHERE name = ?", (to_json(stats), name))
+
+
+def remove(db: sqlite3.Connection, name: str) -> None:
+    """Forget all that is kept for a project whose rows are gone, but for its tombstones, holds and lines of history."""
+    for table in ("undo_keys", "undo_rows"):
+        db.execute(f"DELETE FROM {table} WHERE event IN (SELECT id FROM events WHERE project = ?)", [name])
+    db.execute("UPDATE events SET standing = 'final', rules = NULL WHERE project = ? AND standing = 'undoable'", [name])
+    for table in ("joined_rows", "notices", "respelt_keys", "photo_files"):
+        db.execute(f"DELETE FROM {table} WHERE project = ?", [name])
+    db.execute("DELETE FROM meta WHERE name = ?", [f"harvest {name}"])
+    db.execute("DELETE FROM projects WHERE name = ?", [name])

@@ -27,6 +27,8 @@ CREATE TABLE layouts (id INTEGER PRIMARY KEY, columns TEXT NOT NULL);
 #: All but a row's id. The history keeps the same columns.
 COLUMNS = "project, key, kept, fate, digest, file, row, unit, sheet, findings, fault, layout, cells"
 _IN_KEYS = "key IN (SELECT value FROM json_each(:keys))"
+#: Stands in the packed findings of a row that waits. Inside a value, JSON would escape its quotes.
+_QUESTION = '"question":"['
 
 
 class StoredRow(NamedTuple):
@@ -42,6 +44,11 @@ class StoredRow(NamedTuple):
     def findings(self) -> list[Finding]:
         return unpack_findings(self.packed_findings, self.record.place)
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the row, or one of its fields, waits for a curator's answer."""
+        return _QUESTION in self.packed_findings
+
 
 @lru_cache(maxsize=256)
 def layout_id(layout: str) -> int:
@@ -50,7 +57,8 @@ def layout_id(layout: str) -> int:
 
 def digest_of(record: Record) -> bytes:
     """Covers all that decides a row's status, given the project's files."""
-    parts = record.layout.encode(), record.cells, (record.fault + record.clash).encode()
+    bar = record.bar.message if record.bar else ""
+    parts = record.layout.encode(), record.cells, (record.fault + record.clash + bar).encode()
     return hashlib.sha256(b"\0".join(parts)).digest()[:16]
 
 
@@ -96,6 +104,15 @@ class Sources:
 
     def with_findings(self) -> Iterator[StoredRow]:
         return self._select("AND NOT kept AND findings != '' ORDER BY file, row")
+
+    def waiting(self) -> Iterator[StoredRow]:
+        return self._select("AND NOT kept AND instr(findings, :mark) ORDER BY file, sheet, row", mark=_QUESTION)
+
+    def maybe_barred(self) -> Iterator[StoredRow]:
+        """Yield the rows whose keys have a likeness, and those that may wait because they had one."""
+        earlier = "SELECT earlier FROM respelt_keys WHERE project = :project AND same IS NULL"
+        waits = "fate = 'withheld' AND instr(findings, :mark)"
+        return self._select(f"AND NOT kept AND (key IN ({earlier}) OR {waits})", mark=_QUESTION + '\\"key')
 
     def matching(self, text: str, fate: str, offset: int, limit: int) -> list[StoredRow]:
         """Latest rows that hold this text in their key or any cell. An empty text or status matches all."""

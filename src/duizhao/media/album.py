@@ -22,6 +22,7 @@ from duizhao.media.originals import MAX_BYTES, READ_ERRORS, Original, find
 from duizhao.media.recordings import Prepared, can_convert, prepare
 from duizhao.media.refusals import DamagedError, RefusedError
 from duizhao.model import Progress
+from duizhao.pipeline.privacy.signs import is_closed_name
 from duizhao.values.photos import Match, Problem
 
 #: Photos whose JPEGs wait in memory at once.
@@ -134,7 +135,8 @@ class Album:
             return Match(name, problem="large" if original.is_photo else "endless", files=files)
         if problem := self._problems.get(digest, _unreadable(original)):
             return Match(name, problem=problem, files=files)
-        return Match(name, digest, recording=self._recordings.get(digest))
+        folders = tuple(filter(is_closed_name, original.folders))
+        return Match(name, digest, folders=folders, recording=self._recordings.get(digest))
 
     def _in_threads(self, work: Callable[[Original], T], originals: list[Original]) -> Iterator[tuple[Original, T]]:
         """Threads will do, as hashing and Pillow let go of the interpreter, and decoders are processes."""

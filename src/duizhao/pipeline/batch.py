@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
@@ -15,6 +15,7 @@ from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.crosswalk import Crosswalk, Mapped, predicates
 from duizhao.pipeline.lift import Predicates, lift
 from duizhao.pipeline.lookups import add_lookups
+from duizhao.pipeline.privacy.questions import Sign
 from duizhao.pipeline.shacl.results import findings_of
 from duizhao.pipeline.shacl.validate import Validator
 from duizhao.project import Project
@@ -35,6 +36,8 @@ class Outcome:
     #: The fields that `private_if` hides in this row.
     hidden: list[Field]
     mapped: Mapped | None = None
+    #: The values that a first load makes precedents of.
+    tentative: Sequence[Sign] = ()
 
     @property
     def dc(self) -> DublinCore:
@@ -106,7 +109,7 @@ def _admit(project: Project, record: Record) -> Outcome:
     elif problem:
         fate = "rejected"
         findings.append(problem)
-    return Outcome(record, cells, fate, findings, screening.hidden)
+    return Outcome(record, cells, fate, findings, screening.hidden, tentative=screening.tentative)
 
 
 def _problem(project: Project, record: Record, cells: Cells) -> Finding | None:

@@ -25,7 +25,7 @@ class Cells:
         if project.has_selectors:
             layout, typed = project.select(layout, typed)
 
-        self.binding = project.headers.bind(layout)
+        self.layout, self.binding = layout, project.headers.bind(layout)
         #: The cells as they were read, one for each of the binding's columns, and whether any has a note.
         self.typed, self.noted = typed, _NOTE_MARK in record.cells
         self.values, self.stripped = clean_all(typed)

@@ -10,6 +10,7 @@ from pathlib import Path
 from duizhao.errors import DuizhaoError, at, nearest
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS, to_json, unpack_layout
+from duizhao.project.approvals import ANSWERS, PRECEDENTS, Approvals
 from duizhao.project.definition import Definition, Field
 from duizhao.project.files import SHARED_RULES, File, gather
 from duizhao.project.headers import Headers
@@ -31,7 +32,9 @@ class Project:
         folder = f"mappings/{name}"
 
         self.vocabulary = Vocabulary(base, *self._under("ontology", ".ttl"))
-        (settings,) = self._under(folder, ".toml")
+        settings = self.own_file("project.toml")
+        assert settings
+        self.approvals = Approvals(self.own_file(ANSWERS), self.own_file(PRECEDENTS))
         table = Table.parse(settings.text, settings.path)
         self.definition = Definition(name, table, base, self.vocabulary)
         self.prefixes = PREFIXES | {"core": self.definition.core, self.definition.prefix: self.definition.namespace}
@@ -48,7 +51,22 @@ class Project:
         self._public = {term for field in self.fields if not field.private for term in self._terms[field]}
         for rule in self.rules + self.links:
             self._check(rule)
-        self.fingerprint = hashlib.sha256(to_json([base, [(f.name, f.text) for f in files]]).encode()).hexdigest()
+        texts = [(file.name, file.text) for file in files if file is not self.own_file(PRECEDENTS)]
+        self.fingerprint = hashlib.sha256(to_json([base, texts]).encode()).hexdigest()
+
+    def own_file(self, name: str) -> File | None:
+        """Return the file of this name in the project's folder, if there is one."""
+        return next((file for file in self.files if file.name == f"mappings/{self.name}/{name}"), None)
+
+    def with_file(self, name: str, text: str | None) -> Project:
+        """Return the project as it is with this text in a file of its folder. None leaves the file out."""
+        path, present = f"mappings/{self.name}/{name}", self.own_file(name)
+        if text == (present.text if present else None):
+            return self
+        others = [file for file in self.files if file is not present]
+        return compiled(
+            self.name, self.base, tuple(sorted(others if text is None else [*others, File(path, path, text)]))
+        )
 
     def _under(self, folder: str, suffix: str) -> list[File]:
         found = [file for file in self.files if file.name.rpartition("/")[0] == folder and file.name.endswith(suffix)]
@@ -56,9 +74,10 @@ class Project:
 
     def _prepare_columns(self, declared: Table) -> None:
         headings = self.definition.headings
-        self.headers = Headers(self.fields, headings)
+        renamed = self.approvals.renamed
+        self.headers = Headers(self.fields, headings, renamed=renamed)
         #: The same for each second table, by its name.
-        self.table_headers = {name: Headers(self.fields, headings, name) for name in self.definition.tables}
+        self.table_headers = {name: Headers(self.fields, headings, name, renamed) for name in self.definition.tables}
         for headers in (self.headers, *self.table_headers.values()):
             for first, second, *_ in headers.clashes():
                 declared.fail(second.name, Message("project.same-column", first=first.name, second=second.name))

@@ -1,4 +1,4 @@
-"""The tests that `[[withhold]]` and `private_if` put to a field. pipeline/privacy.py applies them."""
+"""The tests that `[[withhold]]` and `private_if` put to a field. pipeline/privacy/ applies them."""
 
 from __future__ import annotations
 
@@ -25,17 +25,20 @@ class Condition:
     warn: bool = False
     #: Whether an empty cell counts as one of the words.
     empty: bool = False
+    #: Whether a value that fails it, and is not known to mean "closed", is put to the curator as a question.
+    ask: bool = False
 
     @classmethod
     def read(cls, table: Table) -> Condition:
-        table.allow(["field", "reason", "reason_zh", "warn", "empty", *_TESTS])
+        table.allow(["field", "reason", "reason_zh", "warn", "empty", "ask", *_TESTS])
         given = [test for test in _TESTS if test in table.data]
         if len(given) != 1 or not table.texts(given[0]):
             table.fail("", Message("privacy.one-test"))
 
         reason = bilingual(table.get("reason", ""), table.get("reason_zh", "")) or Message("privacy.default-reason")
         words = frozenset(map(loose, table.texts(given[0])))
-        return cls(table.text("field"), given[0], words, reason, table.get("warn", False), table.get("empty", False))
+        flags = (table.get(name, False) for name in ("warn", "empty", "ask"))
+        return cls(table.text("field"), given[0], words, reason, *flags)
 
     def holds(self, cells: Sequence[str], split: Splitter | None = None) -> bool:
         """Whether any of a field's filled cells, or any part of one, says to hide. No cell is an empty cell."""

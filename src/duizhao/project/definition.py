@@ -9,7 +9,7 @@ from typing import Any
 from duizhao.errors import nearest
 from duizhao.messages import Message
 from duizhao.project.conditions import Condition
-from duizhao.project.fields import Field, Group, JoinedTable, read_field, read_language
+from duizhao.project.fields import Field, Group, JoinedTable, guard_tables, read_field, read_language
 from duizhao.project.tomlfile import Table
 from duizhao.project.vocabulary import Vocabulary
 from duizhao.rdf.iris import PREFIXES, namespace
@@ -150,8 +150,8 @@ class Definition:
             table.fail("group", Message("project.no-group", name=field.group))
         if field.table and field.table not in self.tables:
             table.fail("table", Message("project.no-table", name=field.table))
-        if field.private_if:
-            self._check_tested(table.table("private_if"), field.private_if)
+        for guard_table, guard in zip(guard_tables(table), field.guards, strict=True):
+            self._check_tested(guard_table, guard)
 
         for option in ("unless_filled", "end", "circa", "language_field", "authority"):
             if table.data.get(option) and not field.private:

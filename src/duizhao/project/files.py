@@ -88,7 +88,7 @@ def gather(site: Path | None, name: str, unsaved: Sequence[File] = ()) -> tuple[
 def _own_files(site: Path | None, name: str, folder: Path, only_links: bool) -> dict[str, Path]:
     """Those in the project's folder. A site's own copy stands alone, so that rules can be dropped."""
     paths: dict[str, Path] = {}
-    for pattern in ["links/*.rq"] if only_links else ["project.toml", "*.rq", "links/*.rq"]:
+    for pattern in ["links/*.rq", "approved.toml", *([] if only_links else ["project.toml", "*.rq"])]:
         paths |= find(site, f"mappings/{name}/{pattern}")
     if only_links or (site and folder.is_relative_to(site)):
         return {relative: path for relative, path in paths.items() if path.is_relative_to(folder)}

@@ -9,14 +9,15 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from duizhao.model import Column, unpack_layout
 from duizhao.project.fields import Field
+from duizhao.values.lexicon import word_lists
 from duizhao.values.personal import kind_of_header
-from duizhao.values.text import HAN, loose
+from duizhao.values.text import HAN, has_word, loose, spaced
 
 #: Starts the heading of the cells that a join adds to a row.
 JOINED = "→ "
@@ -81,8 +82,16 @@ class _Match(NamedTuple):
 
 
 class Headers:
-    def __init__(self, fields: Iterable[Field], headings: Iterable[str] = (), table: str = "") -> None:
-        """Binds the records' own file, or a second `table`. `headings` are upper levels that mean nothing."""
+    """Binds the columns of the records' own file, or of a second `table`, to fields."""
+
+    def __init__(
+        self,
+        fields: Iterable[Field],
+        headings: Iterable[str] = (),
+        table: str = "",
+        renamed: Mapping[str, str] | None = None,
+    ) -> None:
+        """`headings` are upper levels that mean nothing. `renamed` gives the column that a new header stands for."""
         self.fields = list(fields)
         self._headings = {normal(heading) for heading in headings}
         self._joined = {joined_column(field): field for field in self.fields if field.table != table}
@@ -97,6 +106,10 @@ class Headers:
                 short = re.split(f"(?<=[{HAN}])-", name)[-1]
                 for part in (*halves(name), short):
                     self._part[normal(part)].add(field)
+
+        for header, column in (renamed or {}).items():
+            if same := self._whole.get(normal(column)):
+                self._whole.setdefault(normal(header), same)
 
         public = [field for field in own if not (field.private or field.private_if)]
         self._private_headings = _first_levels(own) - _first_levels(public)
@@ -157,6 +170,8 @@ class Headers:
         overlooked = path[:start]
         if any(_spellings(level) & self._private_headings for level in overlooked):
             return True
+        if _cautions(path) > _cautions((field.column,)):
+            return True
         own_kind = kind_of_header([field.column])
         if kind_of_header(overlooked) not in (None, own_kind):
             return True
@@ -187,6 +202,12 @@ class Headers:
         bound = {position for found in taken.values() for position in found}
         unknown = [column for position, column in enumerate(columns) if position not in bound and column.path]
         return Binding(columns, positions, [column for column in unknown if not is_ours(column)], doubtful)
+
+
+def _cautions(path: Path) -> set[str]:
+    """Return the words in a header that deny or limit something, as 勿 does in `Notes 勿上網`."""
+    lists, name = word_lists("access")["headers"], spaced(" ".join(path))
+    return {word for word in (*lists["negations"], *lists["cautions"]) if word != "no" and has_word(name, [word])}
 
 
 def _spellings(level: str) -> set[str]:

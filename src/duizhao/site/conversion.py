@@ -21,9 +21,11 @@ from duizhao.pipeline.intake.records import Intake
 from duizhao.pipeline.workers import Runner, Workers
 from duizhao.project import Project
 from duizhao.readers import ReadOptions
+from duizhao.site.memory import remembering
 from duizhao.site.settings import Settings
 
 PathLike = str | os.PathLike[str]
+_Converted = tuple[object, list[Status], list[Finding]]
 
 
 def paths(files: PathLike | Iterable[PathLike]) -> list[Path]:
@@ -36,6 +38,11 @@ class ConvertResult:
     withheld: int = 0
     rejected: int = 0
     findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def waiting(self) -> int:
+        """How many records wait for a curator's answer, wholly or in some field."""
+        return len({finding.key for finding in self.findings if finding.question})
 
 
 def convert(
@@ -59,18 +66,14 @@ def convert(
     assert many
     folder, progress = Path(site) if site else None, progress or Progress()
     settings = Settings.of(folder)
-    rules = Project.find(project, folder, settings.base_url)
-    stream = many(rules.base, rules.prefixes)
-    depth: Depth = "dc" if not stream.needs_graph else "links" if links else "fields"
-    task = partial(_convert, rules, stream, depth, settings.repeat_elements)
-    runner, result = Runner(workers or Workers(), task), ConvertResult()
+    result = ConvertResult()
 
     def note(findings: list[Finding]) -> None:
         result.findings += findings
         for finding in findings:
             progress.found(finding)
 
-    def pieces() -> Iterator[object]:
+    def pieces(runner: Runner[_Converted], intake: Intake) -> Iterator[object]:
         progress.start(Message("site.converting"), len(intake))
         for batch, (piece, fates, findings) in runner.run(intake.records()):
             result.published += fates.count("published")
@@ -81,11 +84,17 @@ def convert(
             if piece is not None:
                 yield piece
 
-    with storage_errors(Message("site.the-output")), closing(runner), closing(Intake(rules, runner.foresee)) as intake:
-        intake.read(paths(files), options or ReadOptions(), progress)
-        for data in stream.write(pieces(), "", progress.note):
-            out.write(data)
-        note(intake.findings)
+    with remembering(folder, Project.find(project, folder, settings.base_url)) as intake:
+        rules = intake.project
+        stream = many(rules.base, rules.prefixes)
+        depth: Depth = "dc" if not stream.needs_graph else "links" if links else "fields"
+        task = partial(_convert, rules, stream, depth, settings.repeat_elements)
+        with storage_errors(Message("site.the-output")), closing(Runner(workers or Workers(), task)) as runner:
+            intake.foresee = runner.foresee
+            intake.read(paths(files), options or ReadOptions(), progress)
+            for data in stream.write(pieces(runner, intake), "", progress.note):
+                out.write(data)
+            note(intake.findings)
     return result
 
 
@@ -95,9 +104,7 @@ class _Content(NamedTuple):
     rdf: bytes
 
 
-def _convert(
-    project: Project, stream: Stream, depth: Depth, repeated: bool, batch: list[Record]
-) -> tuple[object, list[Status], list[Finding]]:
+def _convert(project: Project, stream: Stream, depth: Depth, repeated: bool, batch: list[Record]) -> _Converted:
     """Return a batch's piece of the output, or None if it has no public record, and its statuses and findings."""
     outcomes = process(project, batch, depth)
     public = [

@@ -134,7 +134,8 @@ def test_an_internal_record_is_rejected_by_a_project_that_would_not_look(site, t
 def test_nested_records_are_never_swallowed_in_silence(site, tmp_path):
     tiny.define(site, "")
     result = tiny.convert(site, put(tmp_path / "in.xml", BOXES), record_path="/list/item")
-    assert ("nested records" in result.causes, result.published) == (True, 2)
+    assert "nested records" in result.causes
+    assert (result.published, result.waiting) == (1, 1)  # the second box says that it is secret
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ sys.settrace(watch)
 main()
 """
 POINTS = [
-    ("Spool.add", 1), ("Update._apply", 1), ("Publisher._retract", 15), ("Publisher.publish", 30),
+    ("Spool.add", 1), ("Evaluation._apply", 1), ("Publisher._retract", 15), ("Publisher.publish", 30),
     ("Publisher.count_names", 1),
     ("copy", 1), ("write", 1), ("_as_updates", 2), ("_chunks", 1), ("_chunks", 2),
     ("set_stats", 1), ("commit_gate", 1), ("commit_gate", 2), ("clear_old", 2),

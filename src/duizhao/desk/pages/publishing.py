@@ -63,9 +63,9 @@ def publish(name: str) -> ResponseReturnValue:
     if result is None:
         desk().notices.append(Notice("bad", Message("desk.look-again")))
         return go(".review", name=name)
-    if (result.needs_yes or result.disclosure) and "sure" not in request.form:
+    if (result.needs_yes or result.discloses) and "sure" not in request.form:
         desk().notices.append(Notice("bad", Message("desk.tick-sure")))
         return go(".review", name=name)
 
-    change(Message("desk.publishing"), lambda progress: release.publish(bench, progress))
+    change(Message("desk.publishing"), lambda job: release.publish(bench, job.site))
     return go("collection.show", name=name)

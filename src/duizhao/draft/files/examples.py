@@ -8,11 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
-from duizhao.draft.sample.profile import ColumnProfile, Profile, SampleRow
-from duizhao.draft.sample.public_rows import public_rows, refers_to
+from duizhao.draft.sample.profile import ColumnProfile, Join, Profile, SampleRow
 from duizhao.draft.sample.reading import ids_in
+from duizhao.draft.sample.verdicts import Verdicts
+from duizhao.model import Location, Record, pack_cells
+from duizhao.pipeline import privacy
+from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
 from duizhao.site.examples import TABLE_PREFIX
+from duizhao.site.project_files import example_row, read_examples
 from duizhao.values.text import loose
 
 _RECORDS = 3
@@ -20,12 +24,12 @@ _RECORDS = 3
 _Example = dict[str, Any]
 
 
-def example_texts(plan: Plan, project: Project, profile: Profile) -> dict[str, str]:
+def example_texts(plan: Plan, verdicts: Verdicts, profile: Profile) -> dict[str, str]:
     """File name → text."""
     planned = profile.planned(plan)
     shown = _shown_columns(plan)
 
-    rows = _best_rows(plan, project, profile)
+    rows = _best_rows(plan, verdicts, profile)
     tables = {"": _as_examples(rows, planned, _of_table(shown, "")) or [_stand_in(plan)]}
     for join in profile.joins:
         joined = [other for other in join.table.sample if any(refers_to(row, join, other) for row in rows)]
@@ -36,20 +40,26 @@ def example_texts(plan: Plan, project: Project, profile: Profile) -> dict[str, s
 
 def pruned_examples(plan: Plan, project: Project, folder: Path) -> dict[str, str]:
     """File name → text, for each drafted example file that holds a record or a cell which is no longer public."""
-    before = {table: _read(folder / _file_name(table)) for table in ("", *plan.settings.get("tables", {}))}
+    before = {table: read_examples(folder / _file_name(table)) for table in ("", *plan.settings.get("tables", {}))}
     tables = dict(before)
     if before[""]:
-        tables[""] = [record for record in before[""] if not _is_withheld(plan, project, record)] or [_stand_in(plan)]
+        tables[""] = [record for record in before[""] if not _is_withheld(project, record)] or [_stand_in(plan)]
 
     tables = _discreet(plan, tables)
     return {_file_name(table): _dumps(records) for table, records in tables.items() if records != before[table]}
 
 
-def _is_withheld(plan: Plan, project: Project, record: _Example) -> bool:
-    own = [column for column in _of_table(plan.columns, "") if column.name in record]
-    cells = {column.term: _texts(record[column.name]) for column in own}
-    tests = [test for test in project.definition.withhold if test.field in cells]
-    return any(test.holds(cells[test.field], project.definition.fields[test.field].split) for test in tests)
+def _is_withheld(project: Project, example: _Example) -> bool:
+    """An example may lack a column that a new test reads, which is no reason to drop it."""
+    layout, values = example_row(example)
+    record = Record("example", Location(), layout, pack_cells(values))
+    screening = privacy.screen(project, record, Cells(project, record))
+    said = {finding.columns[0] for finding in screening.findings if finding.columns}
+    return screening.withheld and not screening.in_doubt and not said.isdisjoint(example)
+
+
+def refers_to(row: SampleRow, join: Join, joined: SampleRow) -> bool:
+    return not ids_in(row.get(join.on, ())).isdisjoint(joined.get(join.id, ()))
 
 
 def _texts(cell: Any) -> list[str]:
@@ -88,18 +98,9 @@ def _private_ids(plan: Plan) -> list[ColumnPlan]:
 
 def _listed_values(plan: Plan, column: ColumnPlan) -> set[str]:
     """The texts that tests on a column name. They stand in project.toml, so they tell nothing more."""
-    guards = filter(None, (other.options.get("private_if") for other in plan.columns))
+    guards = [guard for other in plan.columns for guard in other.guards]
     tests = [*plan.withhold, *map(Withholding.from_table, guards)]
     return {loose(value) for test in tests if test.term == column.term for value in test.values}
-
-
-def _read(path: Path) -> list[dict[str, Any]]:
-    """Nothing, unless the file is a list of records as a draft writes them."""
-    try:
-        records = json.loads(path.read_bytes())
-    except (OSError, ValueError):
-        return []
-    return records if isinstance(records, list) and all(isinstance(record, dict) for record in records) else []
 
 
 def _dumps(records: list[dict[str, Any]]) -> str:
@@ -131,15 +132,15 @@ def _shown_columns(plan: Plan) -> list[ColumnPlan]:
     return shown
 
 
-def _best_rows(plan: Plan, project: Project, profile: Profile) -> list[SampleRow]:
+def _best_rows(plan: Plan, verdicts: Verdicts, profile: Profile) -> list[SampleRow]:
     """The first public rows that have the required elements. One without a title is used only if all are so."""
-    needed = [element for element in project.shapes.required if element not in plan.defaults]
+    needed = [element for element in verdicts.project.shapes.required if element not in plan.defaults]
     sources = {element: set(map(profile.find, plan.columns_for(element))) for element in needed}
 
     def lacks(row: SampleRow) -> list[str]:
         return [element for element, columns in sources.items() if columns and columns.isdisjoint(row)]
 
-    rows = sorted(public_rows(plan, project, profile), key=lambda row: len(lacks(row)))
+    rows = sorted(verdicts.public_rows, key=lambda row: len(lacks(row)))
     titled = [row for row in rows if "title" not in lacks(row)]
     return (titled or rows)[:_RECORDS]
 
@@ -150,7 +151,7 @@ def _stand_in(plan: Plan) -> _Example:
     record |= {plan.column(term).name: "example" for term in plan.key}
     for rule in plan.withhold:
         if (name := plan.column(rule.term).name) in record:
-            record[name] = "withheld" if rule.test == "unless" else rule.values[0]
+            record[name] = "不公開" if rule.test == "unless" else rule.values[0]
     return record
 
 

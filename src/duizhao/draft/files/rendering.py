@@ -30,7 +30,6 @@ _COMMENTS = {
     "tables": "Other tables, joined to each record by id.",
     "groups": "Fields that repeat together.",
     "withhold": "Records that are kept from public view.",
-    "approved": "What the sample held when this was drafted. A load asks about anything else that may restrict access.",
     "fields": "Every field is published unless it says private = true.",
 }
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import shutil
 import tempfile
-from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from duizhao.draft.files.examples import example_texts, pruned_examples
@@ -14,12 +12,14 @@ from duizhao.draft.files.rendering import compile_plan, render
 from duizhao.draft.files.vocabulary import without_terms
 from duizhao.draft.plan import Plan
 from duizhao.draft.sample.profile import Profile
+from duizhao.draft.sample.verdicts import verdicts_of
 from duizhao.errors import DuizhaoError, at, storage_errors
 from duizhao.messages import Message
 from duizhao.project import Project
 from duizhao.project.files import check_name
 from duizhao.project.tomlfile import read_text
 from duizhao.site import examples
+from duizhao.site.project_files import new_backup_folder
 from duizhao.site.write.writer import locked
 
 
@@ -68,7 +68,7 @@ def _examples(site: Path, plan: Plan, project: Project, profile: Profile | None)
     relative = f"mappings/{plan.name}/examples"
     texts = dict(plan.examples)
     if profile and not plan.standard:
-        texts = example_texts(plan, project, profile)
+        texts = example_texts(plan, verdicts_of(site, project, profile), profile)
     elif not plan.standard:
         texts = pruned_examples(plan, project, site / relative)
 
@@ -111,10 +111,7 @@ def _holds(path: Path, text: str) -> bool:
 
 def _back_up(site: Path, name: str) -> Path:
     """Copy the project's folder and vocabulary to backups/NAME-TIME/, laid out as in the site."""
-    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
-    candidates = (site / "backups" / (stem if number == 1 else f"{stem}-{number}") for number in count(1))
-    backup = next(path for path in candidates if not path.exists())
-
+    backup = new_backup_folder(site, name)
     (backup / "ontology").mkdir(parents=True)
     if (folder := site / "mappings" / name).is_dir():
         shutil.copytree(folder, backup / "mappings" / name)

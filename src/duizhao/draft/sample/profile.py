@@ -9,12 +9,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from pathlib import Path
 
 from duizhao.draft.fields import as_list
 from duizhao.draft.plan import ColumnPlan, Plan
 from duizhao.draft.words import words
 from duizhao.model import Column, Finding, Record, Row, unpack_layout
 from duizhao.project.headers import is_ours, normal
+from duizhao.readers import ReadOptions
 from duizhao.values.notes import note_of
 from duizhao.values.personal import kind_of_header
 from duizhao.values.text import clean, has_word, spaced
@@ -189,7 +191,7 @@ class Join:
     about: str = ""
 
 
-@dataclass
+@dataclass(eq=False)
 class Profile:
     """All that was learnt from the sample files."""
 
@@ -202,6 +204,9 @@ class Profile:
     detected: dict[str, str] = field(default_factory=dict)
     standard: str = ""
     warnings: list[Finding] = field(default_factory=list)
+    #: The files, if they can be read again as a load would read them, and the options that they were read with.
+    paths: list[Path] = field(default_factory=list)
+    options: ReadOptions = field(default_factory=ReadOptions)
 
     @property
     def rows(self) -> int:

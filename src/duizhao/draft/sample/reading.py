@@ -29,7 +29,8 @@ _ID_LISTS = Splitter(ID_MARKS, arrays=True)
 
 def profile_files(paths: Iterable[Path], options: ReadOptions) -> Profile:
     """Raises DuizhaoError if a file cannot be read, or if there are no records."""
-    with open_sources(list(paths), options) as sources:
+    paths = list(paths)
+    with open_sources(paths, options) as sources:
         tables = _read_tables(sources)
         if inherited := _inherited(sources[0]):
             for source in sources:
@@ -49,6 +50,8 @@ def profile_files(paths: Iterable[Path], options: ReadOptions) -> Profile:
             records.absorb(other)
 
     profile.given = {name: list(v) if isinstance(v, tuple) else v for name, v in vars(options).items() if v}
+    profile.options = options
+    profile.paths = paths if all(path.is_file() or path.is_dir() for path in paths) else []
     profile.detected = _agreed(sources)
     profile.warnings = [warning for source in sources for warning in source.warnings]
     return profile

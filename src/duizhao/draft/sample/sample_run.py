@@ -7,19 +7,18 @@ from functools import cached_property
 from itertools import chain
 
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding
-from duizhao.draft.sample.profile import Profile, SampleRow
-from duizhao.draft.sample.public_rows import public_rows
+from duizhao.draft.sample.profile import Profile
+from duizhao.draft.sample.verdicts import Verdicts
 from duizhao.pipeline.batch import Outcome, process
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake.records import Intake
-from duizhao.project import Project
 
 
 class Trial:
     """The profile answers for plain columns and drafted rules. For the rest, the first rows are run."""
 
-    def __init__(self, plan: Plan, project: Project, profile: Profile) -> None:
-        self._plan, self._project, self._profile = plan, project, profile
+    def __init__(self, plan: Plan, verdicts: Verdicts, profile: Profile) -> None:
+        self._plan, self._project, self._profile, self.verdicts = plan, verdicts.project, profile, verdicts
 
     @cached_property
     def _outcomes(self) -> list[Outcome]:
@@ -33,10 +32,6 @@ class Trial:
         """As the pipeline selects them, before anything is concealed."""
         return [Cells(self._project, outcome.record) for outcome in self._outcomes]
 
-    @cached_property
-    def _public_rows(self) -> list[SampleRow]:
-        return public_rows(self._plan, self._project, self._profile)
-
     def values(self, column: ColumnPlan) -> list[str]:
         """A column's different values, in the order they came."""
         if not self._plan.standard:
@@ -49,21 +44,12 @@ class Trial:
     def sample(self, column: ColumnPlan) -> str:
         """One of a column's values: from a record that will be public, if the sample's first rows have one."""
         found = None if self._plan.standard else self._profile.find(column)
-        shown = (value for row in self._public_rows if found and found in row for value in row[found])
+        shown = (value for row in self.verdicts.public_rows if found and found in row for value in row[found])
         return next(chain(shown, self.values(column)), "")
 
     def withheld_by(self, rule: Withholding) -> int:
         """How many of the rows a test withholds."""
-        definition = self._project.definition
-        test, field = definition.withhold[self._plan.withhold.index(rule)], definition.fields[rule.term]
-        if self._plan.standard:
-            return sum(test.holds(cells.of(field), field.split) for cells in self._cells)
-
-        found = self._profile.find(self._plan.column(rule.term))
-        if not found:
-            return self._profile.rows
-        marked = sum(count for value, count in found.values.items() if test.holds([value], field.split))
-        return marked + (self._profile.rows - len(found.rows)) * test.holds([])
+        return self.verdicts.by_test[self._plan.withhold.index(rule)]
 
     def lacking(self, element: str) -> int:
         """How many of the rows would have no value for an element. In a long sample, withheld ones count too."""

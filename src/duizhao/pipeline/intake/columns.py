@@ -36,6 +36,9 @@ class ColumnCheck:
         self._project = project
         self._unknown: dict[str, _Unknown] = {}
         self._ever_present: set[Field] = set()
+        self._resembled: set[Field] = set()
+        #: The names of the columns that feed no field and resemble none.
+        self.unknown_names: list[str] = []
         #: The first source of trees that is not evaluated yet, and the fields found since.
         self._open: Source | None = None
         self._present: set[Field] = set()
@@ -68,6 +71,11 @@ class ColumnCheck:
                     self._require_of_table(table, place, binding)
             yield row
 
+    def absent_fields(self) -> list[Field]:
+        """Return the records' own fields that no column has fed or resembled."""
+        own = (field for field in self._project.fields if not (field.source or field.table))
+        return [field for field in own if field not in self._ever_present and field not in self._resembled]
+
     def take_warnings(self) -> list[Finding]:
         """One for each column that feeds no field, however many files have it."""
         warnings = []
@@ -81,8 +89,11 @@ class ColumnCheck:
 
     def _note_unknown(self, place: Location, headers: Headers, binding: Binding) -> None:
         self._ever_present.update(binding.positions)
+        self._resembled.update(binding.doubtful)
         for column in binding.unknown:
             if (name := column.name) not in self._unknown:
+                if headers is self._project.headers and not headers.candidates(column):
+                    self.unknown_names.append(name)
                 self._unknown[name] = _Unknown(column, place, headers, binding)
 
     def _why_unbound(self, name: str, unknown: _Unknown) -> Message | None:

@@ -166,7 +166,7 @@ class Tables:
         """Whether a test on one of its fields may hide a record, or a field of another table."""
         definition = self._project.definition
         conditions = list(definition.withhold)
-        conditions += [f.private_if for f in definition.fields.values() if f.private_if and f.table != table.name]
+        conditions += [guard for f in definition.fields.values() if f.table != table.name for guard in f.guards]
         return any(definition.fields[condition.field].table == table.name for condition in conditions)
 
     def _cells_of_row(self, table: JoinedTable, fields: list[Field], row: Record) -> list[tuple[Column, str]]:

@@ -22,13 +22,18 @@ from duizhao.pipeline.intake import multi_row, workbook_roundtrip
 from duizhao.pipeline.intake.columns import ColumnCheck
 from duizhao.pipeline.intake.duplicate_keys import settle
 from duizhao.pipeline.intake.joins import Tables
+from duizhao.pipeline.privacy import signs
+from duizhao.pipeline.privacy.bars import Bars, Memory
 from duizhao.project import Project
+from duizhao.project.fields import Field
 from duizhao.readers import ReadOptions, Roles, Source, open_sources, read
 from duizhao.readers.trees.selectors import is_selector
-from duizhao.values.notes import origin_of
+from duizhao.values.notes import noted, origin_of
 
 #: What a run of rows has in common: its file, the unit of its row numbers, its sheet and its layout.
 _Origin = tuple[str, str, str, str]
+#: XML and JSON may have a layout for each record.
+_MOST_LAYOUTS = 2000
 
 
 class Spool:
@@ -55,7 +60,7 @@ class Spool:
     def add(self, records: Iterable[Record]) -> None:
         entries = [
             (number, key, row, self._origin_id(file, unit, sheet, layout), cells, fault and pack(fault))
-            for number, (key, (file, row, unit, sheet), layout, cells, fault, _) in enumerate(
+            for number, (key, (file, row, unit, sheet), layout, cells, fault, *_) in enumerate(
                 records, self.last_number + 1
             )
         ]
@@ -73,6 +78,9 @@ class Spool:
     def __len__(self) -> int:
         (count,) = self._db.execute("SELECT count(*) FROM rows").fetchone()
         return int(count)
+
+    def keys(self) -> list[str]:
+        return [key for (key,) in self._by_key("SELECT DISTINCT key FROM rows WHERE key != ''")]
 
     def repeated_keys(self) -> list[str]:
         return [key for (key,) in self._by_key("SELECT key FROM rows WHERE key != '' GROUP BY key HAVING count(*) > 1")]
@@ -115,12 +123,17 @@ def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:
 
 
 class Intake:
-    def __init__(self, project: Project, foresee: Callable[[Iterable[Record]], None] = lambda records: None) -> None:
-        """`foresee` is shown the rows as they are read, each as its record will be unless its key repeats."""
-        self.project, self._foresee = project, foresee
+    """The rows of one load, conversion or trial, from their reading until they are evaluated."""
+
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        #: This is shown the rows as they are read, each as its record will be unless its key repeats.
+        self.foresee: Callable[[Iterable[Record]], None] = lambda records: None
         #: Key → the spelling, with invisible characters, under which a site has already published it.
         self.spellings: dict[str, str] = {}
         self.tables = Tables(project)
+        #: What earlier loads have left, where the rows are read for a site.
+        self.memory = Memory()
 
         #: The files and sheets that were read, and whether any of them was not a second table.
         self.sources: list[Source] = []
@@ -131,6 +144,9 @@ class Intake:
         self.findings: list[Finding] = []
         #: How many such rows each key has. It is known once `records` has begun.
         self.repeated: Counter[str] = Counter()
+
+        #: The first layouts of the rows, after the project's selectors have acted.
+        self.layouts: set[str] = set()
 
         self._spool, self._columns = Spool(), ColumnCheck(project)
         #: A harvested record's identifier → the keys of the records that were nested in it.
@@ -150,6 +166,25 @@ class Intake:
 
     def __len__(self) -> int:
         return len(self._spool)
+
+    def keys(self) -> list[str]:
+        return self._spool.keys()
+
+    def absent_fields(self) -> list[Field]:
+        """Return the fields for which none of the files of records has a column."""
+        is_whole = self.has_records_file and not any(source.found.standard for source in self.sources)
+        return self._columns.absent_fields() if is_whole else []
+
+    def unknown_columns(self) -> list[str]:
+        return self._columns.unknown_names
+
+    def bars(self) -> Bars:
+        return Bars(self.project, self.memory, self.rows_of)
+
+    def rows_of(self, key: str) -> list[Record]:
+        """Return a key's rows as they were read, with the cells that they refer to."""
+        rows = self._spool.of_key(key).values()
+        return list(map(self.tables.join, rows) if self.tables else rows)
 
     def check_replace(self) -> None:
         """Raise unless the files can stand for all of the project's records."""
@@ -210,14 +245,15 @@ class Intake:
         earlier = self._spool.last_number
         if source.header:
             rows = workbook_roundtrip.restored(rows)
+        rows = _with_closed_places(source, rows)
         records = self._keyed(source, multi_row.with_dittos(self.project, rows))
         for batch in batched(multi_row.with_continuations(self.project, records), 1000):
             self._spool.add(batch)
             if source.harvested:  # a later response has the newer version
                 self._spool.remove(self._with_parts(record.key for record in batch), earlier)
                 self._note_parts(batch)
-            if not self.tables:
-                self._foresee(batch)
+            if not (self.tables or self.project.definition.parent):
+                self.foresee(batch)
             progress.advance(len(batch))
 
         for row in source.deletions:
@@ -238,6 +274,7 @@ class Intake:
             if selected_layout is not seen:
                 seen, binding = selected_layout, project.headers.bind(selected_layout)
                 self._columns.note(source, place, binding)
+                self._note_layout(selected_layout)
 
             key, _ = key_in(project.definition, binding, selected)
             yield Record(self.spellings.get(key, key), place, layout, pack_cells(values), fault)
@@ -245,6 +282,10 @@ class Intake:
         if seen is None and source.header:
             place, layout = source.header
             self._columns.note(source, place, project.headers.bind(layout))
+
+    def _note_layout(self, layout: str) -> None:
+        if len(self.layouts) < _MOST_LAYOUTS:
+            self.layouts.add(layout)
 
     def _delete(self, row: Row, earlier: int) -> None:
         """A record that comes again further down the same file stays. Rows up to `earlier` are from other files."""
@@ -269,6 +310,8 @@ class Intake:
 
     def _record(self, row: Row) -> Record:
         key, _ = key_of(self.project, row.layout, row.values)
+        if not self.project.has_selectors:
+            self._note_layout(row.layout)
         return Record(self.spellings.get(key, key), row.place, row.layout, pack_cells(row.values), row.fault)
 
     def _is_given(self, key: str) -> bool:
@@ -284,7 +327,22 @@ class Intake:
             self.findings += settlement.repeats
             self.repeated.update(finding.key for finding in settlement.repeats)
 
-        joins = bool(self.tables)
+        joins, bars = bool(self.tables), self.bars()
         for number, stored in self._spool.numbered():
             if record := changed.get(number, stored):
-                yield self.tables.join(record) if joins else record
+                yield bars.put_on(self.tables.join(record) if joins else record)
+
+
+def _with_closed_places(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
+    """Note on each row the sheet, the file and the folders around it whose names may restrict access.
+
+    Of the folders above the path that was given, only the nearest counts, since the others are the computer's own.
+    """
+    given = PurePath(source.given)
+    names = [given.parent.name, given.name, *source.name.removeprefix(source.given).split("/")]
+    closed = [] if source.harvested else [name for name in names if signs.is_closed_name(name.partition(".")[0])]
+    for row in rows:
+        places = [*closed, row.place.sheet] if row.place.sheet and signs.is_closed_name(row.place.sheet) else closed
+        for place in places if row.values else ():
+            row = row._replace(values=[noted(row.values[0], "place", place), *row.values[1:]])
+        yield row

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from duizhao.errors import DuizhaoError, nearest
 from duizhao.formats.dacatalog import Catalog
 from duizhao.ledger import state
+from duizhao.ledger.sources import Sources
 from duizhao.messages import Message, verbatim
 from duizhao.pipeline.intake.records import batched
 from duizhao.pipeline.shacl.validate import Validator
@@ -24,6 +25,7 @@ from duizhao.project.shapes import Shapes
 from duizhao.project.tomlfile import read_text
 from duizhao.rdf import ntriples
 from duizhao.rdf.iris import record_iri
+from duizhao.site import questions
 from duizhao.site.catalogue import Catalogue
 from duizhao.site.hosting.backups import last_backup
 from duizhao.site.settings import Settings
@@ -75,6 +77,15 @@ def of_site(site: Path, catalogue: Catalogue) -> Iterator[Obstacle]:
         yield obstacle("no-backup")
     elif state.last_commit(catalogue.db).stamp > backed_up and time.time() - backed_up > _BACKUP_DAYS * 86400:
         yield obstacle("old-backup", days=int(time.time() - backed_up) // 86400)
+
+
+def of_project(catalogue: Catalogue, project: Project) -> Iterator[Obstacle]:
+    """Yield what a project's curator has still to decide."""
+    rows = Sources(catalogue.db, project.name).waiting()
+    if asked := questions.gather(finding for row in rows for finding in row.findings):
+        keys = list(dict.fromkeys(key for question in asked for key in question.keys))
+        found = obstacle("open-questions", project.name, count=len(asked))
+        yield found._replace(records=len(keys), keys=tuple(keys[:_KEYS_SHOWN]))
 
 
 def requirements(site: Path, aggregator: str, base: str) -> Shapes:

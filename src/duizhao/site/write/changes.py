@@ -1,20 +1,19 @@
-"""What a load did or would do, and the count that is kept of it as records are published and withdrawn."""
+"""What an operation did or would do to a project's records. review.py fills it in."""
 
 from __future__ import annotations
 
+import shlex
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from duizhao.ledger import items
-from duizhao.ledger.items import Item
+from duizhao.ledger.history import Withdrawal
 from duizhao.messages import Message, joined
-from duizhao.model import ELEMENTS, DublinCore, Finding, Progress
+from duizhao.model import ELEMENTS, DublinCore, Finding
 from duizhao.project import Project
 from duizhao.rdf.ntriples import split, text_of
-from duizhao.site.write.entries import Publication
-from duizhao.site.write.publisher import Effect
-from duizhao.site.write.writer import Writer
+from duizhao.site import questions
+from duizhao.site.questions import Question
 
 COUNTS = ("added", "changed", "unchanged", "deleted", "withheld", "rejected")
 
@@ -43,7 +42,7 @@ class Change(NamedTuple):
 
 @dataclass
 class Disclosure:
-    """What was hidden, and is public after an edit or an undo."""
+    """What was hidden, and is public after the change."""
 
     #: The keys of records, in order.
     records: dict[str, None] = field(default_factory=dict)
@@ -56,12 +55,22 @@ class Disclosure:
     def add_record(self, key: str) -> None:
         self.records[key] = None
 
-    def describe(self, project: str, undoing: bool = False) -> list[Message]:
+    def describe(self) -> list[Message]:
         parts = [Message("site.hidden-field", column=column, count=count) for column, count in self.fields.items()]
         if self.records:
             parts.insert(0, Message("site.hidden-records", count=len(self.records), keys=some_of(list(self.records))))
-        code = "site.undo-discloses" if undoing else "site.edit-discloses"
-        return [Message(code, project=project, what=part) for part in parts]
+        return parts
+
+
+class Renaming(NamedTuple):
+    """A column that has gone from a file, beside the new columns that it may have become."""
+
+    column: str
+    candidates: list[str]
+
+    def objection(self, project: str) -> Message:
+        command = shlex.join(["duizhao", "review", project, "--rename", f"{self.column}={self.candidates[0]}"])
+        return Message("review.column-gone", column=self.column, new=self.candidates[:5], command=command)
 
 
 def some_of(keys: list[str]) -> list[str]:
@@ -87,12 +96,62 @@ class LoadResult:
     disclosure: Disclosure = field(default_factory=Disclosure)
     #: Whether it goes ahead only with `yes`. A dry run shows this in place of refusing.
     needs_yes: bool = False
+    project: str = ""
+    #: The records that are no longer public, by the reason for it.
+    withdrawals: list[Withdrawal] = field(default_factory=list)
+    #: The keys of the records that had been withheld, withdrawn or deleted, and are public now.
+    returned: list[str] = field(default_factory=list)
+    #: A column that the files no longer have → how many public records lose their value in it.
+    lost: Counter[str] = field(default_factory=Counter)
+    renamings: list[Renaming] = field(default_factory=list)
+    #: Whether it takes a load back, whether the project's files have changed, and whether stored rows' keys have.
+    undoing: bool = False
+    is_edit: bool = False
+    keys_changed: bool = False
+
+    @property
+    def questions(self) -> list[Question]:
+        """What must be answered before the waiting records and fields among these rows can be public."""
+        return questions.gather(self.findings)
+
+    @property
+    def waiting(self) -> int:
+        """How many records wait, wholly or in some field. Those that wait wholly count as `withheld` too."""
+        return len({finding.key for finding in self.findings if finding.question})
+
+    @property
+    def discloses(self) -> bool:
+        """Whether anything that was kept from the public becomes public."""
+        return bool(self.disclosure or self.returned)
+
+    def review(self) -> list[Message]:
+        """Return what a curator should know of the change besides its counts, a sentence at a time."""
+        project, lines = self.project, []
+        returning = [key for key in self.returned if self.undoing or key not in self.disclosure.records]
+        if returning:
+            code = "site.undo-returns" if self.undoing else "review.returning"
+            lines.append(Message(code, project=project, count=len(returning), keys=some_of(returning)))
+        if self.undoing and self.changed:
+            lines.append(Message("site.undo-reverts", project=project, count=self.changed))
+        if self.undoing and self.withdrawn:
+            lines.append(Message("site.undo-withdraws", project=project, count=self.withdrawn))
+
+        code = "site.undo-discloses" if self.undoing else "site.edit-discloses" if self.is_edit else "review.discloses"
+        lines += [Message(code, project=project, what=part) for part in self.disclosure.describe()]
+        return lines + [Message("review.values-lost", column=name, count=count) for name, count in self.lost.items()]
 
     def counts(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in COUNTS}
 
     def as_dict(self) -> dict[str, Any]:
         result: dict[str, Any] = {**self.counts(), "findings": [finding.as_dict() for finding in self.findings]}
+        if asked := self.questions:
+            result |= {"waiting": self.waiting, "questions": [question.as_dict() for question in asked]}
+        if self.discloses:
+            result["disclosed"] = {"records": list(self.disclosure.records), "fields": dict(self.disclosure.fields)}
+            result["returned"] = self.returned
+        if self.lost:
+            result["lost"] = dict(self.lost)
         if self.changes:
             result["changes"] = [
                 {"key": key, "kind": kind, "differences": [d._asdict() for d in differences]}
@@ -134,56 +193,3 @@ def _prefixed(project: Project, iri: str) -> str | None:
         if iri.startswith(namespace):
             return f"{prefix}:{iri.removeprefix(namespace)}"
     return None
-
-
-class Tally:
-    def __init__(self, writer: Writer, project: Project, progress: Progress, preview: bool) -> None:
-        self._db, self._publisher = writer.db, writer.publisher
-        self._spellings, self._repeated = writer.spellings, writer.settings.repeat_elements
-        self._project, self._progress, self._preview = project, progress, preview
-        self.result = LoadResult()
-        self._published_before = items.count_live(self._db, project.name)
-        #: Withdrawals that no row asked for: those of --replace, and those that an edit caused.
-        self._guarded = 0
-
-    def publish(self, key: str, publication: Publication) -> Effect:
-        before = self._current(key)
-        publication = self._spellings.applied(self._project, self._repeated, key, publication)
-        effect = self._publisher.publish(self._project.name, key, publication)
-        if effect != "unchanged":
-            self._note_change(key, effect, before)
-        return effect
-
-    def withdraw(self, key: str, kind: str, guarded: bool) -> bool:
-        """Returns whether the record was public."""
-        before = self._current(key)
-        was_public = self._publisher.withdraw(self._project.name, key)
-        if was_public:
-            self.result.withdrawn += 1
-            self._guarded += guarded
-            self._note_change(key, kind, before)
-        return was_public
-
-    def count(self, what: str, rows: int = 1) -> None:
-        setattr(self.result, what, getattr(self.result, what) + rows)
-
-    def found(self, findings: list[Finding]) -> None:
-        self.result.findings += findings
-        for finding in findings:
-            self._progress.found(finding)
-
-    def too_many(self) -> Message | None:
-        """The guard's objection, if more than half of the project would go."""
-        if self._guarded <= self._published_before / 2:
-            return None
-        return Message("site.too-many", lost=self._guarded, total=self._published_before, project=self._project.name)
-
-    def _current(self, key: str) -> Item | None:
-        return items.current(self._db, self._project.name, key) if self._preview else None
-
-    def _note_change(self, key: str, kind: str, before: Item | None) -> None:
-        if after := self._current(key):
-            differences = compare_dc(before.dc if before else {}, after.dc)
-            if before and kind == "changed":
-                differences += compare_graphs(self._project, before.document, after.document, not differences)
-            self.result.changes.append(Change(key, kind, differences))

@@ -13,11 +13,12 @@ from duizhao.ledger.search.entry import IndexEntry, entry
 from duizhao.messages import Message
 from duizhao.model import DublinCore, Finding, Record, Status, to_json
 from duizhao.pipeline.batch import Outcome, process
+from duizhao.pipeline.privacy.questions import Sign
 from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.rdf import names
 from duizhao.rdf.names import Name
-from duizhao.values.personal import described, first_personal
+from duizhao.values.personal import described, first_personal, is_innocent
 from duizhao.values.text import shorten
 
 
@@ -32,7 +33,7 @@ def suspicions(project: Project, outcomes: list[Outcome]) -> list[Finding]:
             for position in outcome.cells.binding.positions.get(field, ()):
                 holders.setdefault(outcome.cells.values[position], outcome)
 
-        if found := first_personal(holders):
+        if (found := first_personal(holders)) and not is_innocent(found[0], field.column):
             kind, value = found
             findings.append(_warning(field, kind, value, next(o for text, o in holders.items() if value in text)))
     return findings
@@ -69,14 +70,16 @@ class Entry(NamedTuple):
     publication: Publication | None
 
 
-class Judged(NamedTuple):
+class Evaluated(NamedTuple):
     """A batch: an entry for each record, and warnings about fields that look personal."""
 
     entries: list[Entry]
     suspicions: list[Finding]
+    #: The values that have passed because their column is loaded for the first time.
+    tentative: set[Sign]
 
 
-def prepare(project: Project, repeated: bool, indexed: bool, batch: list[Record]) -> Judged:
+def prepare(project: Project, repeated: bool, indexed: bool, batch: list[Record]) -> Evaluated:
     """Evaluate a batch. `repeated` is the site's repeat_elements, which is part of what harvesters see.
 
     `indexed` says whether to make entries for the search index.
@@ -89,7 +92,8 @@ def prepare(project: Project, repeated: bool, indexed: bool, batch: list[Record]
             publication = publication_of(project, repeated, dc, rules, rdf, indexed)
         hidden = frozenset(field.name for field in outcome.hidden)
         entries.append(Entry(outcome.fate, outcome.findings, hidden, publication))
-    return Judged(entries, suspicions(project, outcomes))
+    passed = {sign._replace(fields=()) for outcome in outcomes for sign in outcome.tentative}
+    return Evaluated(entries, suspicions(project, outcomes), passed)
 
 
 def publication_of(

@@ -6,18 +6,18 @@ import sqlite3
 
 from duizhao.ledger import joins
 from duizhao.ledger.sources import Sources
-from duizhao.model import Record, Row
-from duizhao.pipeline.intake.records import Intake, batched
+from duizhao.model import Record
+from duizhao.pipeline.intake.records import Intake
 
 #: A table's name → some of its ids.
 Ids = dict[str, set[str]]
 
 
-def recall(db: sqlite3.Connection, intake: Intake) -> None:
-    """Give an intake the tables as earlier loads left them."""
-    for name in intake.project.definition.tables:
-        for record in joins.rows(db, intake.project.name, name):
-            intake.tables.stored[name].setdefault(record.key, []).append(record)
+def remove(db: sqlite3.Connection, project: str, ids: Ids) -> Ids:
+    """Erase rows of second tables, and return which ids have changed by that."""
+    for name, some in ids.items():
+        joins.erase(db, project, name, some)
+    return dict(ids)
 
 
 def store(db: sqlite3.Connection, event: int, intake: Intake, replace: bool) -> Ids:
@@ -37,17 +37,14 @@ def store(db: sqlite3.Connection, event: int, intake: Intake, replace: bool) -> 
     return changed
 
 
-def add_users(sources: Sources, intake: Intake, changed: Ids) -> None:
-    """Put the stored rows that refer to these ids in the intake, which will join them anew."""
+def users(sources: Sources, intake: Intake, changed: Ids) -> list[str]:
+    """Return the keys of the stored rows that refer to these ids, and so must be joined anew."""
     tables = intake.project.definition.tables
     keys: dict[str, None] = {}
     for row in sources.latest() if changed else []:
         if any(ids.intersection(intake.tables.ids_in(row.record, tables[name])) for name, ids in changed.items()):
             keys[row.record.key] = None
-
-    for some in batched(filter(None, keys), 1000):
-        records = [row.record for row in sources.of_keys(some) if not row.kept]
-        intake.add((Row(r.place, r.layout, r.values, r.fault) for r in records), unless_present=True)
+    return list(filter(None, keys))
 
 
 def _content(rows: list[Record]) -> list[tuple[str, bytes, str]]:

@@ -1,7 +1,8 @@
 """What an edit of a project's files does to stored records: what it hides or discloses, and which may stay published.
 
-It stands, so that a slip in a rule deletes nothing, unless it shows what the project no longer lets be public.
-What that is, pipeline/privacy.py says; this only looks for it in the published document.
+A record that an edit makes invalid keeps its publication, so that a slip in a rule deletes nothing, unless it shows
+what the project no longer lets be public. pipeline/privacy/ says what that is, and this only looks for it in
+the published document.
 """
 
 from __future__ import annotations
@@ -20,8 +21,6 @@ from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.rdf import ntriples
 from duizhao.rdf.iris import record_iri
-from duizhao.site.write.changes import Disclosure
-from duizhao.site.write.publisher import Effect
 
 
 class Edit:
@@ -30,9 +29,8 @@ class Edit:
     def __init__(self, old: Project | None, new: Project) -> None:
         self.old, self.new = old or new, new
         self.is_edit = self.old.fingerprint != new.fingerprint
-        #: Whether project.toml differs. No other file has a say in what is hidden.
+        #: Whether project.toml or approved.toml differs. No other file has a say in what is hidden.
         self.touches_privacy = _settings_of(self.old) != _settings_of(new)
-        self.disclosure = Disclosure()
 
     def withholds(self, record: Record) -> bool:
         """Whether a row that is now withheld owes that to the edit, and not to what it says."""
@@ -41,26 +39,29 @@ class Edit:
         before = privacy.screen(self.old, record, Cells(self.old, record))
         return not before.withheld or before.in_doubt
 
-    def note_publication(self, record: Record, effect: Effect, stored: bool) -> None:
-        """Count what a publication shows that the old files would have hidden. `stored` rows were loaded under them."""
-        if not self.touches_privacy or effect == "unchanged":
-            return
+    def discloses(self, record: Record, stored: bool) -> tuple[bool, set[str]]:
+        """Say whether the old files would have withheld a published row, and which of its columns they would hide.
+
+        A `stored` row was loaded under the old files.
+        """
+        if not self.touches_privacy:
+            return False, set()
 
         old_cells = Cells(self.old, record)
         before = privacy.screen(self.old, record, old_cells)
         # A new file may simply not suit the old settings, as when a column is renamed in both.
-        if effect == "added" and (before.withheld or before.fault) and (stored or not before.in_doubt):
-            self.disclosure.add_record(record.key)
+        was_withheld = bool(before.withheld or before.fault) and (stored or not before.in_doubt)
 
         was_hidden = set(privacy.hidden_positions(self.old, old_cells, before))
         was_read = {position for positions in old_cells.binding.positions.values() for position in positions}
-        cells = Cells(self.new, record)
+        cells, columns = Cells(self.new, record), set()
         privacy.conceal(self.new, cells, privacy.screen(self.new, record, cells))
         for field in self.new.fields:
             filled = set(cells.filled(field))
             newly_read = filled - was_read and (stored or field.name not in self.old.definition.fields)
             if filled & was_hidden or newly_read:
-                self.disclosure.fields[cells.column(field)] += 1
+                columns.add(cells.column(field))
+        return was_withheld, columns
 
 
 def check_stored_rows(edit: Edit, rows: Iterable[StoredRow]) -> None:

@@ -1,233 +1,252 @@
-"""Giving one project's records their statuses in the ledger.
+"""Changing one project's records. A load, an undo, a rebuild, a hold and a deletion all take the same steps.
 
-For each row, a load writes the row itself (ledger/sources.py) and the rows that it replaces (ledger/history.py).
-Then the record is published or withdrawn (publisher.py). Nothing is seen until the writer commits.
+`update` is the only way in, and `_Update.carry_out` lists the steps in their order. Nothing is seen until the
+writer commits.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from pathlib import Path
 
-from duizhao.ledger import harvests, history, items, notices
+from duizhao.ledger import harvests, history, holds, notices, projects
+from duizhao.ledger import joins as joined_rows
 from duizhao.ledger.sources import Sources, StoredRow, digest_of
 from duizhao.messages import Message
-from duizhao.model import Finding, Progress, Record, Row
-from duizhao.pipeline import privacy
+from duizhao.model import Record, Row
 from duizhao.pipeline.intake.records import Intake, batched
-from duizhao.pipeline.workers import Workers, run
 from duizhao.project import Project
-from duizhao.site.write import rule_changes
-from duizhao.site.write.changes import LoadResult, Tally
-from duizhao.site.write.entries import Entry, Judged, prepare
-from duizhao.site.write.photos import Photos
+from duizhao.site import memory
+from duizhao.site.write import joins, photos
+from duizhao.site.write.changes import LoadResult
+from duizhao.site.write.evaluation import Evaluation
+from duizhao.site.write.review import Review
 from duizhao.site.write.rule_changes import Edit, check_stored_rows
+from duizhao.site.write.run import Run
 from duizhao.site.write.writer import Writer
 
 
-class Update:
-    """One project's part in a transaction. With `preview`, its result lists every value that changes."""
+@dataclass(frozen=True)
+class Task:
+    """What is to be done to a project's records."""
 
-    def __init__(
-        self, writer: Writer, project: Project, workers: Workers, preview: bool, progress: Progress | None = None
-    ) -> None:
-        self.writer, self.project, self.workers = writer, project, workers
-        self.db, self.progress = writer.db, progress or writer.progress
+    #: What the history calls it. With None, it gets no line there. Only a load can be undone.
+    action: history.Action | None
+    #: The rows that files have brought, and the names of those files.
+    intake: Intake | None = None
+    files: Sequence[str] = ()
+    #: Also delete the records that the files lack.
+    replace: bool = False
+    #: Folders and zips of the media that the rows name.
+    media: Sequence[Path] = ()
+    #: Evaluate every stored row anew, and keep the project's files as the ones that its records are made with.
+    every_row: bool = False
+    #: The keys whose stored rows are to be evaluated anew.
+    keys: Sequence[str] = ()
+    #: The keys whose rows are to be forgotten, and the ids that each second table is to lose.
+    deletions: Sequence[str] = ()
+    table_deletions: joins.Ids = field(default_factory=dict)
+    #: The load that is to be taken back.
+    undo: history.Event | None = None
+
+
+def update(run: Run, writer: Writer, project: Project, task: Task) -> LoadResult:
+    """Write a task into the writer's open transaction, and return what it changes."""
+    return _Update(run, writer, project, task).carry_out()
+
+
+class _Update:
+    def __init__(self, run: Run, writer: Writer, project: Project, task: Task) -> None:
+        self.run, self.writer, self.db, self.project, self.task = run, writer, writer.db, project, task
         self.sources = Sources(self.db, project.name)
-        self.tally = Tally(writer, project, self.progress, preview)
         self.edit = Edit(writer.stored_project(project.name), project)
-        #: The event under which replaced rows are saved, so that it can be undone. With 0, none are.
-        self.event = 0
-        #: Whether some stored rows have other keys under the project's files as they are now.
-        self.keys_changed = False
-        #: Whether --replace has taken rows out of a second table, for want of which records may be withheld.
-        self.lost_joined_rows = False
-        self._is_stale = writer.is_stale(project)
-        #: Source rows up to this id are from earlier loads.
-        self._earlier = self.sources.last_id()
-        #: The keys whose rows come from a file and differ from the stored ones. Only kept during an edit.
-        self._fresh: set[str] = set()
-        #: Key → the fields that its rejected rows hide, which its last good version must lose too.
-        self._hidden: dict[str, set[str]] = defaultdict(set)
-        #: The keys whose last good version is not the one that is published now.
-        self._restored: set[str] = set()
-        writer.prepare_for(project)
+        self.review = Review(run, writer, self.edit, undoing=bool(task.undo))
+        self.event = writer.begin_event(task.action, project.name, list(task.files), run.user) if task.action else 0
+        #: The event under which replaced rows are saved, or 0 if it cannot be undone.
+        self.undoable = self.event if task.action == "load" else 0
 
-    @property
-    def result(self) -> LoadResult:
-        return self.tally.result
+    def carry_out(self) -> LoadResult:
+        task, review = self.task, self.review
+        earlier_files = projects.find(self.db, self.project.name)
+        self.writer.prepare_for(self.project)
 
-    def forget_files(self, files: list[str]) -> None:
+        # 1. Take away the rows that go.
+        taken_back = self._take_back(task.undo) if task.undo else []
+        changed_ids = joins.remove(self.db, self.project.name, task.table_deletions)
+        with ExitStack() as stack:
+            intake = task.intake
+            if intake is None:
+                intake = stack.enter_context(closing(memory.new_intake(self.db, self.project)))
+            unmended = self._remove_deleted(intake)
+
+            # 2. Put the stored rows that are concerned behind those from files.
+            restored = self._restore(task.undo, intake) if task.undo else set()
+            changed_ids |= joins.store(self.db, self.event, intake, task.replace)
+            self._gather(intake, changed_ids)
+            review.before_evaluating(intake)
+
+            # 3. Give each row its status, and publish or withdraw its record.
+            lost_rows = any(ids - intake.tables.given.get(table, {}).keys() for table, ids in changed_ids.items())
+            evaluation = Evaluation(self.run, self.writer, intake, review, self.undoable, task.every_row, lost_rows)
+            site, workers = None if self.run.dry_run else self.writer.site, self.run.workers.jobs
+            with photos.arriving(self.db, self.project, task.media, workers, self.run.progress, site) as media:
+                evaluation.evaluate(media, restored)
+
+        # 4. Tidy what is left without a row.
+        self._forget_files(sorted(unmended - self.sources.files_with_keys()) if unmended else [])
+        for key in self._without_good_rows(taken_back):
+            evaluation.drop_last_good(key, Message("review.gone-undone"))
+
+        # 5. Say what this does in public, ask if need be, and write the history.
+        result = review.conclude()
+        if self.event:
+            rules_before = earlier_files.files if earlier_files and self.undoable and self.edit.is_edit else ""
+            history.finish(self.db, self.event, result.counts(), result.withdrawals, rules_before)
+        return result
+
+    def _take_back(self, event: history.Event) -> list[str]:
+        """Remove the rows that a load brought. Returns their keys."""
+        keys = history.saved_keys(self.db, event.id)
+        for some in batched(keys, 1000):
+            for row in self.sources.of_keys(some):
+                self.review.replacing(row)
+                self.sources.remove_row(row.id)
+        notices.clear(self.db, event.project, event.files)
+        joined_rows.take_back(self.db, event.id)
+        holds.take_back_removals(self.db, event.id)
+        return keys
+
+    def _restore(self, event: history.Event, intake: Intake) -> set[str]:
+        """Give back the rows that a load replaced. Returns the keys whose last good versions are among them."""
+        restored = set()
+        for rows in batched(history.saved_rows(self.db, event.id), 1000):
+            intake.add(as_row(row.record) for row in rows if not row.kept)
+            for row in rows:
+                if row.kept:
+                    self.sources.add(row.record, "published", [], kept=True)
+                    restored.add(row.record.key)
+        return restored
+
+    def _without_good_rows(self, keys: list[str]) -> Iterator[str]:
+        for some in batched(keys, 1000):
+            public = {row.record.key for row in self.sources.of_keys(some) if row.fate == "published"}
+            yield from (key for key in some if key not in public)
+
+    def _remove_deleted(self, intake: Intake) -> set[str]:
+        """Remove what the task or its files delete. Returns the files that still have rows with and without keys.
+
+        A mended file often has a new name. Once all the keys of such a file have come in others, its rows with no key
+        are forgotten too, so that they do not wait for ever.
+        """
+        self._forget_files(self.task.files if self.task.intake is not None else [])
+        unmended = {row.record.place.file for row in self.sources.of_keys([""])}
+        unmended &= self.sources.files_with_keys() if unmended else set()
+
+        self._remove(self.task.deletions, Message("review.gone-deleted"))
+        intake.deletions |= self._former_parts(intake)
+        self._remove(filter(self._has_rows, sorted(intake.deletions)), Message("review.gone-at-source"))
+        return unmended
+
+    def _has_rows(self, key: str) -> bool:
+        return bool(self.sources.of_keys([key]))
+
+    def _former_parts(self, intake: Intake) -> set[str]:
+        """Return the records that were nested in a harvested one which is deleted, or has come again without them."""
+        if not (self.project.has_nested_records and any(source.found.harvested for source in intake.sources)):
+            return set()
+        parts = harvests.parts_of(self.db, self.project.name, lambda key: key in intake.deletions or key in intake)
+        return {key for key in parts if key not in intake}
+
+    def _forget_files(self, files: Sequence[str]) -> None:
         """Drop what cannot be matched by key to a file's next version: its notices, and its rows with no key."""
+        if not files:
+            return
         notices.clear(self.db, self.project.name, files)
         members = tuple(f"{file}/" for file in files)
         for row in self.sources.of_keys([""]):
             if f"{row.record.place.file}/".startswith(members):
-                self._save([""])
+                history.save(self.db, self.undoable, self.project.name, [""])
                 self.sources.remove_row(row.id)
 
-    def files_with_keyless_rows(self) -> set[str]:
-        """Those that also have rows with keys. Once all of these have come in other files, the file is superseded."""
-        files = {row.record.place.file for row in self.sources.of_keys([""])}
-        return files & self.sources.files_with_keys() if files else files
+    def _remove(self, keys: Iterable[str], reason: Message, guarded: bool = False, rekeyed: bool = False) -> None:
+        """Forget rows and withdraw their records. `guarded` ones count towards the more-than-half guard."""
+        keys = list(keys)
+        history.save(self.db, self.undoable, self.project.name, keys)
+        if not rekeyed:
+            holds.note_removed(self.db, self.project.name, keys, self.undoable)
+        for key in keys:
+            self.sources.remove(key)
+            self.review.delete(key, reason, guarded)
 
-    def forget_superseded(self, files: set[str]) -> None:
-        """A fixed file often has a new name, and the old one's rows with no key must not wait for ever."""
-        if files:
-            self.forget_files(sorted(files - self.sources.files_with_keys()))
+    def _gather(self, intake: Intake, changed_ids: joins.Ids) -> None:
+        task, name = self.task, self.project.name
+        if intake.has_records_file:
+            memory.note_respellings(self.db, intake)
+        holds.drop_respellings(self.db, name, lambda key: key in intake or self._has_rows(key))
+        intake.memory = memory.SiteMemory(self.db, name)
+        earlier_spellings = {one.earlier for one in holds.respellings(self.db, name) if one.same is None}
 
-    def add_stored_rows(self, intake: Intake) -> None:
-        """Put the stored rows behind those from files, to be evaluated anew. A file's row for the same key wins."""
+        # A second table that comes alone replaces only itself.
+        replace = task.replace and (intake.has_records_file or not intake.sources)
+        if replace:
+            intake.check_replace()
+            notices.clear(self.db, name)
+            self._add_stored(intake, self._unread(intake))
+            if task.every_row:
+                self._add_stored(intake, self._latest(earlier_spellings))
+            absent = [key for key in self._absent_from(intake) if key not in earlier_spellings]
+            self._remove(absent, Message("review.gone-replaced"), guarded=True)
+        elif task.every_row or (task.media and not task.files):
+            self._add_every_row(intake)
+        else:
+            self._add_stored(intake, self._latest([*task.keys, *joins.users(self.sources, intake, changed_ids)]))
+        self._add_stored(intake, self._with_other_bars(intake))
+
+    def _unread(self, intake: Intake) -> list[StoredRow]:
+        """Return the rows of the records that an OAI-PMH response lists without metadata that can be read."""
+        unread = {identifier for source in intake.sources for identifier in source.found.unread if identifier}
+        return [row for row in self.sources.latest() if harvests.came_in(row.record) in unread] if unread else []
+
+    def _add_every_row(self, intake: Intake) -> None:
         if self.edit.touches_privacy:
             untouched = (row for row in self.sources.every() if row.record.key not in intake)
             if intake.tables:
                 untouched = (row._replace(record=intake.tables.join(row.record)) for row in untouched)
             check_stored_rows(self.edit, untouched)
-        for rows in batched(self.sources.latest(), 2000):
-            intake.add((as_row(row.record) for row in rows), unless_present=True)
+        self._add_stored(intake, self.sources.latest())
 
-    def add_unread_rows(self, intake: Intake) -> None:
-        """Keep the stored rows of records that an OAI-PMH response lists without metadata that can be read."""
-        unread = {identifier for source in intake.sources for identifier in source.found.unread if identifier}
-        if unread:
-            records = [row.record for row in self.sources.latest() if harvests.came_in(row.record) in unread]
-            intake.add(map(as_row, records), unless_present=True)
+        absent = self._absent_from(intake)
+        self.review.result.keys_changed = any(absent)
+        self._remove(absent, Message("review.gone-rekeyed"), guarded=True, rekeyed=True)
 
-    def restore_last_good(self, records: Iterable[Record]) -> None:
-        """Store last good versions again. `judge` will publish them."""
-        for record in records:
-            self.sources.add(record, "published", [], kept=True)
-            self._restored.add(record.key)
-        self._earlier = self.sources.last_id()
+    def _absent_from(self, intake: Intake) -> list[str]:
+        """Return the stored keys that the intake lacks. Its rows with no key stand in for all that are stored."""
+        return [key for key in self.sources.keys() if not key or key not in intake]  # noqa: SIM118
 
-    def remove_others(self, intake: Intake, replace: bool) -> None:
-        """Remove the keys that the intake lacks. Its rows with no key stand in for all that are stored."""
-        gone = [key for key in self.sources.keys() if not key or key not in intake]  # noqa: SIM118
-        self.keys_changed = not replace and any(gone)
-        self.remove(gone, guarded=True)
+    def _with_other_bars(self, intake: Intake) -> list[StoredRow]:
+        """Return the stored rows that have gained or lost a bar, though they themselves have not changed."""
+        bars = intake.bars()
+        rows = self.sources.latest() if self.project.definition.parent else self.sources.maybe_barred()
+        changed = set()
+        for row in rows:
+            if row.record.key and row.record.key not in intake:
+                record = bars.put_on(row.record)
+                if (record.bar or row.fate == "withheld") and digest_of(record) != row.digest:
+                    changed.add(record.key)
+        return list(self._latest(changed))
 
-    def remove(self, keys: Iterable[str], guarded: bool = False) -> None:
-        """Forget rows and withdraw their records. `guarded` ones count towards the more-than-half guard."""
-        keys = list(keys)
-        self._save(keys)
-        for key in keys:
-            self.sources.remove(key)
-            self.result.deleted += self.tally.withdraw(key, "deleted", guarded)
+    def _latest(self, keys: Iterable[str]) -> Iterator[StoredRow]:
+        for some in batched(sorted(set(keys) - {""}), 1000):
+            yield from (row for row in self.sources.of_keys(some) if not row.kept)
 
-    def evaluate(self, intake: Intake, rules_changed: bool, photos: Photos | None = None) -> None:
-        """Give each record its status, and store it. An unchanged row keeps its status unless the rules changed."""
-        suspicions: dict[tuple[str, ...], Finding] = {}
-        photos = photos or Photos(self.db, self.project)
-        records = photos.attach(intake.records())
-        self.progress.start(Message("site.mapping", project=self.project.name), len(intake))
-        self.writer.expect(len(intake))
-        for batch, judged in self._judged(self._to_judge(records, rules_changed)):
-            for record, entry in zip(batch, judged.entries, strict=True):
-                self._apply(record, entry)
-            for finding in judged.suspicions:
-                suspicions.setdefault(finding.columns, finding)
-            self.progress.advance(len(batch))
-
-        every_one = rules_changed or bool(intake.tables)  # a second table may have changed under any of them
-        self._judge_last_good(
-            self.sources.kept_keys() if every_one else sorted({*self._hidden, *self._restored}), intake
-        )
-        if rules_changed:
-            self.writer.adopt(self.project)
-
-        for key, repeats in intake.repeated.items():  # a row that repeats another shares its status
-            fate = self.sources.of_keys([key])[0].fate
-            self.tally.count("unchanged" if fate == "published" else fate, repeats)
-        self.tally.found([*intake.findings, *photos.findings, *(suspicions[columns] for columns in sorted(suspicions))])
-        notices.add(self.db, self.project.name, intake.findings)
-
-    def _judged(self, records: Iterator[Record]) -> Iterator[tuple[list[Record], Judged]]:
-        repeated, indexed = self.writer.settings.repeat_elements, not self.writer.publisher.index.stale
-        return run(self.workers, partial(prepare, self.project, repeated, indexed), records)
-
-    def _save(self, keys: list[str]) -> None:
-        if self.event and keys:
-            history.save(self.db, self.event, self.project.name, keys)
-
-    def _to_judge(self, records: Iterator[Record], rules_changed: bool) -> Iterator[Record]:
-        """The records that need evaluating, once the rows that they will replace are saved."""
-        for batch in batched(records, 1000):
-            stored = self._stored_twins(batch)
-            twins = [stored.get(digest_of(record)) if stored else None for record in batch]
-            fresh = [record.key for record, twin in zip(batch, twins, strict=True) if twin is None]
-            self._save(fresh)
-            if self.edit.touches_privacy:
-                self._fresh.update(fresh)
-
-            for record, twin in zip(batch, twins, strict=True):
-                if rules_changed or twin is None or record.clash:
-                    yield record
-                else:
-                    self._pass_over(record, twin)
-
-    def _stored_twins(self, batch: list[Record]) -> dict[bytes, StoredRow]:
-        """The rows that earlier loads left for these keys, by digest."""
-        rows = self.sources.of_keys(record.key for record in batch if record.key) if self._earlier else []
-        return {row.digest: row for row in rows if not row.kept and row.id <= self._earlier}
-
-    def _pass_over(self, record: Record, twin: StoredRow) -> None:
-        """The row has its status already. Only its place may have moved."""
-        if twin.record.place != record.place:
-            self.sources.move(twin.id, record.place)
-        self.tally.count("unchanged" if twin.fate == "published" else twin.fate)
-        self.tally.found(twin._replace(record=record).findings)
-        self.progress.advance(1)
-
-    def _apply(self, record: Record, entry: Entry) -> None:
-        if record.key and self._earlier:
-            self.sources.supersede(record.key, self._earlier, keep_last_good=entry.fate == "rejected")
-        self.sources.add(record, entry.fate, entry.findings)
-
-        if entry.publication:
-            effect = self.tally.publish(record.key, entry.publication)
-            self.edit.note_publication(record, effect, stored=record.key not in self._fresh)
-            self.tally.count(effect)
-        elif entry.fate == "withheld":
-            self.tally.withdraw(record.key, "withheld", guarded=self.lost_joined_rows or self.edit.withholds(record))
-            self.tally.count("withheld")
-        else:
-            if entry.hidden and record.key and self._earlier:
-                self._hidden[record.key] |= entry.hidden
-            self.tally.count("rejected")
-        self.tally.found(entry.findings)
-
-    def _judge_last_good(self, keys: list[str], intake: Intake) -> None:
-        """Last good versions obey today's privacy settings, and what their keys' newer rows say to hide."""
-        for batch, judged in self._judged(self._last_good_rows(keys, intake)):
-            for record, entry in zip(batch, judged.entries, strict=True):
-                if entry.publication:
-                    effect = self.tally.publish(record.key, entry.publication)
-                    self.edit.note_publication(record, effect, stored=True)
-                elif entry.fate == "withheld" or not self._may_stand(record):
-                    self.drop_last_good(record.key, guarded=self._is_stale)
-
-    def _may_stand(self, record: Record) -> bool:
-        item = items.current(self.db, self.project.name, record.key)
-        return bool(item and record.key not in self._restored and rule_changes.may_stand(self.project, record, item))
-
-    def _last_good_rows(self, keys: list[str], intake: Intake) -> Iterator[Record]:
-        for some_keys in batched(keys, 1000):
-            for row in self.sources.of_keys(some_keys):
-                if row.kept:
-                    record = privacy.hiding(row.record, self._hidden.get(row.record.key, set()))
-                    if intake.tables:
-                        record = intake.tables.join(record)
-                    self.sources.set_cells(row.id, record)
-                    yield record
-
-    def drop_last_good(self, key: str, guarded: bool = False) -> None:
-        for row in self.sources.of_keys([key]):
-            if row.kept:
-                self.sources.remove_row(row.id)
-        self.result.deleted += self.tally.withdraw(key, "deleted", guarded)
+    def _add_stored(self, intake: Intake, rows: Iterable[StoredRow]) -> None:
+        """A file's row for the same key wins."""
+        for some in batched(rows, 2000):
+            intake.add((as_row(row.record) for row in some), unless_present=True)
 
 
 def as_row(record: Record) -> Row:
-    """A stored record as it was read, so that its key is found again."""
+    """Return a stored record as it was read, so that its key is found again."""
     return Row(record.place, record.layout, record.values, record.fault)

@@ -18,11 +18,13 @@ from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.ledger import connection, history, items, packing, projects, sources, state
 from duizhao.ledger import names as stored_names
 from duizhao.ledger.connection import commit_gate
+from duizhao.ledger.projects import pack_files
 from duizhao.messages import Message
 from duizhao.model import Progress
 from duizhao.project import Project
 from duizhao.rdf.iris import DEFAULT_BASE
 from duizhao.site import name_decisions, settings
+from duizhao.site.memory import with_precedents
 from duizhao.site.settings import Settings
 from duizhao.site.write import graph, names, photos
 from duizhao.site.write.entries import publication_of
@@ -135,20 +137,40 @@ class Writer:
     def stored_project(self, name: str) -> Project | None:
         """A project as it was last loaded, whatever has become of its files."""
         stored = projects.find(self.db, name)
-        return stored.compile(self.settings.base_url) if stored else None
+        if stored is None:
+            return None
+        project = with_precedents(self.db, stored.compile(self.settings.base_url))
+        if pack_files(project) != stored.files:  # its precedents had to be worked out
+            projects.put(self.db, project, stored.fingerprint)
+        return project
+
+    def with_precedents(self, project: Project) -> Project:
+        """Return a project's present files, with the precedents of its earlier loads."""
+        self.stored_project(project.name)
+        return with_precedents(self.db, project)
 
     def is_stale(self, project: Project) -> bool:
         """Whether the project's records were made with other files or settings, or by another release."""
         stored = projects.find(self.db, project.name)
         return stored is None or stored.fingerprint != self._fingerprint(project)
 
+    def is_upgraded(self, project: Project) -> bool:
+        """Say whether the project's records were made by another release."""
+        stored = projects.find(self.db, project.name)
+        return stored is not None and f" {duizhao.__version__} " not in stored.fingerprint
+
     def _fingerprint(self, project: Project) -> str:
         return f"{project.fingerprint} {duizhao.__version__} {self.settings.repeat_elements}"
 
-    def adopt(self, project: Project) -> None:
-        """Record the files that the project's records are now made with."""
+    def adopt(self, project: Project, has_new_rules: bool) -> None:
+        """Record the files that the project's records are now made with, and its precedents."""
         projects.put(self.db, project, self._fingerprint(project))
-        self._restate = True
+        self._restate |= has_new_rules
+
+    def erase_traces(self) -> None:
+        """Have the search index and the embedded graph made anew, since both keep the text of what they drop."""
+        self.publisher.index.stale = self._restate = True
+        self.afresh |= bool(state.value(self.db, "snapshot"))
 
     def prepare_for(self, project: Project) -> None:
         """Call this before publishing any of a project's records."""

@@ -100,7 +100,7 @@ class Provider:
         if "resumptionToken" in arguments and at.prefix not in OAI_FORMATS:
             raise OaiError("badResumptionToken", "The token names an unknown format.")
         form = self._format(at.prefix)
-        if at.set and not self.state.projects:
+        if at.set and not self.view.last_id():  # a removed project still has its tombstones
             raise OaiError("noSetHierarchy", "No project is loaded yet.")
 
         # One more than a page shows whether another follows, so no empty page is ever promised.

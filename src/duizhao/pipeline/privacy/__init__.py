@@ -1,29 +1,31 @@
 """What may be public. This is the only place where withholding and private fields are decided.
 
 New rows, stored rows and last good versions all pass through `screen`, and lifting sees only the cells that
-`conceal` leaves. A test that cannot be decided hides what it guards; undecided.py says when that is.
+`conceal` leaves. A test that cannot be decided hides what it guards; `doubt_of` says when that is. What no
+test covers, but may restrict access, waits for a curator's answer: see questions.py.
 """
 
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Literal
 
 from duizhao.messages import Message
 from duizhao.model import Column, Finding, Record, Severity, pack_cells, to_json
 from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.privacy import questions, signs
+from duizhao.pipeline.privacy.questions import Sign
 from duizhao.project import Project
 from duizhao.project.conditions import Condition
 from duizhao.project.fields import Field
+from duizhao.values import text
 from duizhao.values.notes import error_in, note_of, noted, notes_of
 from duizhao.values.personal import kind_of_value
-from duizhao.values.text import loose, shorten
 
 #: Each is the code of a message in catalogue/privacy.toml.
 Doubt = Literal["no-column", "short-row", "error-cell", "no-joined-row", "has-parts", "ditto", "unanswered"]
-_DITTOS = frozenset(map(loose, ["同上", "仝上", "同前", "同右", "同左", "〃", "″", '"', "ditto", "same as above"]))
 
 
 def doubt_of(project: Project, cells: Cells, tested: Field) -> Doubt | None:
@@ -48,7 +50,7 @@ def is_left_out(cells: Cells, tested: Field) -> bool:
 
 def is_ditto(cells: Cells, tested: Field) -> bool:
     """Whether a tested cell only points to another row, which the field has no `ditto` setting to follow."""
-    return any(len(text) < 14 and loose(text) in _DITTOS for text in cells.of(tested))
+    return any(map(text.is_ditto, cells.of(tested)))
 
 
 def _has_unread_parts(project: Project, cells: Cells, tested: Field) -> bool:
@@ -95,10 +97,14 @@ class Screening:
     #: Set if the row is too short to tell its private cells from the others. It rejects the record.
     fault: Finding | None = None
     findings: list[Finding] = field(default_factory=list)
+    #: The fields on which a test has held.
+    heeded: list[Field] = field(default_factory=list)
+    #: What passes only because no load has yet shown what its column usually holds.
+    tentative: list[Sign] = field(default_factory=list)
 
 
 def screen(project: Project, record: Record, cells: Cells) -> Screening:
-    """Put each of the project's tests to a row."""
+    """Put each of the project's tests to a row, and then look for what nobody has approved."""
     screening = Screening()
     if cells.noted:
         screening.fault = _too_short(project, record, cells)
@@ -110,7 +116,46 @@ def screen(project: Project, record: Record, cells: Cells) -> Screening:
         _test_withholding(project, record, cells, screening)
     for guarded, condition in _guarded(project):
         _test_field(project, record, cells, guarded, condition, screening)
+
+    if record.bar and not (screening.withheld and record.bar.question):
+        screening.withheld, screening.in_doubt = True, False
+        screening.findings.append(replace(record.bar, place=record.place, key=record.key))
+    if record.key and not screening.withheld:
+        _heed_signs(project, record, list(questions.signs_in(project, record, cells, screening.heeded)), screening)
     return screening
+
+
+def _heed_signs(project: Project, record: Record, found: list[Sign], screening: Screening) -> None:
+    """Hide what has been refused, and what has not been answered. Only the latter raises a question."""
+    verdicts = {sign: project.approvals.verdict(sign.digest) for sign in found}
+    refusal = next((sign for sign, verdict in verdicts.items() if verdict is False and not sign.fields), None)
+    for sign, verdict in {refusal: False}.items() if refusal else verdicts.items():
+        if verdict is None and sign.tentative:
+            screening.tentative.append(sign)
+        elif not verdict:
+            screening.withheld |= not sign.fields
+            screening.hidden += [
+                hidden for guarded in sign.fields for hidden in (guarded, *_joined_by(project, guarded))
+            ]
+            if verdict is None:
+                screening.findings.append(sign.as_finding(record))
+
+    if refusal:
+        cause = Message("review.refused-cause")
+        message = Message("review.refused", record=record.key, sign=refusal.cause())
+        screening.findings.append(Finding("info", cause, message, record.place, record.key, value=refusal.text))
+
+
+def _unsettled(project: Project, cells: Cells, condition: Condition, guarded: Field | None = None) -> list[Sign]:
+    """Return the values that fail a test which asks. It is empty if any of them is known to be closed."""
+    tested = project.definition.fields[condition.field]
+    failing = [value for value in cells.tested(tested) or [""] if tested.hides(condition, [value])]
+    if not condition.ask or not all(failing):
+        return []
+    role = questions.role_in(project, tested.column)
+    if role and any(signs.meaning(role, value) == "closed" for value in failing):
+        return []
+    return [questions.value_sign(tested.column, value, (guarded,) if guarded else ()) for value in failing]
 
 
 def conceal(project: Project, cells: Cells, screening: Screening) -> None:
@@ -123,6 +168,11 @@ def hidden_positions(project: Project, cells: Cells, screening: Screening) -> li
     """Where the cells of private fields stand, and those that a test hides in this row."""
     positions = cells.binding.positions
     return [position for hidden in (*_private(project), *screening.hidden) for position in positions.get(hidden, ())]
+
+
+def hidden_names(project: Project, record: Record) -> set[str]:
+    """Return the names of the fields that are hidden in this row, but not in every row."""
+    return {field.name for field in screen(project, record, Cells(project, record)).hidden}
 
 
 def hiding(record: Record, names: set[str]) -> Record:
@@ -155,16 +205,23 @@ def needed_fields(project: Project, present: set[Field]) -> list[Field]:
 
     A `private_if` asks for its column only if there is something to guard, and an empty cell would let it through.
     """
-    conditions = list(project.definition.withhold)
+    conditions = [condition for condition in project.definition.withhold if not _is_optional(project, condition)]
     for guarded, condition in _guarded(project):
         if guarded in present and condition.test != "unless":
             conditions.append(condition)
     return list(dict.fromkeys(project.definition.fields[condition.field] for condition in conditions))
 
 
+def _is_optional(project: Project, condition: Condition) -> bool:
+    """Say whether a test reads a field of a standard format that only some systems write."""
+    return bool(project.definition.standard) and condition.ask and condition.empty
+
+
 def _put(project: Project, cells: Cells, condition: Condition, guarded: Field | None = None) -> Doubt | bool:
     """Whether a test says to hide, or why that is not known."""
     tested = project.definition.fields[condition.field]
+    if tested not in cells.binding.positions and _is_optional(project, condition):
+        return False
     if doubt := doubt_of(project, cells, tested):
         return doubt
     if tested.hides(condition, cells.tested(tested)):
@@ -178,9 +235,13 @@ def _put(project: Project, cells: Cells, condition: Condition, guarded: Field | 
 
 
 def _test_withholding(project: Project, record: Record, cells: Cells, screening: Screening) -> None:
+    unsettled: list[Sign] = []
     for condition in project.definition.withhold:
         answer = _put(project, cells, condition)
         if answer in (False, "short-row"):  # a short row has a fault, and is rejected for it
+            continue
+        if answer is True and record.key and (values := _unsettled(project, cells, condition)):
+            unsettled += values
             continue
 
         tested = project.definition.fields[condition.field]
@@ -188,7 +249,7 @@ def _test_withholding(project: Project, record: Record, cells: Cells, screening:
         subject = record.key or Message("privacy.the-record")
         if answer is True:
             cause = condition.reason
-            message = Message("privacy.withheld", record=subject, value=shorten(value), reason=cause)
+            message = Message("privacy.withheld", record=subject, value=text.shorten(value), reason=cause)
         else:
             cause = Message("privacy.undecided")
             message = Message("privacy.withheld-in-doubt", record=subject, doubt=Message(f"privacy.{answer}"))
@@ -198,6 +259,8 @@ def _test_withholding(project: Project, record: Record, cells: Cells, screening:
         columns = (cells.column(tested),)
         screening.findings.append(Finding(severity, cause, message, record.place, record.key, "", columns, value))
         return
+    if unsettled:
+        _heed_signs(project, record, unsettled, screening)
 
 
 def _test_field(
@@ -205,6 +268,11 @@ def _test_field(
 ) -> None:
     answer = _put(project, cells, condition, guarded)
     if not (answer or record.fault):
+        return
+    screening.heeded.append(project.definition.fields[condition.field])
+    matters = answer is True and not (record.fault or screening.withheld) and cells.filled(guarded)
+    if matters and (values := _unsettled(project, cells, condition, guarded)):
+        _heed_signs(project, record, values, screening)
         return
     screening.hidden += [guarded, *_joined_by(project, guarded)]
 
@@ -248,4 +316,4 @@ def _private(project: Project) -> list[Field]:
 
 @lru_cache(maxsize=64)
 def _guarded(project: Project) -> list[tuple[Field, Condition]]:
-    return [(field, field.private_if) for field in project.fields if field.private_if and not field.private]
+    return [(field, guard) for field in project.fields if not field.private for guard in field.guards]

@@ -1,0 +1,282 @@
+"""Finding what in a row may restrict access, and so needs a curator's answer before it can be public.
+
+The project's own tests come first. This looks at what they leave: values in columns about access, refusals in any
+cell, the marks that a workbook or a folder puts on a row, and headers that have changed.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from duizhao.messages import Message
+from duizhao.model import Column, Finding, Record, to_json
+from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.privacy import signs
+from duizhao.pipeline.privacy.signs import Role
+from duizhao.project import Project
+from duizhao.project.approvals import digest, value_digest
+from duizhao.project.conditions import Condition
+from duizhao.project.fields import Field
+from duizhao.project.headers import is_ours, normal
+from duizhao.values.notes import notes_of
+from duizhao.values.photos import matches_in
+from duizhao.values.text import NOTE_MARK, NULLS, has_word, shorten, spaced
+
+Kind = Literal["value", "refusal", "struck", "hidden", "concealed", "comment", "place", "folder", "header", "key"]
+#: Stands among the precedents of any project that has been loaded.
+LOADED = digest("loaded")
+#: A status with more values than this is no state of work, so its new values raise no question.
+MOST_STATES = 12
+
+
+class Sign(NamedTuple):
+    """One thing in a row that may restrict access."""
+
+    kind: Kind
+    column: str
+    #: What the question is about: the value, the words of the refusal, or the name of the sheet or folder.
+    topic: str
+    #: An answer is kept under this, and holds for just what it covers.
+    digest: str
+    #: The fields that must wait. With none, the whole record does.
+    fields: tuple[Field, ...] = ()
+    text: str = ""
+    #: Whether it is harmless in itself, and only matters once a load has shown what the column usually holds.
+    tentative: bool = False
+
+    def cause(self) -> Message:
+        kind = "blank" if self.kind == "value" and not self.topic else self.kind
+        return Message(f"review.sign-{kind}", column=self.column, topic=shorten(self.topic))
+
+    def as_finding(self, record: Record) -> Finding:
+        """Return the warning that says what waits. The questions of a review are gathered from these."""
+        subject = record.key or Message("privacy.the-record")
+        if self.fields:
+            subject = Message("review.field-of", fields=[field.column for field in self.fields], record=subject)
+        message = Message("review.waits", subject=subject, sign=self.cause())
+        question = to_json([self.kind, self.column, self.topic, self.digest, bool(self.fields)])
+        columns, cause = (self.column,) if self.column else (), Message("review.waiting-cause")
+        return Finding("warning", cause, message, record.place, record.key, "", columns, self.text, question=question)
+
+
+def sign_in(finding: Finding) -> tuple[Sign, bool]:
+    """Return the sign that a waiting row's finding tells of, and whether only some of its fields wait."""
+    kind, column, topic, named, is_partial = json.loads(finding.question)
+    return Sign(kind, column, topic, named, text=finding.value), is_partial
+
+
+def value_sign(column: str, value: str, fields: tuple[Field, ...] = (), tentative: bool = False) -> Sign:
+    return Sign("value", column, value, value_digest(column, value), fields, value, tentative)
+
+
+def seen(column: str) -> str:
+    """Return the precedent which says that a load has had this column."""
+    return digest("seen", normal(column))
+
+
+def has_states(column: str) -> str:
+    """Return the precedent which says that a column's usual values are known, so that any other is new."""
+    return digest("states", normal(column))
+
+
+def has_any_value(column: str) -> str:
+    """Return the precedent which says that a column has too many values for a new one to be remarkable."""
+    return digest("any value", normal(column))
+
+
+class Watched(NamedTuple):
+    """A column whose values may restrict access."""
+
+    position: int
+    name: str
+    #: None for a column that feeds no field and whose header says nothing.
+    role: Role | None
+    field: Field | None
+    #: The fields that its values are about. With none, they are about the record.
+    guarded: tuple[Field, ...] = ()
+    is_tested: bool = False
+    #: Whether only a test of the project's makes it a status. Whoever wrote that test knew its present values.
+    by_test_alone: bool = False
+
+
+class _Layout(NamedTuple):
+    watched: list[Watched]
+    #: For each column: its name in questions, and how refusals are looked for in it, if they are.
+    names: list[str]
+    kinds: list[signs.CellKind | None]
+    #: The positions of columns that would feed a field, but for a caution in their header.
+    cautioned: list[tuple[int, Field]]
+
+
+def signs_in(project: Project, record: Record, cells: Cells, heeded: Sequence[Field]) -> Iterator[Sign]:
+    """Yield what may restrict a row. The `heeded` fields are those on which one of the project's tests has held."""
+    layout = _layout(project, cells.layout)
+    for column in layout.watched:
+        if column.field not in heeded and (sign := _of_value(project, column, cells.values[column.position])):
+            yield sign
+
+    for position, field in layout.cautioned:
+        if cells.values[position]:
+            header = cells.binding.columns[position].name
+            yield Sign("header", header, field.column, digest("header", normal(header)), (field,))
+
+    if signs.may_refuse("\n".join(cells.values)):
+        settled = {position for field in heeded for position in cells.binding.positions.get(field, ())}
+        for position, (name, text) in enumerate(zip(layout.names, cells.values, strict=False)):
+            kind = None if position in settled else layout.kinds[position]
+            if kind and (words := signs.refusal_in(text, kind)):
+                yield Sign("refusal", name, words, digest("refusal", normal(name), text), text=shorten(text, 200))
+    if cells.noted:
+        yield from _marks(project, record, cells, layout)
+
+
+def columns_in(project: Project, layout: str) -> tuple[list[str], list[str]]:
+    """Return the names of a layout's columns, and of those among them that hold a state of work."""
+    found = _layout(project, layout)
+    states = [column.name for column in found.watched if column.role and column.role.kind == "status"]
+    return list(filter(None, found.names)), states
+
+
+def _is_about_access(column: Watched) -> bool:
+    """Whether all of a column's closed values raise a question as values, and so need none as refusals."""
+    role = column.role
+    return bool(role and role.kind in ("flag", "access", "status") and role.certain and not column.by_test_alone)
+
+
+def _of_value(project: Project, column: Watched, value: str) -> Sign | None:
+    role, approvals = column.role, project.approvals
+    is_declared = approvals.governs.get(normal(column.name))
+    if not value or value in NULLS:
+        asks_consent = role and role.kind == "flag" and role.certain and role.yes_allows
+        needs_answer = is_declared or (asks_consent and not column.is_tested)
+        return value_sign(column.name, "", column.guarded) if needs_answer else None
+
+    is_new = column.field is None and LOADED in approvals.precedents and seen(column.name) not in approvals.precedents
+    if role is None:
+        may_govern = is_new and (signs.is_mark(value) or (len(value) <= 20 and signs.sounds_closed(value)))
+        return value_sign(column.name, value) if may_govern else None
+
+    if signs.meaning(role, value) == "open":
+        is_refused = approvals.verdicts and approvals.verdicts.get(value_digest(column.name, value)) is False
+        return value_sign(column.name, value, column.guarded) if is_refused else None
+    is_harmless = role.kind == "status" and (column.by_test_alone or not signs.sounds_closed(value))
+    is_compared = is_new or normal(column.name) in approvals.answered or has_states(column.name) in approvals.precedents
+    return value_sign(column.name, value, column.guarded, tentative=is_harmless and not (is_compared or is_declared))
+
+
+def _marks(project: Project, record: Record, cells: Cells, layout: _Layout) -> Iterator[Sign]:
+    """Yield the signs that readers noted on a row's cells."""
+    fields = {
+        position: field for field in reversed(project.fields) for position in cells.binding.positions.get(field, ())
+    }
+    for position, (name, cell) in enumerate(zip(layout.names, cells.typed, strict=False)):
+        if NOTE_MARK not in cell:
+            continue
+        text, field = cells.values[position], fields.get(position)
+        own = digest("mark", record.key, normal(name), cell)
+        alone = (field,) if field and field not in project.definition.key else ()
+
+        for place in notes_of(cell, "place"):
+            yield Sign("place", "", place, digest("place", place))
+        for comment in notes_of(cell, "comment"):
+            if words := signs.refusal_in(comment, "remark"):
+                yield Sign("comment", name, words, own, text=shorten(comment, 200))
+        looks = notes_of(cell, "look")
+        if "hidden" in looks:
+            yield Sign("hidden", "", "", digest("hidden row", record.key))
+        if field and not field.private:
+            if "struck" in looks:
+                yield Sign("struck", "", "", own, text=shorten(text))
+            if "concealed" in looks:
+                yield Sign("concealed", name, "", own, alone, shorten(text))
+            for folder in (folder for match in matches_in(cell) for folder in match.folders):
+                yield Sign("folder", name, folder, digest("folder", folder), alone, shorten(text))
+
+
+@lru_cache(maxsize=256)
+def _layout(project: Project, layout: str) -> _Layout:
+    binding = project.headers.bind(layout)
+    fields = {at: field for field in project.fields if not field.source for at in binding.positions.get(field, ())}
+    names = [_name(column, fields.get(position)) for position, column in enumerate(binding.columns)]
+    cautioned = [
+        (binding.columns.index(column), field)
+        for field, columns in binding.doubtful.items()
+        for column in columns
+        if len({other.name for other in columns}) == 1
+    ]
+
+    resembling = {position for position, _ in cautioned}
+    columns = (
+        _watched(project, position, name, fields.get(position))
+        for position, name in enumerate(names)
+        if name and position not in resembling
+    )
+    watched = list(filter(None, columns))
+    as_values = {column.position for column in watched if _is_about_access(column)}
+    kinds = [None if at in as_values else _cell_kind(project, name, fields.get(at)) for at, name in enumerate(names)]
+    return _Layout(watched, names, kinds, cautioned)
+
+
+def _cell_kind(project: Project, name: str, field: Field | None) -> signs.CellKind | None:
+    """A standard format's notes on access and use are written for the public, about the things themselves."""
+    if (
+        not name
+        or name.endswith("@audience")
+        or (project.definition.standard and re.search("(?i)restrict|access|rights|^(506|540|310|371)", name))
+    ):
+        return None
+    if field and field in project.sources_of("title"):
+        return "title"
+    return "remark" if has_word(spaced(name), signs.header_words("remarks")) else "other"
+
+
+def _name(column: Column, field: Field | None) -> str:
+    """Return a column's name in questions, which is empty for a column that is duizhao's own."""
+    return "" if is_ours(column) or not column.path else field.column if field else column.name
+
+
+def role_in(project: Project, name: str) -> Role | None:
+    """Return how a column bears on access: as its header says, unless a curator has said otherwise."""
+    role = None if project.definition.standard else signs.role_of(name if "/不" in name else _last_level(name))
+    said = project.approvals.governs.get(normal(name))
+    if said is False:
+        return None
+    if said and role and role.kind in ("flag", "access", "until"):
+        return role._replace(certain=True)
+    return Role("status") if said or (role is None and normal(name) in project.approvals.answered) else role
+
+
+def _last_level(name: str) -> str:
+    """Return a header without the headings above it. A slash within brackets, as in (是/否), parts no levels."""
+    depth, start = 0, 0
+    for position, character in enumerate(name):
+        depth += (character in "(（[") - (character in ")）]")
+        if character == "/" and depth <= 0:
+            start = position + 1
+    return name[start:]
+
+
+def _watched(project: Project, position: int, name: str, field: Field | None) -> Watched | None:
+    role, definition = role_in(project, name), project.definition
+    if project.approvals.governs.get(normal(name)) is False:
+        return None
+    if field is None:
+        is_expected = definition.standard or not definition.warns_of_unknown
+        return Watched(position, name, role, None) if role or not is_expected else None
+
+    withholding = [test for test in definition.withhold if test.field == field.name]
+    guards = {test for other in project.fields for test in other.guards if test.field == field.name}
+    tests: list[Condition] = [*withholding, *guards]
+    if any(test.test == "unless" for test in tests):
+        return None  # whatever passes such a test is approved by it
+    is_vague = role is None or role.kind == "watched" or not role.certain
+    by_test_alone = is_vague and any(test.test == "is" for test in tests) and not definition.standard
+    if by_test_alone:
+        role = Role("status")
+
+    guarded = tuple(other for other in project.fields if not withholding and guards.intersection(other.guards))
+    return Watched(position, name, role, field, guarded, bool(tests), by_test_alone) if role else None
