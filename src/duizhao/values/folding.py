@@ -96,6 +96,19 @@ def _japanese_table() -> dict[int, str]:
     return {code: old for code, old in table.items() if not chr(code).encode("big5", "ignore")}
 
 
+@cache
+def _by_folded_form() -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for character in sorted({chr(code) for table in _han_tables() for code in table}):
+        found.setdefault(fold(character), []).append(character)
+    return found
+
+
+def variants(folded: str) -> list[str]:
+    """Return a folded character and the Han characters that fold to it, such as 台, 檯, 臺 and 颱."""
+    return list(dict.fromkeys([folded, *_by_folded_form().get(folded, ())]))
+
+
 def tokens(text: str) -> list[str]:
     return _TOKEN.findall(fold(text))
 

@@ -63,7 +63,9 @@ def test_every_phrase_has_a_translation():
     assert {*phrases, *HEADINGS.values(), *RELATIONS.values()} - set(translations()) == set()
 
 
+@pytest.mark.slow
 def test_every_link_works_and_nothing_is_loaded_from_outside(demo):
+    """Searches and counts lead to each other without end, so only the first of each kind that says so is followed."""
     queue, seen = ["/"], {"/"}
     while queue:
         path = queue.pop()
@@ -73,8 +75,11 @@ def test_every_link_works_and_nothing_is_loaded_from_outside(demo):
         assert len(root.findall(".//h1")) == (response.mimetype == "text/html"), path
         for element, _, link, _ in root.iterlinks():
             assert link.startswith(tuple("/?#")) or element.tag in ("a", "img"), path
-            if link[0] == "/" and (link := link.partition("#")[0]) not in seen:
-                seen.add(link)
+            link = kind = link.partition("#")[0]
+            if element.get("rel") == "nofollow" or path.startswith("/count"):
+                kind = link.partition("?")[0], link.rpartition("&")[2].partition("=")[0], min(link.count("&"), 2)
+            if link[:1] == "/" and kind not in seen:
+                seen.add(kind)
                 queue.append(link)
     assert len(seen) > 300
 

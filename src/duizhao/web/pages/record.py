@@ -11,8 +11,10 @@ from typing import NamedTuple
 from flask import Response
 from markupsafe import Markup
 
+from duizhao.formats import registry
 from duizhao.ledger.search import query
 from duizhao.ledger.search.fields import name_of, public_fields
+from duizhao.ledger.search.listings import points_in
 from duizhao.model import DublinCore
 from duizhao.pipeline.batch import Outcome
 from duizhao.project import Project
@@ -22,6 +24,7 @@ from duizhao.rdf.names import Name
 from duizhao.site.catalogue import Item
 from duizhao.web.context import catalogue
 from duizhao.web.linked_data.name_documents import other_spellings
+from duizhao.web.pages import maps
 from duizhao.web.pages.record_view import RecordView
 from duizhao.web.pages.results import Card, cards, published_at
 from duizhao.web.rendering import Words, page, standalone
@@ -124,7 +127,7 @@ class Statements:
         labels: dict[str, Name | tuple[str, str]] = {}
         if field.facet:
             public = public_fields(record.project)[name_of(record.project, field)]
-            labels |= {value: (public.name, value) for value in public.values(record.item.key, record.rdf)}
+            labels |= {value: (public.name, value) for value in public.values(record.item.key, record.item.rdf)}
         labels |= self._labels(_headings_for(record.project, field))
         return Line([_pieces(text, labels, anywhere=bool(field.credit)) for text in texts], field)
 
@@ -188,6 +191,7 @@ def record_page(item: Item, link: str) -> Response:
     wholes = list(_wholes(record))
     parts = query.parts(view, record.iri, _PARTS)
     related = query.related(view, item, _RELATED, other_than=[shown.id for shown in (*wholes, *parts.items)])
+    points = points_in(record.project, item.key, item.rdf)
     return page(
         "record.html",
         link=link,
@@ -199,6 +203,8 @@ def record_page(item: Item, link: str) -> Response:
         children=cards(parts.items),
         part_count=parts.total,
         related=cards(related),
+        formats=registry.DOCUMENTS.values(),
+        map=next((maps.of_point(point, point.replace(",", ", ")) for point in points), None),
     )
 
 
@@ -223,12 +229,11 @@ def _ancestors(record: RecordView) -> list[Card]:
 class _Unpublished(NamedTuple):
     key: str
     dc: DublinCore
-    document: str
-    rules_json: str = "{}"
+    rdf: bytes
 
 
 def record_fragment(project: Project, outcome: Outcome, language: str) -> Markup:
     """HTML in the classes of site.css. It has no live links and loads no picture."""
-    record = RecordView(project, _Unpublished(outcome.record.key, outcome.dc, outcome.document().decode()))
+    record = RecordView(project, _Unpublished(outcome.record.key, outcome.dc, outcome.document()))
     template = standalone().get_template("record_preview.html")
     return Markup(template.render(t=Words(language), record=record, statements=Statements(record), live=False))

@@ -19,7 +19,7 @@ from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, record_iri, web_link
 from duizhao.rdf.names import Name
 from duizhao.rdf.ntriples import is_iri, literal, split, text_of
-from duizhao.rdf.pictures import Picture, pictures_of
+from duizhao.rdf.pictures import Picture, page_of, pictures_of
 from duizhao.values.text import natural, shorten
 
 #: What a link to a name means, where no role says more: the end of the property's IRI → a heading.
@@ -47,9 +47,7 @@ class Published(Protocol):
     @property
     def dc(self) -> DublinCore: ...
     @property
-    def document(self) -> str: ...
-    @property
-    def rules_json(self) -> str: ...
+    def rdf(self) -> bytes: ...
 
 
 class Origin(NamedTuple):
@@ -85,7 +83,7 @@ class RecordView:
         self.project, self.item, self.dc = project, item, item.dc
         self.iri = record_iri(project.base, project.name, item.key)
         self.title = " / ".join(self.dc.get("title", [item.key]))
-        self._core, self._document = project.definition.core, item.document
+        self._core, self._document = project.definition.core, item.rdf.decode()
 
         self._graph: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for subject, predicate, value in split(self._document):
@@ -108,14 +106,10 @@ class RecordView:
     def pictures(self) -> list[Picture]:
         return [picture for picture in pictures_of(self.project.base, self._document) if web_link(picture.url)]
 
-    @cached_property
-    def rdf(self) -> bytes:
-        return self._document.encode()
-
     @property
     def page(self) -> str:
         """The record's page at its archive, if it has one."""
-        return next(iter(self._links(f"{self._core}page")), "")
+        return page_of(self.project.base, self._document)
 
     @property
     def licences(self) -> list[str]:
@@ -218,9 +212,10 @@ class RecordView:
                 roles.append(heading)
         return list(dict.fromkeys(roles))
 
-    def origins(self) -> Iterator[Origin]:
+    def origins(self, rules_json: str) -> Iterator[Origin]:
+        """Return where each Dublin Core value came from. `rules_json` is the ledger's note of each one's rule."""
         rules = {rule.name: rule for rule in self.project.rules}
-        made_by = json.loads(self.item.rules_json)
+        made_by = json.loads(rules_json)
         filled = {field for field, _ in self.fields()}
         for element in ELEMENTS:
             for value, name in zip(self.dc.get(element, []), made_by.get(element, []), strict=True):

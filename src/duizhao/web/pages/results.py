@@ -18,9 +18,10 @@ from duizhao.rdf.iris import key_of, page_url
 from duizhao.site.catalogue import Item
 from duizhao.values.search_words import Word, spans
 from duizhao.web.context import catalogue
+from duizhao.web.pages import maps
 from duizhao.web.pages.filters import here_with, wanted_search
 from duizhao.web.pages.record_view import RecordView
-from duizhao.web.rendering import HEADINGS
+from duizhao.web.rendering import HEADINGS, Words, here
 
 _SNIPPET, _SHORT_DATE = 110, 10
 
@@ -158,10 +159,26 @@ class Results:
         return {word.text: Matches(catalogue(), Search(f'"{word.text}"')).total for word in self.words[:6]}
 
     @property
+    def located(self) -> int:
+        """How many of the records have a point."""
+        return self.matches.count_with("located", "yes")
+
+    def map(self, words: Words) -> tuple[maps.Map, int, str]:
+        """Return the map of the records' points, how many lie outside it, and the link to a map that has them all."""
+        view, wanted = catalogue(), self.wanted
+        points = listings_of(view).column(view.db, "point").counts(self.matches.records)
+        around = maps.box_around(map(maps.coordinates, points))
+        box = wanted.within or maps.box_of_counties(value for facet, value in wanted.conditions if facet == "county")
+        if not any(map(box.holds, points)):
+            box = around
+        drawn, outside = maps.of_points(box, points, lambda cell: here(page=None, within=str(cell)), words)
+        return drawn, outside, here(page=None, within=str(around))
+
+    @property
     def layout(self) -> str:
         """A grid for looking through pictures; a list, which shows what matched, for a search or for text."""
         chosen = request.args.get("view", "")
-        if chosen in ("grid", "list"):
+        if chosen in ("grid", "list") or (chosen == "map" and self.located):
             return chosen
         mostly_pictures = 2 * self.matches.count_with("picture", "yes") > self.total
         return "grid" if mostly_pictures and not self.words else "list"

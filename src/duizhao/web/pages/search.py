@@ -1,25 +1,34 @@
-"""The search page and its JSON."""
+"""The search page, its JSON, its downloads and its SPARQL."""
 
 from __future__ import annotations
 
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response
 
+from duizhao.formats import registry
+from duizhao.ledger.search.query import Matches
 from duizhao.model import to_json
 from duizhao.rdf.iris import page_url
-from duizhao.web.pages.filters import arguments_of, query_string
+from duizhao.site.search_sparql import search_query
+from duizhao.web.context import catalogue
+from duizhao.web.pages.count import in_editor
+from duizhao.web.pages.downloads import search_file, wanted_form
+from duizhao.web.pages.filters import query_string, wanted_search
 from duizhao.web.pages.results import Card, Results, chosen_filters, whole_title
-from duizhao.web.rendering import page
-from duizhao.web.responses import negotiate, send
+from duizhao.web.rendering import Words, language, page
+from duizhao.web.responses import send
 
 blueprint = Blueprint("search", __name__)
-for helper in (chosen_filters, whole_title, query_string, arguments_of):
+for helper in (chosen_filters, whole_title, query_string):
     blueprint.add_app_template_global(helper)
 
 
 @blueprint.get("/search")
 def find() -> Response:
+    form = wanted_form(registry.CONVERT_FORMATS)
+    if form not in ("html", "json"):
+        return search_file(Matches(catalogue(), wanted_search()), form)
     results = Results()
-    if negotiate(request.headers.get("Accept"), {"text/html": "html", "application/json": "json"}) != "json":
+    if form == "html":
         return page("search.html", results=results)
 
     body = {
@@ -31,6 +40,12 @@ def find() -> Response:
         "facets": results.counts,
     }
     return send(to_json(body), "application/json", headers=[("Vary", "Accept")])
+
+
+@blueprint.get("/search/sparql")
+def as_sparql() -> Response:
+    view, wanted = catalogue(), wanted_search()
+    return in_editor(search_query(view, wanted, Matches(view, wanted), Words(language()).message))
 
 
 def _result(card: Card) -> dict[str, object]:
