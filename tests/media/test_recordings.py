@@ -12,7 +12,7 @@ from rdflib.compare import graph_diff
 from support import desk
 from support.photos import colour_of, draw
 from support.recordings import SECRET, document, heard, record
-from support.samples import BASE, SHARE, costume, write
+from support.samples import BASE, SHARE, costume, put, write
 from support.servers import DUIZHAO, wait_for
 
 from duizhao import Site, create_app
@@ -188,13 +188,45 @@ def test_a_loose_name_never_takes_a_hidden_records_file(publish, folder, files_o
     assert (causes(result)["A"], files_of("A")) == ("the file may be a hidden record's", [])
 
 
+def test_a_held_records_files_are_gone_at_once_and_come_back(site, publish, folder, browse, cli):
+    record(folder / "a.webm"), draw(folder / "b.jpg")
+    publish(A="a.webm; b.jpg")
+    client = browse()
+    plain = client.get("/doc/album/A.json").json
+    urls = [plain["media"][0]["url"], *plain["image"], *plain["thumbnail"]]
+
+    def statuses(**headers):
+        return [client.get(url, headers=headers, buffered=True).status_code for url in urls]
+
+    assert statuses(Range="bytes=0-9") == [206] * 4
+    assert cli("hold", "album", "A", "--reason", "The family objects").status == 0
+    assert statuses() + statuses(Range="bytes=0-9") + statuses(**{"If-None-Match": "*"}) == [404] * 12
+    assert client.get("/iiif/album/A/manifest.json").status_code == 410
+    assert client.get("/iiif/album/collection.json").json["items"] == []
+
+    assert causes(publish(B="A.mp4"))["B"] == "the file may be a hidden record's"
+    Site(site).lift("album", "A")
+    assert statuses() == [200] * 4
+    Site(site).remove("album", yes=True)
+    assert (statuses(), kept(site)) == ([404] * 4, [])
+
+
+def test_a_recording_in_a_folder_that_says_private_waits(site, publish, folder, get):
+    record(folder / "不公開/a.wav")
+    publish(A="a.wav")
+    (file,) = (site / "media").iterdir()
+    assert get(f"/media/{file.name}").status_code == 404
+
+
 def test_a_backup_holds_the_recordings(site, publish, folder, files_of, get, tmp_path):
     record(folder / "a.mp3")
     publish(A="a.mp3")
     url = files_of("A")[0]["url"]
+    put(site / "media/.unfinished-1/copy", "what a load is writing")
     Site(tmp_path / "other").restore(Site(site).backup(tmp_path / "backup.zip"))
     with create_app(tmp_path / "other").test_client().get(url) as response:
         assert response.data == get(url).data
+    assert kept(tmp_path / "other") == [".mp3"]
 
 
 def test_the_facts_reach_every_format(site, publish, folder, get, tmp_path):

@@ -21,6 +21,7 @@ from typing import IO, NamedTuple
 import duizhao
 from duizhao.errors import DuizhaoError, storage_errors
 from duizhao.ledger import connection
+from duizhao.media.originals import UNFINISHED
 from duizhao.messages import Message
 from duizhao.model import Progress
 
@@ -87,6 +88,7 @@ def own_files(site: Path) -> list[str]:
     for top in sorted(site.iterdir()):
         if top.name not in _LEFT_OUT and not top.name.startswith("."):
             inside = [Path(folder, name) for folder, _, names in os.walk(top, followlinks=True) for name in names]
+            inside = [path for path in inside if not path.parent.name.startswith(UNFINISHED)]
             found += inside if top.is_dir() else [top]
     return [path.relative_to(site).as_posix() for path in sorted(found) if not path.name.endswith(_PASSING)]
 
