@@ -109,13 +109,13 @@ class Shown(NamedTuple):
 @blueprint.app_template_global()
 def media_of(record: RecordView) -> Shown:
     base = record.project.base
-    files = recordings_of(base, record.item.document)
+    files = recordings_of(base, record.document)
     posters = {file.poster for file in files if file.kind != "document"}
     has_manifest = record.pictures or any(file.plays for file in files)
     manifest = manifest_url(base, record.project.name, record.item.key) if has_manifest else ""
 
     # An address plays in whichever field it stands: MARC's 856 gives a record's page and its recording alike.
-    for address in dict.fromkeys(map(web_link, _PLAYABLE.findall(record.item.document))):
+    for address in dict.fromkeys(map(web_link, _PLAYABLE.findall(record.document))):
         if address and all(file.url != address for file in files):
             files += [file for file in [MediaFile(address, media_type=type_of_address(address))] if file.plays]
     return Shown(files, [picture for picture in record.pictures if picture.url not in posters], manifest)
@@ -124,10 +124,10 @@ def media_of(record: RecordView) -> Shown:
 @blueprint.app_template_global()
 def dcmi_type_of(record: RecordView) -> str:
     """Return a record's first DCMI Type, such as `Sound`, or else that of its first recording, or else ""."""
-    if found := _DCMI_TYPE.search(record.item.document):
+    if found := _DCMI_TYPE.search(record.document):
         return found[1]
     types = {"film": "MovingImage", "sound": "Sound"}
-    return next((types.get(file.kind, "Text") for file in recordings_of(record.project.base, record.item.document)), "")
+    return next((types.get(file.kind, "Text") for file in recordings_of(record.project.base, record.document)), "")
 
 
 @blueprint.app_template_filter()

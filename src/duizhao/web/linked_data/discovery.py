@@ -269,5 +269,7 @@ def _sitemap(root: str, entry: str, entries: list[str]) -> Response:
 @blueprint.get("/robots.txt")
 def robots() -> Response:
     base = catalogue().state.base
-    closed = "".join(f"Disallow: {local(base)}{path}\n" for path in ("sparql?", "search", "reconcile"))
+    closed = "".join(
+        f"Disallow: {local(base)}{path}\n" for path in ("sparql?", "search", "count", "questions/", "reconcile")
+    )
     return send(f"User-agent: *\n{closed}Sitemap: {base}sitemap.xml\n", "text/plain")

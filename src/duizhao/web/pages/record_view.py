@@ -83,10 +83,10 @@ class RecordView:
         self.project, self.item, self.dc = project, item, item.dc
         self.iri = record_iri(project.base, project.name, item.key)
         self.title = " / ".join(self.dc.get("title", [item.key]))
-        self._core, self._document = project.definition.core, item.rdf.decode()
+        self._core, self.document = project.definition.core, item.rdf.decode()
 
         self._graph: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for subject, predicate, value in split(self._document):
+        for subject, predicate, value in split(self.document):
             self._graph[text_of(subject)][text_of(predicate)].append(value)
         self._own = dict(self._graph[self.iri])
 
@@ -104,12 +104,12 @@ class RecordView:
 
     @cached_property
     def pictures(self) -> list[Picture]:
-        return [picture for picture in pictures_of(self.project.base, self._document) if web_link(picture.url)]
+        return [picture for picture in pictures_of(self.project.base, self.document) if web_link(picture.url)]
 
     @property
     def page(self) -> str:
         """The record's page at its archive, if it has one."""
-        return page_of(self.project.base, self._document)
+        return page_of(self.project.base, self.document)
 
     @property
     def licences(self) -> list[str]:
