@@ -7,46 +7,58 @@ from pathlib import Path
 
 import click
 
+from duizhao.api import Site
+from duizhao.api.querying import GRAPHS, SLOT, TABLES
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, redirected, say, table, write
 from duizhao.errors import DuizhaoError, at, nearest
-from duizhao.graph.engine import GRAPHS, TABLES, Answer, Cell, Rows
 from duizhao.messages import Message, bilingual
-from duizhao.project.files import saved_queries
 from duizhao.project.tomlfile import read_text
 from duizhao.rdf.sparql import QueryError
-from duizhao.site import queries
-from duizhao.site.catalogue import viewing
 
 
 @click.command()
 @click.argument("text", metavar="[SPARQL|@FILE|NAME]", required=False)
+@click.option("--set", "settings", multiple=True, metavar="VARIABLE=VALUE", help="Fill a blank, or bind any variable.")
 @click.option("--format", "form", type=click.Choice(["table", *TABLES, *GRAPHS]), default="table", show_default=True)
 @click.option("--list", "listing", is_flag=True, help="List the questions that can be run by name.")
 @redirected
 @opt.site
-def query(text: str | None, form: str, listing: bool, site: Path) -> None:
+def query(text: str | None, settings: tuple[str, ...], form: str, listing: bool, site: Path) -> None:
     """Run SPARQL, a file or a named question on all projects."""
     if listing or not text:
-        headings = [Message("query.name-heading"), Message("query.question-heading")]
-        table(
-            headings,
-            [(saved.name, bilingual(saved.summary, saved.summary_zh)) for saved in saved_queries(site).values()],
-        )
+        _list_questions(Site(site))
         return
 
-    origin, sparql = _find_query(text, site)
-    result = _ask(site, origin, sparql, form)
-    if isinstance(result, Answer):
-        write(result.body if result.body.endswith(b"\n") else result.body + b"\n")
+    origin, sparql = _find_query(text, Site(site))
+    values, console = _values(settings), Console()
+    asked = Site(site, progress=console)
+    try:
+        result = asked.query(sparql, values) if form == "table" else asked.query_as(sparql, form, values)
+    except QueryError as error:
+        raise DuizhaoError(_placed(error, origin, form)) from None
+    finally:
+        console.finish()
+
+    if isinstance(result, bytes):
+        write(result if result.endswith(b"\n") else result + b"\n")
     else:
-        table(result.columns, [_texts(row) for row in result.rows])
-    _show_hints(site, sparql)
+        table(result.columns, [[cell.text if cell else "" for cell in row] for row in result.rows])
+    for hint in Site(site).query_hints(sparql):
+        say(hint, err=True)
 
 
-def _find_query(text: str, site: Path) -> tuple[str, str]:
-    """Where the query comes from, and its text."""
-    saved, name = saved_queries(site), text.removeprefix("@")
+def _list_questions(site: Site) -> None:
+    rows = []
+    for saved in site.saved_questions().values():
+        title = bilingual(SLOT.sub("___", saved.summary), SLOT.sub("___", saved.summary_zh))
+        rows.append((saved.name, title, " ".join(f"{blank.variable}=…" for blank in saved.blanks)))
+    table([Message("query.name-heading"), Message("query.question-heading"), "--set"], rows)
+
+
+def _find_query(text: str, site: Site) -> tuple[str, str]:
+    """Return where the query comes from, and its text."""
+    saved, name = site.saved_questions(every=True), text.removeprefix("@")
     if text.startswith("@") and (name not in saved or Path(name).is_file()):
         return name, read_text(Path(name))
     if name in saved:
@@ -56,37 +68,21 @@ def _find_query(text: str, site: Path) -> tuple[str, str]:
     return Message("query.the-query"), text
 
 
-def _ask(site: Path, origin: str, sparql: str, form: str) -> Answer | Rows:
-    table_format = form if form in TABLES else ""
-    graph_format = form if form in GRAPHS else ""
-    if form == "table":
-        table_format = graph_format = "rows"
-    elif form == "json":
-        graph_format = "jsonld"
-
-    console = Console()
-    try:
-        return queries.ask(site, sparql, table_format, graph_format, console)
-    except QueryError as error:
-        if error.status == 406:
-            problem = Message("query.unsuited-format", name=form, tables=list(TABLES), graphs=list(GRAPHS))
-        elif error.line:
-            problem = Message("query.in", origin=origin, problem=error.message)
-        else:
-            problem = at(origin, error.message)
-        raise DuizhaoError(problem) from None
-    finally:
-        console.finish()
+def _values(settings: tuple[str, ...]) -> dict[str, str]:
+    """Return each variable's value. One that is set to nothing is left open, as an empty blank is."""
+    values: dict[str, str] = {}
+    for setting in settings:
+        variable, equals, value = setting.partition("=")
+        variable = variable.strip().lstrip("?$")
+        if not (variable and equals):
+            raise DuizhaoError(Message("blanks.bad-setting", text=setting))
+        if variable in values:
+            raise DuizhaoError(Message("blanks.set-twice", name=variable))
+        values[variable] = value
+    return {variable: value for variable, value in values.items() if value}
 
 
-def _texts(row: list[Cell | None]) -> list[str]:
-    return [cell.text if cell else "" for cell in row]
-
-
-def _show_hints(site: Path, sparql: str) -> None:
-    from duizhao.site.queries import Terms
-
-    with viewing(site) as catalogue:
-        state = catalogue.state
-    for hint in Terms(state.base, state.prefixes, state.projects.values()).hints(sparql):
-        say(hint, err=True)
+def _placed(error: QueryError, origin: str, form: str) -> Message:
+    if error.status == 406:
+        return Message("query.unsuited-format", name=form, tables=list(TABLES), graphs=list(GRAPHS))
+    return Message("query.in", origin=origin, problem=error.message) if error.line else at(origin, error.message)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from difflib import get_close_matches
 from functools import cache
 from itertools import islice
@@ -21,12 +22,16 @@ from duizhao.rdf.iris import PREFIXES
 from duizhao.rdf.sparql import QueryError
 from duizhao.site import store
 from duizhao.site.catalogue import viewing
+from duizhao.site.saved_questions import SavedQuestion, applicable, bound
 
 
-def ask(site: Path, sparql: str, table_format: str, graph_format: str, progress: Progress) -> Answer | Rows:
-    """The formats are those of a `Question`."""
+def ask(
+    site: Path, query: str, values: Mapping[str, str], table_format: str, graph_format: str, progress: Progress
+) -> Answer | Rows:
+    """Answer a query with `values` bound to its variables. The formats are those of a `Question`."""
     with viewing(site) as catalogue:
-        question = Question(sparql, catalogue.state.base, catalogue.state.prefixes, table_format, graph_format)
+        base, prefixes = catalogue.state.base, catalogue.state.prefixes
+    question = Question(bound(query, values, prefixes), base, prefixes, table_format, graph_format)
     if store.is_behind(site):
         store.catch_up_if_free(site, progress)
         return _run(site, question)
@@ -48,10 +53,24 @@ def _run(site: Path, question: Question) -> Answer | Rows:
         pool.close()
 
 
-def rows(site: Path, sparql: str, progress: Progress) -> Rows:
-    result = ask(site, sparql, "rows", "rows", progress)
-    assert isinstance(result, Rows)
-    return result
+def is_yes(answer: Answer | Rows) -> bool:
+    """Return the truth of the rows that answer an ASK query."""
+    return isinstance(answer, Rows) and answer.rows == [[("true", False)]]
+
+
+def offered(site: Path, saved: dict[str, SavedQuestion]) -> dict[str, SavedQuestion]:
+    """Return the questions that can apply to a site, or all of them if it is empty or its graph cannot be asked."""
+    with viewing(site) as catalogue:
+        state = catalogue.state
+    with closing(Pool(site)) as pool:
+
+        def is_true(query: str) -> bool:
+            return is_yes(pool.ask(Question(query, state.base, state.prefixes, "rows", "")))
+
+        try:
+            return applicable(saved, state, is_true) if state.projects else saved
+        except QueryError:
+            return saved
 
 
 #: The outside vocabularies whose terms are all known, by our prefix.

@@ -198,7 +198,7 @@ class _Writer:
             self.comment(Message("counting.decades-comment")),
             "{ SELECT ?record (MIN(?year) AS ?first) (MAX(?year) AS ?last)",
             f"  WHERE {{ ?record {_YEARS} ?year }} GROUP BY ?record }}",
-            fill(f"VALUES {variable} {{ {' '.join(decades or ['2000'])} }}", 90, subsequent_indent="  ", **_WHOLE),
+            fill(f"VALUES {variable} {{ {' '.join(decades or ['2000'])} }}", 90, subsequent_indent="  "),
             f"FILTER (?first < {variable} + 10 && ?last >= {variable})",
         ]
 
@@ -249,7 +249,6 @@ class _Writer:
         return missed if sum(map(len, missed)) <= _LISTED else None
 
 
-_WHOLE = {"break_long_words": False, "break_on_hyphens": False}
 _NO_LETTER = "[^0-9a-zÀ-ž]"
 
 

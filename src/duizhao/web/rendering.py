@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 from urllib.parse import urlencode
@@ -14,13 +15,13 @@ from duizhao.ledger.search.fields import find_field
 from duizhao.messages import CHINESE, ENGLISH, language_of, phrase, worded
 from duizhao.project import Project
 from duizhao.project.fields import Field
-from duizhao.project.files import SavedQuery
 from duizhao.project.rule import Rule
 from duizhao.rdf.iris import RDFS, page_url
 from duizhao.rdf.names import Name
 from duizhao.rdf.ntriples import language_of as language_of_term
 from duizhao.rdf.ntriples import text_of
 from duizhao.site.catalogue import State
+from duizhao.site.saved_questions import SLOT, SavedQuestion
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.responses import local, send
 
@@ -79,8 +80,15 @@ class Words:
     def description(self, project: Project) -> str:
         return self.either(project.definition.description, project.definition.description_en)
 
-    def summary(self, query: Rule | SavedQuery) -> str:
+    def summary(self, query: Rule | SavedQuestion) -> str:
         return self.either(query.summary_zh, query.summary)
+
+    def question(self, question: SavedQuestion, values: Mapping[str, str] | None = None) -> str:
+        """A question's title, with each blank as its value or as a line."""
+        given = (
+            {blank.variable: blank.default for blank in question.blanks} | dict(values) if values is not None else {}
+        )
+        return SLOT.sub(lambda slot: given.get(slot[1]) or "____", self.summary(question)) or question.name
 
     def kind(self, kind: str) -> str:
         return self(_KINDS[kind])

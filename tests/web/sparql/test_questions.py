@@ -29,9 +29,9 @@ def client(tmp_path_factory):
 
 
 ANSWERS = {
-    "by-decade": [["1960", "3"], ["1980", "1"]],
+    "by-decade": [["1960", "3"], ["1970", "1"], ["1980", "1"]],
     "commonest-subjects": [["廟", "2"], ["街", "1"]],
-    "shared-names": [["林甲", "2", "2"]],
+    "shared-names": [["林甲", "2", "2", "album, other"]],
     "likely-duplicates": [["廟口", "1965", "2", "id/album/a", "id/other/d"]],
     "untyped-records": [["id/other/d", "廟口", ""], ["id/album/c", "港口", "怪東西"]],
 }

@@ -19,7 +19,7 @@ from duizhao.site.search_sparql import Written, count_query
 from duizhao.web.context import catalogue
 from duizhao.web.pages import maps
 from duizhao.web.pages.charts import SERIES, Bar, Segment
-from duizhao.web.pages.downloads import TABLES, table_file, wanted_form
+from duizhao.web.pages.downloads import TABLES, Row, table_file, wanted_form
 from duizhao.web.pages.filters import dimension, query_string, wanted_search
 from duizhao.web.pages.record_view import is_column
 from duizhao.web.pages.results import page_number
@@ -65,7 +65,7 @@ def counts() -> Response:
 
     words, figures = Words(language(), catalogue().state), count.figures()
     header = [*map(words.heading, count.dimensions), words("Number of records")]
-    rows = ([*map(words.facet, count.dimensions, values), records] for values, records in figures)
+    rows: list[Row] = [[*map(words.facet, count.dimensions, values), records] for values, records in figures]
     return table_file("count", form, header, rows, len(figures))
 
 

@@ -12,13 +12,14 @@ from flask import Response
 
 from duizhao.graph.engine import Rows
 from duizhao.messages import CHINESE, ENGLISH
-from duizhao.project.files import saved_queries
 from duizhao.rdf.iris import web_link
 from duizhao.rdf.sparql import QueryError
 from duizhao.site.catalogue import State
 from duizhao.site.queries import Terms
-from duizhao.web.context import catalogue, runtime
-from duizhao.web.rendering import LABELS, page
+from duizhao.web.context import catalogue
+from duizhao.web.pages.questions import bars_of
+from duizhao.web.rendering import LABELS, Words, language, page
+from duizhao.web.sparql.asking import offered_questions
 
 STARTER = "SELECT ?record ?title\nWHERE {\n  ?record dc:title ?title .\n}\nLIMIT 20\n"
 
@@ -67,7 +68,8 @@ def query_page(query: str, result: Rows | None, error: QueryError | None) -> Res
         error=error,
         hints=[] if too_long else _terms(state).hints(query),
         vocabulary={"prefixes": state.prefixes, "terms": _completions(state)},
-        saved=saved_queries(runtime().site),
+        saved=offered_questions(),
+        bars=bars_of(result, Words(language(), state)) if result else [],
         web_link=web_link,
         brief=_brief,
     )

@@ -7,18 +7,18 @@ from urllib.parse import parse_qs
 from flask import Blueprint, Response, request
 from werkzeug.datastructures import MultiDict
 
-from duizhao.graph.engine import GRAPHS, TABLES, Answer, Question, Rows
+from duizhao.graph.engine import GRAPHS, TABLES, Answer, Rows
 from duizhao.messages import Message
 from duizhao.rdf.iris import names_graph, project_iri
 from duizhao.rdf.ntriples import from_turtle
 from duizhao.rdf.sparql import QueryError
-from duizhao.web.context import catalogue, release, runtime
+from duizhao.web.context import catalogue
 from duizhao.web.errors import plain
 from duizhao.web.responses import choose, content_type, negotiate, send_rdf
+from duizhao.web.sparql.asking import SHOWN, ask
 from duizhao.web.sparql.editor import STARTER, query_page
 
 blueprint = Blueprint("sparql", __name__)
-_SHOWN = 500
 _TABLE_OFFERS = {m: n for n, m in TABLES.items() if n != "excel"} | {
     "application/json": "json",
     "application/xml": "xml",
@@ -65,23 +65,8 @@ def _arguments() -> MultiDict[str, str]:
 
 
 def _ask(given: MultiDict[str, str], table_format: str, graph_format: str) -> Answer | Rows:
-    site, state = runtime(), catalogue().state
-    if len(given["query"].encode()) > site.settings.query_size_kb * 1024:
-        raise QueryError(Message("web.query-too-long", limit=site.settings.query_size_kb), 413)
-
-    release()  # a slow query must not keep the ledger's log from being folded in
-    question = Question(
-        query=given["query"],
-        base=state.base,
-        prefixes=state.prefixes,
-        table_format=table_format,
-        graph_format=graph_format,
-        default_graphs=given.getlist("default-graph-uri"),
-        named_graphs=given.getlist("named-graph-uri"),
-        max_bytes=site.settings.result_size_mb << 20,
-        max_rows=_SHOWN if table_format == "rows" else None,
-    )
-    return site.pool.ask(question)
+    graphs = given.getlist("default-graph-uri"), given.getlist("named-graph-uri")
+    return ask(given["query"], (table_format, graph_format), SHOWN if table_format == "rows" else None, *graphs)
 
 
 @blueprint.route("/sparql", methods=["GET", "POST"], strict_slashes=False)
