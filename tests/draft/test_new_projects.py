@@ -106,7 +106,7 @@ def test_real_catalogues_have_every_record_accounted_for(cli, name, total, cause
 
 def test_the_bundled_projects_pass(cli):
     result = cli("test")
-    assert (result.status, result.out.count(": ok")) == (0, 9)  # five archives and four standard formats
+    assert (result.status, result.out.count(": ok")) == (0, 10)  # five archives and five standard formats
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,8 @@ def tcmb(path):
         yield str(record["Id"]), {
             "title": [record["Title"].strip()], "subject": subjects, "type": [cells.get("mediaType")],
             "creator": [name for name in parts(cells.get("Creator"), "[、；;]") if name != "不詳"],
-            "rights": parts(cells["Keyword_Rights_2"], " / "), "publisher": [cells.get("publisher")],
+            "rights": parts(cells["Keyword_Rights_2"], " / "),
+            "publisher": [cells.get("publisher") or cells.get("createOrgName")],
             "date": parts(cells.get("dates") or cells.get("startDate"), "\n"),
         }  # fmt: skip
 

@@ -5,7 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from duizhao.api.folder import SiteFolder
-from duizhao.draft import Choices, ColumnPlan, ColumnProfile, Draft, Plan, Profile, Withholding, draft
+from duizhao.draft import (
+    Choices,
+    ColumnPlan,
+    ColumnProfile,
+    Draft,
+    MappingLine,
+    Plan,
+    Profile,
+    Withholding,
+    draft,
+    mapping_lines,
+    read_as_mapped,
+)
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.project.files import project_names
@@ -15,7 +27,8 @@ from duizhao.site.conversion import PathLike, paths
 from duizhao.site.examples import ExampleResult
 
 __all__ = [
-    "Choices", "ColumnPlan", "ColumnProfile", "Draft", "Drafting", "ExampleResult", "Plan", "Profile", "Withholding",
+    "Choices", "ColumnPlan", "ColumnProfile", "Draft", "Drafting", "ExampleResult", "MappingLine", "Plan", "Profile",
+    "Withholding", "mapping_lines", "read_as_mapped",
 ]  # fmt: skip
 
 

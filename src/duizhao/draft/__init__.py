@@ -14,6 +14,7 @@ from duizhao.draft.choices import Choices
 from duizhao.draft.files.readback import read_plan
 from duizhao.draft.files.rendering import compile_plan
 from duizhao.draft.files.saving import save_plan
+from duizhao.draft.lines import MappingLine, mapping_lines, read_as_mapped
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding, WrittenRule
 from duizhao.draft.propose import extend, propose
 from duizhao.draft.sample.profile import ColumnProfile, Profile, profile_rows
@@ -26,8 +27,9 @@ from duizhao.project.files import check_name, project_names
 from duizhao.readers import ReadOptions
 
 __all__ = [
-    "Choices", "ColumnPlan", "ColumnProfile", "Draft", "Plan", "Profile", "Withholding", "WrittenRule", "compile_plan",
-    "draft", "extend", "profile_files", "profile_rows", "propose", "read_plan", "save_plan",
+    "Choices", "ColumnPlan", "ColumnProfile", "Draft", "MappingLine", "Plan", "Profile", "Withholding", "WrittenRule",
+    "compile_plan", "draft", "extend", "mapping_lines", "profile_files", "profile_rows", "propose", "read_as_mapped",
+    "read_plan", "save_plan",
 ]  # fmt: skip
 
 

@@ -85,7 +85,7 @@ def holds_names(column: ColumnPlan) -> bool:
 
 
 def needs_item_term(plan: Plan, column: ColumnPlan) -> bool:
-    if column.public and column.elements and is_list(column):
+    if column.public and (column.elements or column.options.get("facet")) and is_list(column):
         return True
     mention = re.compile(rf":{re.escape(item_term(column))}\b")
     return any(mention.search(rule.text) for rule in plan.written)

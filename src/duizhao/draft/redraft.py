@@ -33,6 +33,7 @@ _FOR_ELEMENTS = (
     "role",
     "prose",
     "by_role",
+    "unless_filled",
 )
 
 

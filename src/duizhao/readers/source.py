@@ -82,6 +82,8 @@ class Found:
     detected: dict[str, str] = field(default_factory=dict)
     #: The place and layout of a table's header, known even when no row follows it.
     header: tuple[Location, str] | None = None
+    #: What a second header row calls each column, such as `dcterms:title`.
+    second_header: dict[Column, str] = field(default_factory=dict)
     #: All the workbook's sheets, and those that have the key column but were not asked for.
     sheets: list[str] = field(default_factory=list)
     unread_sheets: list[str] = field(default_factory=list)

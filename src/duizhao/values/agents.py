@@ -28,6 +28,8 @@ _TWO_SCRIPTS = [
 _ORIGIN = re.compile(
     rf"(?:{_OPEN}(?![傳传伝仿疑株有財])[{HAN}]{{1,4}}{_CLOSE}|[東西南北]?[漢晉隋唐宋遼金元明清][·・‧．•])\s*(?=[{EAST_ASIAN}]{{2}})"
 )
+#: A dynasty and a space, as in 唐 玄奘譯. Many are surnames too, so it counts only where a role is run on.
+_DYNASTY = re.compile(rf"[東西南北後前姚劉蕭曹元]?[漢晉隋唐宋遼金元明清秦魏吳梁陳齊周涼] (?=[{HAN}]{{2}})")
 #: Names that only such a mark parts share a role, as in 某甲、某乙 著.
 _SHARING = ("、", ",", "，", "/", "／", "")
 _SENTENCE = re.compile("[:：。；;—]")
@@ -197,7 +199,9 @@ def _piece(text: str) -> _Piece:
             return _Piece(_trimmed(found["name"]), before=found["role"] or "")
     for pattern in patterns.after:
         if (found := pattern.fullmatch(text)) and _is_role(found["name"], found["role"]):
-            return _Piece(_trimmed(found["name"]), after=found["role"].rstrip("."))
+            is_glued = found.end("name") == found.start("role") or "等" in text
+            name = _DYNASTY.sub("", found["name"], count=1) if is_glued and _DYNASTY.match(text) else found["name"]
+            return _Piece(_trimmed(name), after=found["role"].rstrip("."))
     return _Piece(_trimmed(text))
 
 

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from duizhao.draft.guess.headers import Tier, best_rank, header_of
 from duizhao.draft.guess.links import draft_authority
+from duizhao.draft.guess.names import draft_names
 from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.guess.value_checks import era_of, holds_placeholders, is_prose
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.draft.sample.reading import ID_MARKS
 from duizhao.messages import Message
-from duizhao.values.dates import read_duration
+from duizhao.values.agents import without_codes
+from duizhao.values.dates import forms_of, read_duration
+from duizhao.values.folding import fold_header
 from duizhao.values.lexicon import word_lists
-from duizhao.values.splitting import SURE_SEPARATORS, Splitter
+from duizhao.values.places.points import degrees, point_in
+from duizhao.values.splitting import SURE_SEPARATORS, Splitter, any_list
 from duizhao.values.text import HAN, is_ditto
 
 #: Marks that exports put between a field's values, and those that people do.
@@ -22,27 +26,37 @@ _EXPORTED = tuple(mark for mark in SURE_SEPARATORS if "|" in mark)
 _TYPED = (*(mark for mark in SURE_SEPARATORS if "|" not in mark), "／")
 _LISTS = {"creator", "subject", "contributor", "language", "coverage", "type"}
 _NAMES = {"creator", "subject", "contributor", "coverage"}
+_MOST_CHOICES, _LONGEST_CHOICE = 40, 30
 _ENTITY = re.compile(r"&(?:[a-z]{2,8}|#\d{2,6}|#x[0-9A-Fa-f]{2,5});")
 _JSON_ARRAY = re.compile(r'\[\s*(?:".*"|[\d\s,]+)\s*\]', re.DOTALL)
 _HAN = re.compile(f"[{HAN}]")
 
 
+def draft_column(sketch: Sketch, column: ColumnProfile) -> None:
+    """Decide how a public column's cells are read. What is already set stays."""
+    planned = sketch.planned[column]
+    _draft_dittos(sketch, column)
+    _draft_core_terms(sketch, column)
+    if planned.elements or planned.options.get("each"):
+        _draft_values(sketch, column)
+    if "date" in planned.elements:
+        _draft_date(sketch, column)
+    if not _NAMES.isdisjoint(planned.elements):
+        draft_authority(sketch, column)
+    if not {"creator", "contributor"}.isdisjoint(planned.elements):
+        draft_names(planned, column)
+
+    is_length = re.search(fold_header("長度|片長|duration|runtime"), "".join(header_of(column).forms))
+    if is_length and column.share(read_duration) > 0.5:
+        planned.options.setdefault("duration", True)
+
+
 def draft_reading(sketch: Sketch) -> None:
+    """Decide how each public column's cells are read, and how pages show them."""
     for column in sketch.public:
-        planned = sketch.planned[column]
-        _draft_dittos(sketch, column)
-        _draft_core_terms(sketch, column)
-        if planned.elements or planned.options.get("each"):
-            _draft_values(sketch, column)
-        if "date" in planned.elements:
-            _draft_date(sketch, column)
-        if not _NAMES.isdisjoint(planned.elements):
-            draft_authority(sketch, column)
-
-        is_length = re.search("長度|片長|duration|runtime", "".join(header_of(column).forms))
-        if is_length and column.share(read_duration) > 0.5:
-            planned.options.setdefault("duration", True)
-
+        draft_column(sketch, column)
+        _draft_facet(sketch, column)
+    _draft_point(sketch)
     for join in sketch.profile.joins:
         _draft_list(sketch, join.on, _present(join.on, ID_MARKS) if join.about else [])
     _draft_languages(sketch)
@@ -61,6 +75,8 @@ def _draft_values(sketch: Sketch, column: ColumnProfile) -> None:
     planned = sketch.planned[column]
     if any(map(_ENTITY.search, column.values)):
         planned.options.setdefault("unescape", True)
+    if any(":" in value and without_codes(value) != value.strip("| ") for value in column.values):
+        planned.options.setdefault("codes", True)
     if planned.elements and set(planned.elements) <= _NAMES and holds_placeholders(column):
         planned.options.setdefault("drop_placeholders", True)
     if planned.term not in sketch.plan.key and not planned.options.get("link"):
@@ -138,7 +154,13 @@ def _draft_date(sketch: Sketch, column: ColumnProfile) -> None:
     if (era := era_of(column)) and "era" not in planned.options:
         planned.options["era"] = era
         if era not in column.name:
-            planned.doubt = Message("drafts.doubt-era")
+            is_official = any(len(value) == 7 and value.isdecimal() for value in column.values)
+            planned.doubt = Message("drafts.doubt-era") if is_official else Message("drafts.doubt-short-years", era=era)
+
+    ends = [sketch.sample_of(other) for other in sketch.plan.columns if other.term == planned.options.get("end")]
+    cells = [part for each in (column, *ends) if each for value in each.values for part in (value, *any_list(value))]
+    if forms := forms_of(cells, planned.options.get("era") or ""):
+        planned.options.setdefault("date_forms", forms)
     if planned is sketch.plan.columns_for("date")[0]:
         for circa in list(sketch.ranked("circa"))[:1]:
             planned.options.setdefault("circa", sketch.planned[circa].term)
@@ -152,11 +174,42 @@ def _draft_core_terms(sketch: Sketch, column: ColumnProfile) -> None:
 
     forms = header_of(column).forms
     patterns = word_lists("headers")["core-terms"]
-    terms = [term for term, pattern in patterns.items() if any(re.search(pattern, form) for form in forms)]
-    if "coverage" in planned.elements and not terms and not re.search("時間|temporal|period", column.name.lower()):
+    terms = [term for term, pattern in patterns.items() if any(re.search(fold_header(pattern), form) for form in forms)]
+    is_time = re.search("时间|temporal|period", fold_header(column.name + column.term)) or best_rank(column, "period")
+    if "coverage" in planned.elements and not terms and not is_time:
         terms = ["core:spatial"]
     if terms and not is_prose(column):
         planned.options["each"] = terms
+
+
+def _draft_facet(sketch: Sketch, column: ColumnProfile) -> None:
+    """Offer a column of a few materials, classes or periods as a filter, with each value of a list by itself."""
+    planned = sketch.planned[column]
+    is_filter_already = not {"type", "subject"}.isdisjoint(planned.elements)
+    if is_filter_already or not sketch.ranked("facet", [column]) or planned.term in sketch.plan.key:
+        return
+
+    marks = planned.separators or [mark for mark in _present(column, SURE_SEPARATORS) if mark != "\n"]
+    values = {part for value in column.values for part in Splitter(marks).split(value)}
+    if 1 < len(values) <= min(_MOST_CHOICES, len(column.rows) / 2) and max(map(len, values)) <= _LONGEST_CHOICE:
+        planned.options.setdefault("facet", True)
+        if "date" not in planned.elements:
+            planned.separators = marks
+
+
+def _draft_point(sketch: Sketch) -> None:
+    """Put the records on the map by a latitude and a longitude, or else by a column that has both."""
+
+    def fullest(entry: str, test: Callable[[str], object]) -> ColumnProfile | None:
+        found = [column for column in sketch.ranked(entry) if column.share(test) > 0.5 and not column.in_list]
+        return max(found, key=sketch.fill, default=None)
+
+    latitude = fullest("latitude", lambda value: degrees(value, "latitude"))
+    longitude = fullest("longitude", lambda value: degrees(value, "longitude"))
+    chosen = {"coordinates": fullest("coordinates", point_in)}
+    for term, column in ({"latitude": latitude, "longitude": longitude} if latitude and longitude else chosen).items():
+        if column:
+            sketch.planned[column].options.setdefault("each", [f"core:{term}"])
 
 
 def _draft_languages(sketch: Sketch) -> None:

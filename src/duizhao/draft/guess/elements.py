@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from duizhao.draft.guess.by_values import draft_by_values
 from duizhao.draft.guess.headers import Rank, Tier, header_of, value_place
 from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.guess.value_checks import fits, holds_known_kinds, holds_timestamps, is_prose
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS
+from duizhao.values.places import areas_in
 
 #: Elements for which a second well-named column is more likely a rival, such as a sort form, than a second value.
 _SINGLE = ("title", "date")
@@ -28,27 +30,25 @@ def draft_elements(sketch: Sketch, settled: set[str]) -> None:
 
     if "type" in open_elements and not _is_fed(sketch, "type"):
         _type_from_classes(sketch)
+    if "publisher" in open_elements:
+        _holder_where_no_publisher(sketch)
+    if "coverage" in open_elements:
+        _more_coverage(sketch)
+    draft_by_values(sketch, open_elements)
     if "identifier" not in settled:
         _more_identifiers(sketch)
 
 
 def _is_fed(sketch: Sketch, element: str) -> bool:
     """A well-named column that is empty in the sample keeps its element, but leaves room for another."""
-    samples = map(sketch.sample_of, sketch.plan.columns_for(element))
-    return any(column and column.values for column in samples)
-
-
-def _is_free(sketch: Sketch, column: ColumnProfile) -> bool:
-    planned = sketch.planned[column]
-    is_parent = planned.term == sketch.plan.settings.get("parent")
-    return not (planned.elements or planned.options.get("link") or is_parent)
+    return bool(sketch.feeding(element))
 
 
 def _candidates(sketch: Sketch, element: str, tiers: tuple[Tier, ...]) -> dict[ColumnProfile, Rank]:
     """The columns that have such evidence for an element, and whose values do not speak against it."""
     found = {}
     for column, rank in sketch.ranked(element).items():
-        if rank.tier in tiers and _is_free(sketch, column) and _is_credible(sketch, column, element, rank):
+        if rank.tier in tiers and sketch.is_free(column) and _is_credible(sketch, column, element, rank):
             found[column] = rank
     return _one_for_each_heading(sketch, found)
 
@@ -64,6 +64,8 @@ def _is_credible(sketch: Sketch, column: ColumnProfile, element: str, rank: Rank
 
     is_key = sketch.planned[column].term in sketch.plan.key
     if not column.values or (is_key and element != "title") or (element == "date" and holds_timestamps(column)):
+        return False
+    if element == "description" and any(sketch.repeats(column, title) for title in sketch.feeding("title")):
         return False
     return fits(column, element) and (rank.tier != Tier.WORD or sketch.fill(column) >= 0.1)
 
@@ -97,16 +99,27 @@ def _feed(sketch: Sketch, element: str, found: dict[ColumnProfile, Rank]) -> Non
     if element in _PEOPLE and not all(map(is_prose, chosen)):
         chosen = [column for column in chosen if found[column].tier == Tier.STATED or not is_prose(column)]
 
+    if element in _PEOPLE:  # one person has one name, although a file may give it in two forms
+        chosen = [one for i, one in enumerate(chosen) if not any(sketch.repeats(one, other) for other in chosen[:i])]
+
     for column in chosen:
         planned = sketch.planned[column]
         sketch.plan.feed(element, planned)
         if found[column].tier == Tier.WORD:
             planned.doubt = Message("drafts.doubt-header")
-        elif not fits(column, element):
+        elif "event" in column.path[:-1] and element in (*_PEOPLE, "date"):
+            planned.doubt = Message("drafts.doubt-event")
+        elif not fits(column, element) or (element == "type" and _may_be_a_status(column)):
             planned.doubt = Message("drafts.doubt-values")
 
         if element == "date" and _is_twin(best, column):
             planned.options.setdefault("date", True)
+
+
+def _may_be_a_status(column: ColumnProfile) -> bool:
+    """Tell whether many records share one or two Latin words that are no known kind of thing, such as `On Display`."""
+    is_nearly_constant = len(column.rows) >= 50 and len(column.values) <= 3
+    return is_nearly_constant and "".join(column.values).isascii() and not holds_known_kinds(column)
 
 
 def _adds_to(element: str, best: ColumnProfile, column: ColumnProfile, rank: Rank) -> bool:
@@ -151,7 +164,7 @@ def _draft_span(sketch: Sketch) -> None:
 
 def _first_dated(sketch: Sketch, entry: str) -> ColumnProfile | None:
     usable = (column for column in sketch.ranked(entry) if column.values and not column.in_list)
-    return next((column for column in usable if _is_free(sketch, column) and fits(column, "date")), None)
+    return next((column for column in usable if sketch.is_free(column) and fits(column, "date")), None)
 
 
 def _type_from_classes(sketch: Sketch) -> None:
@@ -160,6 +173,26 @@ def _type_from_classes(sketch: Sketch) -> None:
         if rank.tier == Tier.FALLBACK and holds_known_kinds(column):
             sketch.plan.feed("type", sketch.planned[column])
             return
+
+
+def _holder_where_no_publisher(sketch: Sketch) -> None:
+    """The institution that holds an item is its publisher, in the records that name no other."""
+    publishers = sketch.feeding("publisher")
+    if len(publishers) != 1 or sketch.fill(publishers[0]) == 1:
+        return
+    for holder in list(_candidates(sketch, "publisher", (Tier.FALLBACK,)))[:1]:
+        sketch.plan.feed("publisher", sketch.planned[holder])
+        sketch.planned[holder].options.setdefault("unless_filled", sketch.planned[publishers[0]].term)
+
+
+def _more_coverage(sketch: Sketch) -> None:
+    """A period is coverage where another column gives the date, and so is a city beside a more exact place."""
+    unused = sketch.unused()
+    places = _candidates(sketch, "coverage", (Tier.FALLBACK,))
+    cities = [column for column in places if column in unused and column.share(areas_in) > 0.5]
+    periods = [column for column in sketch.ranked("period", unused) if not column.in_list and fits(column, "coverage")]
+    for column in (*cities, *periods):
+        sketch.plan.feed("coverage", sketch.planned[column])
 
 
 def _more_identifiers(sketch: Sketch) -> None:

@@ -12,6 +12,7 @@ from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.draft.words import words
 from duizhao.model import ELEMENTS
 from duizhao.project.headers import halves, normal
+from duizhao.values.folding import fold_header
 from duizhao.values.lexicon import word_lists
 from duizhao.values.text import HAN, has_word, spaced
 
@@ -19,6 +20,8 @@ _BRACKETS = re.compile(r"\s*[(\[【]([^)\]】]*)[)\]】]")
 _LEVEL_MARK = re.compile(f"(?<=[{HAN}])[-－_:：.](?=[{HAN}])")
 #: Levels of XML and JSON that only hold a list.
 _WRAPPERS = ("children", "child", "tuple", "item", "items", "list", "entry", "values")
+#: LIDO puts each element in a set, and each set in a wrap. It also wraps an actor's name three times.
+_SET = re.compile(r".+Wrap$|(?<=[a-z])Set$|^(?:actorInRole|nameActorSet|(?:descriptive|administrative)Metadata)$")
 
 
 class Tier(IntEnum):
@@ -54,6 +57,11 @@ class Header(NamedTuple):
     stated: tuple[str, ...]
 
 
+def folded(name: str) -> str:
+    """Return a header as the lexicon's entries are compared with it: without case, spacing, punctuation or script."""
+    return fold_header(normal(name))
+
+
 @lru_cache(maxsize=4096)
 def parse_header(text: str) -> Header:
     affixes = word_lists("headers")["affixes"]
@@ -66,9 +74,9 @@ def parse_header(text: str) -> Header:
     for aside in asides:
         language = language or _language_tags().get(spaced(aside).strip(), "")
 
-    forms = frozenset(map(normal, (text, name, stem, *halves(text), *halves(name)))) - {""}
+    forms = frozenset(map(folded, (text, name, stem, *halves(text), *halves(name)))) - {""}
     stated = tuple(map(normal, stem.split("."))) if is_stated else ()
-    return Header(forms, normal(stem), language, " ".join(asides), stated)
+    return Header(forms, folded(stem), language, " ".join(asides), stated)
 
 
 @cache
@@ -96,16 +104,21 @@ def header_of(column: ColumnProfile) -> Header:
 
 def best_rank(column: ColumnProfile, entry: str, headings: tuple[str, ...] | None = None) -> Rank | None:
     """The strongest evidence that a column means this entry. `headings` are those above it that say something."""
-    return _rank(column.path[-1], column.path[:-1] if headings is None else headings, entry)
+    if column.term and entry in ELEMENTS and parse_header(column.term).stated:
+        return _rank(column.term, (), entry)
+    rank = _rank(column.path[-1], column.path[:-1] if headings is None else headings, entry)
+    return rank or (_rank(column.term, (), entry) if column.term else None)
 
 
 @lru_cache(maxsize=32768)
 def _rank(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
-    headings = tuple(heading for heading in headings if normal(heading) not in _WRAPPERS)
-    header = parse_header(own)
+    named = (_SET.sub("", heading) for heading in headings if normal(heading) not in _WRAPPERS)
+    headings, header = tuple(filter(None, named)), parse_header(own)
     if header.stated and entry in ELEMENTS and (element := _stated_element(header.stated)):
         return _stated_rank(header.stated, element) if element == entry else None
 
+    if headings and own.startswith("@") and _place_in(header, "attribute", "names") is not None:
+        return None
     if headings:
         for above, last in ((headings[:-1], f"{headings[-1]} {own}"), (headings[:-1], f"{headings[-1]}{own}")):
             if rank := _whole(parse_header(last), above, entry):
@@ -179,12 +192,17 @@ def _place_in(header: Header, entry: str, kind: str) -> int | None:
 @cache
 def _places(entry: str, kind: str) -> dict[str, int]:
     names: list[str] = getattr(words(entry), kind)
-    return {normal(name): place for place, name in reversed(list(enumerate(names)))}
+    return {folded(name): place for place, name in reversed(list(enumerate(names)))}
 
 
 def value_place(column: ColumnProfile) -> int | None:
     """How well a column's own name says "the value of my heading", as `name` does under `maker`. 0 is best."""
     return _place_in(header_of(column), "value", "names")
+
+
+def is_about_something_else(column: ColumnProfile, entry: str, headings: tuple[str, ...]) -> bool:
+    """Tell whether a column's header rules an entry out, as `date acquired` does the date."""
+    return _is_ruled_out(" ".join([*headings, column.path[-1]]), entry)
 
 
 def _is_ruled_out(text: str, entry: str) -> bool:

@@ -19,7 +19,7 @@ _CODE = re.compile(r"\S*\d\S*")
 
 def choose_key(sketch: Sketch) -> list[ColumnProfile]:
     """The column that best identifies a record, by its name and by how far its values differ. Or several together."""
-    candidates = [column for column in sketch.public if _could_be_key(column)]
+    candidates = [column for column in sketch.public if _could_be_key(column) and not _holds_people(sketch, column)]
     ranks = sketch.ranked("identifier", candidates)
     grades = {column: grade for column in candidates if (grade := _grade(sketch, column, ranks.get(column)))}
     if min(grades.values(), default=_POOR) >= _POOR and (parts := _parts_of_key(sketch, candidates)):
@@ -54,6 +54,14 @@ def _counts_rows(column: ColumnProfile) -> bool:
 def _could_be_key(column: ColumnProfile) -> bool:
     is_single = column.values.total() == len(column.rows)
     return not column.table and is_single and max(map(len, column.values), default=999) <= _LONGEST_KEY
+
+
+def _holds_people(sketch: Sketch, column: ColumnProfile) -> bool:
+    """Tell by its header whether a column holds people's names. A number such as `owner id` is no name."""
+    if column.share(_CODE.fullmatch) > 0.5:
+        return False
+    is_named_so = any(sketch.ranked(entry, [column]) for entry in ("people", "creator", "contributor"))
+    return is_named_so or column.path[-1].endswith(("人", "者", "員", "师", "師"))
 
 
 def _grade(sketch: Sketch, column: ColumnProfile, rank: Rank | None) -> int | None:
@@ -101,7 +109,7 @@ def spread_columns(sketch: Sketch, key: ColumnProfile) -> list[ColumnProfile]:
     titles = list(sketch.ranked("title"))[:1]
     records = _rows_by_key(sketch.profile.records.sample, key, titles)
     long_records = [rows for rows in records if len(rows) > 1]
-    if not titles or not long_records:
+    if not titles or not long_records or key.column.steps:  # XML and JSON repeat an element instead
         return []
 
     single = {*titles, *list(sketch.ranked("date"))[:1]}

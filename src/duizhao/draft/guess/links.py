@@ -13,6 +13,9 @@ from duizhao.values.splitting import BETWEEN_ADDRESSES
 from duizhao.values.text import has_word, spaced
 
 _BARE_FILE_NAME = re.compile(r"[\w.-]*\d[\w.-]*")
+#: A link in HTML, and what stands around its address.
+_ANCHOR = re.compile(r"<a\s[^>]*href=[\"']https?://", re.IGNORECASE)
+_AROUND_ADDRESS = r"(?is)^<a\s[^>]*?href=[\"']|[\"'][^<>]*>.*</a>$"
 _UNRANKED = Rank(Tier.WORD, 99)
 
 
@@ -27,6 +30,8 @@ def draft_links(sketch: Sketch) -> None:
             options["link"] = kind
             if any(re.search(BETWEEN_ADDRESSES, value) for value in linked.values):
                 options["split_pattern"] = BETWEEN_ADDRESSES
+            if any(map(_ANCHOR.match, linked.values)):
+                options["remove"] = _AROUND_ADDRESS
 
 
 def _media_columns(sketch: Sketch) -> list[ColumnProfile]:
@@ -38,8 +43,14 @@ def _media_columns(sketch: Sketch) -> list[ColumnProfile]:
         return has_files and not is_page and _is_about_the_record(sketch, column)
 
     image = _image_column(sketch)
-    pictures = [image, *_numbered_repeats(sketch, image)] if image else []
+    pictures = [image, *_numbered_repeats(sketch, image), *_galleries(sketch)] if image else []
     return [*pictures, *filter(holds_recordings, sketch.public)]
+
+
+def _galleries(sketch: Sketch) -> list[ColumnProfile]:
+    """Return the columns that list the addresses of all a record's pictures, beside the one of its main picture."""
+    listing = (column for column in sketch.ranked("image") if column.share(is_picture) > 0.5)
+    return [column for column in listing if any(re.search(BETWEEN_ADDRESSES, value) for value in column.values)]
 
 
 def _numbered_repeats(sketch: Sketch, first: ColumnProfile) -> list[ColumnProfile]:
@@ -52,6 +63,8 @@ def _numbered_repeats(sketch: Sketch, first: ColumnProfile) -> list[ColumnProfil
 
 
 def is_picture(value: str) -> bool:
+    if "/wiki/" in value:  # a wiki's page about a file ends as the file does
+        return False
     return looks_like_photo(value) or value.lower().partition("?")[0].endswith(EXTENSIONS)
 
 
@@ -95,7 +108,8 @@ def _page_column(sketch: Sketch) -> ColumnProfile | None:
         if column.path[-1] == "網址" or (column in ranks and column.links):
             return True
         is_other = has_word(spaced(column.name), others)
-        return column.share(is_address) > 0.8 and _is_about_the_record(sketch, column) and not is_other
+        addresses = column.share(lambda value: is_address(value) or _ANCHOR.match(value))
+        return addresses > 0.8 and _is_about_the_record(sketch, column) and not is_other
 
     def merit(column: ColumnProfile) -> tuple[float, Rank, int]:
         return -round(sketch.fill(column) * 4), ranks.get(column, _UNRANKED), len(column.path)

@@ -8,7 +8,10 @@ from duizhao.draft.guess.headers import Rank, best_rank
 from duizhao.draft.plan import ColumnPlan, Plan
 from duizhao.draft.sample.profile import ColumnProfile, Join, Profile
 from duizhao.project.headers import normal
+from duizhao.values.folding import tokens
 from duizhao.values.lexicon import word_lists
+
+_COMPARED = 200  # rows
 
 
 class Sketch:
@@ -33,6 +36,30 @@ class Sketch:
     def sample_of(self, planned: ColumnPlan) -> ColumnProfile | None:
         return next((column for column, known in self.planned.items() if known is planned), None)
 
+    def is_free(self, column: ColumnProfile) -> bool:
+        """Tell whether a column feeds no element and is no link."""
+        planned = self.planned[column]
+        is_parent = planned.term == self.plan.settings.get("parent")
+        return not (planned.elements or planned.options.get("link") or is_parent)
+
+    def unused(self) -> list[ColumnProfile]:
+        """Return the public columns with values that nothing reads yet, and that are not a known system's own."""
+        ends = [planned.options.get("end") for planned in self.plan.columns]
+        used = {*self.plan.key, *self.plan.tested_terms(), *ends}
+        free = (column for column in self.public if column.values and self.is_free(column))
+        return [column for column in free if column not in self._ignored and self.planned[column].term not in used]
+
+    def feeding(self, element: str) -> list[ColumnProfile]:
+        """Return the columns that feed an element and have values in the sample."""
+        return [column for column in map(self.sample_of, self.plan.columns_for(element)) if column and column.values]
+
+    def repeats(self, column: ColumnProfile, other: ColumnProfile) -> bool:
+        """Tell whether a column mostly has the words of another, in whatever order, as `Ash, Ada` has of `Ada Ash`."""
+        join = self.join_of(column)
+        rows = [row for row in (join.table if join else self.profile.records).sample if column in row][:_COMPARED]
+        same = sum(_words(row[column]) == _words(row.get(other, [])) for row in rows)
+        return same > 0.6 * len(rows)
+
     def join_of(self, column: ColumnProfile) -> Join | None:
         return next((join for join in self.profile.joins if join.table.name == column.table), None)
 
@@ -54,6 +81,10 @@ class Sketch:
         """The part of its table's rows in which a column has a value."""
         join = self.join_of(column)
         return len(column.rows) / ((join.table.rows if join else self.profile.rows) or 1)
+
+
+def _words(values: list[str]) -> set[str]:
+    return {token for value in values for token in tokens(value) if token.isalnum()}
 
 
 def _ignored_by_system(profile: Profile) -> set[ColumnProfile]:

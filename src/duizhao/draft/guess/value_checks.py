@@ -6,17 +6,20 @@ import re
 from functools import cache
 
 from duizhao.draft.sample.profile import ColumnProfile
+from duizhao.pipeline.lookups import licence_of
+from duizhao.project import Project
 from duizhao.project.files import BUNDLED, File
 from duizhao.project.tomlfile import read_text
 from duizhao.project.vocabulary import Vocabulary
 from duizhao.rdf.iris import DEFAULT_BASE, PREFIXES, namespace
 from duizhao.rdf.ntriples import text_of
-from duizhao.values.dates import ERAS, read_date
+from duizhao.values.dates import ERAS, era_named_in, read_date
 from duizhao.values.photos import is_address
 from duizhao.values.splitting import SEPARATORS, Splitter, any_list
 from duizhao.values.text import Placeholders, loose
 
 _NUMBERS = re.compile(r"[\d\s.,;|()\[\]+-]+")
+_CLASS_NUMBER = re.compile(r"[A-Z]{1,3} ?\d[\d.A-Z/-]*")
 _YES_OR_NO = ("true", "false", "yes", "no", "y", "n", "是", "否")
 _DAY = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}|[01]?\d\d[/.-]\d\d?[/.-]\d\d?")
 #: YYYMMDD, with zeros for a month or day that is not known.
@@ -42,20 +45,39 @@ def fits(column: ColumnProfile, element: str) -> bool:
 def _could_be(value: str, element: str) -> bool:
     if _NUMBERS.fullmatch(value) or value.lower() in _YES_OR_NO or value.startswith(("{", "[{")):
         return False
+    if element in ("subject", "type") and _CLASS_NUMBER.fullmatch(value):
+        return False
     if is_address(value):
         return element in _MAY_LINK
     return len(value) <= _LONGEST.get(element, len(value))
 
 
+def is_day(value: str) -> bool:
+    """Tell whether a value is three numbers that look like a day, in whatever order and calendar."""
+    return bool(_DAY.fullmatch(value))
+
+
 def is_date(value: str, era: str = "") -> bool:
     """A date that cannot be read for certain, such as 3/4/1998 or 105/4/1, is still a date."""
-    return bool(_DAY.fullmatch(value)) or any(read_date(part, era) for part in (value, *any_list(value)[:1]))
+    return is_day(value) or any(read_date(part, era) for part in (value, *any_list(value)[:1]))
 
 
 def era_of(column: ColumnProfile) -> str:
-    """The calendar of short years, if the header names one or the dates are those of Taiwan's government files."""
-    official = "民國" if column.share(_OFFICIAL_DAY.fullmatch) > 0.8 else ""
-    return next((era for era in ERAS if era in column.name), official)
+    """Return the calendar of a column's short years: the era that its header names, or else that its cells show.
+
+    The cells show one if they are the dates of Taiwan's government files, or if all that name an era name the same.
+    """
+    if named := next((era for era in ERAS if era in column.name), ""):
+        return named
+    if column.share(_OFFICIAL_DAY.fullmatch) > 0.8:
+        return "民國"
+
+    eras = {era for value in column.values if (era := era_named_in(value))}
+    if len(eras) != 1:
+        return ""
+    (era,) = eras
+    short = (value for value in column.values if not era_named_in(value) and not read_date(value))
+    return era if any(read_date(value, era) for value in short) else ""
 
 
 def holds_timestamps(column: ColumnProfile) -> bool:
@@ -68,10 +90,24 @@ def is_prose(column: ColumnProfile) -> bool:
     return column.share(_SENTENCE.search) > 0.2
 
 
+def is_known_kind(value: str) -> bool:
+    """Tell whether a value has a word for a DCMI Type, such as 照片 or painting."""
+    return not _spellings(PREFIXES["dcmitype"]).isdisjoint(map(loose, any_list(value)))
+
+
 def holds_known_kinds(column: ColumnProfile) -> bool:
-    """Whether many values are words for a DCMI Type, such as 照片 or painting."""
-    kinds = _spellings(PREFIXES["dcmitype"])
-    return column.share(lambda value: not kinds.isdisjoint(map(loose, any_list(value)))) > 0.3
+    """Tell whether many values are words for a DCMI Type."""
+    return column.share(is_known_kind) > 0.3
+
+
+def names_licence(value: str) -> bool:
+    """Tell whether a value is the name or the address of a licence that duizhao knows."""
+    return any(licence_of(_any_project(), part) for part in (value, *any_list(value)[:1]))
+
+
+@cache
+def _any_project() -> Project:
+    return Project.find("dublincore")
 
 
 def holds_placeholders(column: ColumnProfile) -> bool:

@@ -69,6 +69,7 @@ NULLS = ("NULL", "null", "\\N", "#N/A", "NaN", "[]")
 _COUNTED = 20_000  # rows; later ones are read only for columns not seen before
 _KEPT = 2_000  # rows that are kept whole
 _TRIED = 500  # rows that are kept to be run through the rules
+_FEW = 30  # different values
 _JUDGED = 500  # of a column's different values, when a share of them is wanted
 
 
@@ -88,6 +89,8 @@ class ColumnProfile:
     in_list: bool = False
     #: The addresses that its cells link to.
     links: set[str] = field(default_factory=set)
+    #: What a second header row calls it, such as `dcterms:title`.
+    term: str = ""
 
     @property
     def path(self) -> tuple[str, ...]:
@@ -96,6 +99,11 @@ class ColumnProfile:
     @property
     def name(self) -> str:
         return self.column.name
+
+    @property
+    def is_few_valued(self) -> bool:
+        """Whether it holds a few short values again and again, as a list of choices does."""
+        return 0 < len(self.values) <= min(_FEW, self.values.total() / 2) and max(map(len, self.values)) <= 40
 
     def share(self, test: Callable[[str], object]) -> float:
         """The part of its filled cells that pass a test, estimated from values spread over the table."""
@@ -172,6 +180,7 @@ class Table:
             ours.nulls |= theirs.nulls
             ours.links |= theirs.links
             ours.hidden |= theirs.hidden
+            ours.term = ours.term or theirs.term
             ours.in_list |= theirs.in_list
 
         for row in other.sample[: _KEPT - len(self.sample)]:

@@ -74,6 +74,8 @@ def _read_tables(sources: list[Source]) -> list[Table]:
         for column in source.hidden_columns:
             if column.path:
                 table.profile_of(column).hidden = True
+        for column, term in source.found.second_header.items():
+            table.profile_of(column).term = term
         if not table.rows or not table.columns:
             continue
 

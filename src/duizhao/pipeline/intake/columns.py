@@ -42,9 +42,12 @@ class ColumnCheck:
         #: The first source of trees that is not evaluated yet, and the fields found since.
         self._open: Source | None = None
         self._present: set[Field] = set()
+        #: The first file that had records.
+        self._first: Location | None = None
 
     def note(self, source: Source, place: Location, binding: Binding) -> None:
         """Take note of the columns of some records."""
+        self._first = self._first or Location(source.name)
         self._note_unknown(source.header[0] if source.header else place, self._project.headers, binding)
         if source.header:
             self._require(source, set(binding.positions))
@@ -85,7 +88,16 @@ class ColumnCheck:
                     Finding("warning", Message("intake.unknown-cause"), message, unknown.place, columns=(name,))
                 )
         self._unknown = {}
-        return warnings
+        return warnings + self._without_rules()
+
+    def _without_rules(self) -> list[Finding]:
+        """Say once that no rule gives a required element, rather than for each record that is rejected for it."""
+        project, place, self._first = self._project, self._first, None
+        if place is None:
+            return []
+        lacking = [element for element in project.shapes.required if not project.rules_for(element)]
+        messages = [Message("lifting.no-rule", project=project.name, element=element) for element in lacking]
+        return [Finding("warning", Message("lifting.no-rule-cause"), message, place) for message in messages]
 
     def _note_unknown(self, place: Location, headers: Headers, binding: Binding) -> None:
         self._ever_present.update(binding.positions)

@@ -166,9 +166,7 @@ def _missing(project: Project, lifted: Lifted, blank: Finding, fields: list[Fiel
     """A required element has no value."""
     element, empty = blank.element, [field for field in fields if not lifted.filled(field)]
     message = Message("lifting.required", record=blank.key, element=element, name=Message(f"elements.{element}"))
-    if not project.rules_for(element):
-        message = Message("lifting.no-rule", problem=message, project=project.name)
-    elif empty:
+    if empty:
         message = Message("lifting.empty-so", problem=message)
     elif fields:
         message = Message("lifting.no-value-so", problem=message)

@@ -18,6 +18,8 @@ from duizhao.readers.tables.rows import read_table
 from duizhao.readers.workbooks.sheets import Line
 
 _DELIMITERS = ",\t;|"
+#: Some exports use these, but they are too common in text to be taken for the delimiter without asking.
+_RARE_DELIMITERS = "#^~@$!:§¦，、；"
 _NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _SAMPLED_LINE = 200_000  # characters
@@ -62,9 +64,24 @@ def _detect(source: Source, head: list[str]) -> str:
     order = "\t,;|" if source.suffix in (".tsv", ".tab") else _DELIMITERS
     best, second = sorted(order, key=merits.__getitem__, reverse=True)[:2]
     known, agreeing = merits[best]
+    if not known and (rare := _rare_delimiter(head, best)):
+        raise source.error(Message("workbooks.rare-delimiter", delimiter=rare))
     if merits[best] == merits[second] and agreeing and not known and best != "\t":
         raise source.error(Message("workbooks.which-delimiter", first=repr(best), second=repr(second)))
     return best
+
+
+def _rare_delimiter(head: list[str], usual: str) -> str:
+    """Return the unusual mark that parts the header and every first row alike, where the usual one parts no header."""
+    if len(head) < 2 or usual in head[0]:
+        return ""
+    widths = {}
+    for mark in _RARE_DELIMITERS:
+        with suppress(csv.Error):
+            rows = [row for row in islice(csv.reader(head, delimiter=mark, strict=True), HEAD) if row]
+            if len(rows) > 1 and len(rows[0]) > 1 and all(len(row) == len(rows[0]) for row in rows):
+                widths[mark] = len(rows[0])
+    return max(widths, key=widths.__getitem__, default="")
 
 
 def _rows(source: Source, text: Iterable[str], delimiter: str) -> Iterator[Line]:

@@ -2,18 +2,26 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from itertools import zip_longest
 from typing import NamedTuple
 
 from duizhao.messages import Message
-from duizhao.model import Column
+from duizhao.model import ELEMENTS, Column
 from duizhao.readers.source import MAX_COLUMNS, Source
 from duizhao.readers.workbooks.sheets import Block, Line
+from duizhao.values.folding import fold_header
+from duizhao.values.lexicon import word_lists
 from duizhao.values.personal import kind_of_header
 from duizhao.values.text import clean
 
 HEAD = 60  # the rows in which a header is looked for
 _TALLEST = 4  # rows
+#: A property of a vocabulary that catalogues are mapped to, by its prefix or its IRI.
+_TERM = re.compile(
+    r"(?i:dc|dct|dcterms|dcndl|schema|foaf|bibo|edm|skos|rdfs?|owl|mods|o|ex)[:.][A-Za-z][\w.:@^ -]*"
+    r"|<?https?://(?:purl\.org/dc/(?:terms|elements/1\.1)/|schema\.org/|xmlns\.com/foaf/0\.1/)[a-z]\w+>?"
+)
 Grid = list[list[str]]
 
 
@@ -119,6 +127,23 @@ def _has_private_heading(row: list[str]) -> bool:
     if not any(row[1:]):
         return False
     return any(cell and not re.search(r"[\d:：]", cell) and kind_of_header([cell]) for cell in row)
+
+
+def are_column_names(cells: list[str]) -> bool:
+    """Tell whether a row's filled cells are mostly terms such as `dcterms:title`, or well-known names of columns."""
+    if sum(bool(_TERM.fullmatch(cell)) for cell in cells) > max(1, len(cells) / 2):
+        return True
+    known = {_plain(cell) for cell in cells} & _known_names()
+    return len(known) > max(2, len(cells) * 0.6) and not any(re.search(r"\d{2}|^\d", cell) for cell in cells)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "", fold_header(name))
+
+
+@cache
+def _known_names() -> frozenset[str]:
+    return frozenset(_plain(name) for element in ELEMENTS for name in word_lists("drafts")[element]["names"])
 
 
 def columns_of(rows: Grid) -> list[Column]:

@@ -11,7 +11,7 @@ from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 from duizhao.model import Column, Location, Row, pack_layout
 from duizhao.readers.source import MAX_COLUMNS, Source, check_cells, noted
-from duizhao.readers.tables.header import HEAD, Grid, Header, columns_of, find_header, head_of
+from duizhao.readers.tables.header import HEAD, Grid, Header, are_column_names, columns_of, find_header, head_of
 from duizhao.readers.workbooks.sheets import Line, Sheet
 from duizhao.values.text import NOTE_MARK, clean, is_ditto
 
@@ -147,12 +147,15 @@ class _Table:
         return text.isspace() or (len(text) < 2 * self._width and not clean(text))
 
     def _translates(self, values: list[str]) -> bool:
-        """Whether a row names the header's fields again, as an English line under a Chinese one does."""
+        """Tell whether a row names the columns again, in English or as terms, and note those names if it does."""
         field_of = self._source.field_of
         pairs = [(column, clean(value)) for column, value in zip(self._header.columns, values, strict=False)]
-        pairs = [(column, text) for column, text in pairs if text]
-        same = sum(field_of(Column((text,))) == (field_of(column) or "") for column, text in pairs)
-        return same > max(2, len(pairs) / 2)
+        names = {column: text for column, text in pairs if text}
+        same = sum(field_of(Column((text,))) == (field_of(column) or "") for column, text in names.items())
+        if same <= max(2, len(names) / 2) and not are_column_names(list(names.values())):
+            return False
+        self._source.found.second_header = {column: text for column, text in names.items() if column.path}
+        return True
 
     def _stray_quote(self, values: list[str], place: Location) -> str:
         count = swallowed_rows(values, self.delimiter, self.usual_width)

@@ -68,6 +68,8 @@ class Survey:
         """Whether the lone node at this path is a record, and the branches below it are only its parts."""
         node = self._nodes[path][0]
         own = [child for child in node.children if child.text]
+        if path[-1].lower() in words()["records"] and len(path) > 1 and own and not _has_repeated_branch(node):
+            return True
         if not _has_title(node) or len(own) < 2:
             return False
         if _nested_record(node):
@@ -131,6 +133,10 @@ def _nested_record(record: Node) -> Node | None:
 
 def _has_title(node: Node) -> bool:
     return any(child.text and child.name.lstrip("@").lower() in words()["titles"] for child in node.children)
+
+
+def _has_repeated_branch(node: Node) -> bool:
+    return max(Counter(child.name for child in node.children if child.children).values(), default=0) > 2
 
 
 def _is_list(node: Node) -> bool:

@@ -1,6 +1,7 @@
 """XML of any layout, record by record. The standard formats and OAI-PMH responses are passed on to their readers."""
 
 from collections.abc import Iterator
+from itertools import chain, islice
 
 from duizhao.messages import Message
 from duizhao.model import Row
@@ -21,7 +22,15 @@ def read(source: Source) -> Iterator[Row]:
             return oai.read(source, sample)
         if not source.options.name_attribute and (first := recognition.first_record(source, sample)) is not None:
             return recognition.read(source, first)
-    return _read_plain(source, sample)
+    return _counted_if_on_one_line(_read_plain(source, sample))
+
+
+def _counted_if_on_one_line(rows: Iterator[Row]) -> Iterator[Row]:
+    """Give each record its number as its place, if the first two stand on the same line."""
+    first = list(islice(rows, 2))
+    is_one_line = len(first) == 2 and first[0].place == first[1].place
+    for number, row in enumerate(chain(first, rows), 1):
+        yield row._replace(place=row.place._replace(row=number, unit="record")) if is_one_line else row
 
 
 def _read_plain(source: Source, sample: Element) -> Iterator[Row]:
@@ -31,16 +40,15 @@ def _read_plain(source: Source, sample: Element) -> Iterator[Row]:
     family = Family(source, converter.divide)
     strays = xml_stream.Strays(wanted)
 
-    found = False
     size = xml_stream.FAMILY_SIZE if nested else xml_stream.RECORD_SIZE
     for element in xml_stream.records(source, lambda path: tree.matches(wanted, path), size, strays):
-        found = True
+        strays.records += 1
         if nested:
             yield from family.rows(element)
         elif (part := converter.divide(element)[0]).cells:
             yield record_row(source, part)
 
-    if not found:
+    if not strays.records:
         raise source.error(Message("trees.no-records-at", path="/".join(wanted)))
     strays.warn(source)
 

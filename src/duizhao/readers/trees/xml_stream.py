@@ -149,6 +149,8 @@ class Strays:
         #: Where else there are branches with the records' name, and how many deletions of OAI-PMH were passed over.
         self._elsewhere: dict[Steps, None] = {}
         self._deletions = 0
+        #: How many records were read, if the reader counts them.
+        self.records = 0
 
     def __call__(self, element: Element, path: Steps) -> None:
         if len(element) and tree.matches(self._beside, path):
@@ -162,7 +164,9 @@ class Strays:
 
     def warn(self, source: Source) -> None:
         for path, count in self._counts.items():
-            message = Message("trees.skipped", count=count, name=path[-1], path="/".join(path[:-1]))
+            # Beside a lone record, another branch is more likely a second part of the element that holds both.
+            holder, is_part = "/".join(path[:-1]), self.records == count == 1 and len(path) > 2
+            message = Message("trees.skipped", count=count, name=path[-1], path=holder if is_part else f"{holder}/*")
             source.warn(Message("trees.cause-skipped"), message)
         warn_of_unread(source, [path for path in self._elsewhere if path != self._wanted[: len(path)]])
         if self._deletions:

@@ -4,7 +4,7 @@
 ranges, and `points` reads what is left. The words and the reigns are in the lexicon's dates.toml and eras.toml.
 """
 
-from duizhao.values.dates.cells import DateValue, forms_of, interpret, interpret_span, read_date, years_of
+from duizhao.values.dates.cells import DateValue, era_named_in, forms_of, interpret, interpret_span, read_date, years_of
 from duizhao.values.dates.durations import read_duration
 from duizhao.values.dates.mentions import dates_in, mentions_date, without_dates
 from duizhao.values.dates.points import FORMS
@@ -17,6 +17,7 @@ __all__ = [
     "DateValue",
     "Reading",
     "dates_in",
+    "era_named_in",
     "forms_of",
     "interpret",
     "interpret_span",

@@ -193,6 +193,14 @@ def _calendar(era: str, forms: Forms) -> Calendar:
     return Calendar(era=ERAS.get(era), forms=forms)
 
 
+def era_named_in(text: str) -> str:
+    """Return the name of the era in which a date counts its year, or nothing if it names none."""
+    if len(text) > LONGEST_DATE:
+        return ""
+    rest, counting = named_era(without_label(tidy(text)), _calendar("", NO_FORMS))
+    return next((name for name, era in ERAS.items() if era is counting.era), "") if rest[:1].isdecimal() else ""
+
+
 def forms_of(cells: Iterable[str], era: str = "") -> list[str]:
     """Return what a column's cells show of the way it writes dates. Cells that disagree show nothing.
 
