@@ -188,5 +188,6 @@ def test_the_memory_banks_counties_and_pictures(site):
     in_yilan = set(
         re.findall(r"^(<\S+>) <http://purl.org/dc/terms/spatial> <\S*%E5%AE%9C%E8%98%AD%E7%B8%A3", graph, re.M)
     )
-    assert len(in_yilan) > 500
+    assert len(in_yilan) > 550
+    assert re.findall('#address> ".*[路街號].*', graph) == []
     assert graph.count("<https://schema.org/image>") + graph.count("<http://schema.org/image>") > 1500

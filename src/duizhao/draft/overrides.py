@@ -83,6 +83,7 @@ def _vouch_for(column: ColumnPlan) -> None:
     """Publish a column, and say so outright in project.toml, so that no later draft hides it again."""
     column.public, column.why_private = True, ""
     column.options["private"] = False
+    column.options.pop("area", None)
 
 
 def settle_mapping(sketch: Sketch, choices: Choices) -> set[str]:

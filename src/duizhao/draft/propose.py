@@ -12,7 +12,7 @@ from duizhao.draft.guess.cells import draft_reading
 from duizhao.draft.guess.elements import draft_elements
 from duizhao.draft.guess.keys import choose_key, notice_parent, spread_columns
 from duizhao.draft.guess.links import draft_links
-from duizhao.draft.guess.private_columns import why_private
+from duizhao.draft.guess.private_columns import is_address_of_site, why_private
 from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.plan import ColumnPlan, Plan
 from duizhao.draft.redraft import (
@@ -140,7 +140,11 @@ def _describe_source(sketch: Sketch) -> None:
 def _hide_what_looks_private(sketch: Sketch) -> None:
     for column, planned in sketch.planned.items():
         is_vouched_for = planned.public and (planned.options.get("private") is False or planned.term in sketch.plan.key)
-        if not is_vouched_for and (reason := why_private(column)):
+        if is_vouched_for or not (reason := why_private(column)):
+            continue
+        if planned.public and is_address_of_site(sketch, column):
+            planned.options["area"] = True
+        else:
             planned.public, planned.why_private = False, reason
 
 

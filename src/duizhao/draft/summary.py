@@ -18,6 +18,7 @@ from duizhao.pipeline.privacy.questions import MOST_STATES
 from duizhao.project import Project
 from duizhao.readers.standards.registry import STANDARDS
 from duizhao.site.questions import Question
+from duizhao.values.lexicon import word_lists
 from duizhao.values.personal import described, first_personal, is_innocent
 from duizhao.values.text import shorten
 
@@ -129,10 +130,13 @@ def _privacy_notes(plan: Plan, trial: Trial) -> Iterator[Message]:
     for test, names in guarded.items():
         yield Message("drafts.guarded", columns=names, test=test)
 
-    for column in plan.columns:
-        is_unchecked = (
-            column.public and column.options.keys().isdisjoint({"private", "from"}) and column.term not in plan.key
-        )
+    for column in (column for column in plan.columns if column.public):
+        if column.options.get("area"):
+            yield Message("drafts.only-area", column=_name(plan, column))
+        if word_lists("roles")["owners"] in (column.options.get("remove") or ""):
+            yield Message("drafts.no-donors", column=_name(plan, column))
+
+        is_unchecked = column.options.keys().isdisjoint({"private", "from", "area"}) and column.term not in plan.key
         if is_unchecked and (found := first_personal(trial.values(column))) and not is_innocent(found[0], column.name):
             kind, value = found
             yield Message(

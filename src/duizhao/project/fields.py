@@ -188,7 +188,7 @@ _OPTIONS = (
     *_OF_OWN_CELLS, "from", *_OF_EXCERPTS, "unless_filled", "label", "remove", "unescape", "trim", "replace", "each",
     "split", "split_pattern", "json", "join", "prose", "absent", "drop_placeholders", "date", "era", "end", "circa",
     "duration", "link", "group", "credit", "role", "entries", "language", "language_field", "authority", "caption",
-    "caption_en", "facet", "codes", "date_forms", "names", "by_role",
+    "caption_en", "facet", "codes", "area", "date_forms", "names", "by_role",
 )  # fmt: skip
 #: An option → the one without which it means nothing.
 _NEEDS = {"end": "date", "circa": "date", "by_role": "names"} | dict.fromkeys(_OF_EXCERPTS, "from")
@@ -303,6 +303,7 @@ def _tidying(table: Table) -> Tidying:
         label=leading_label(table.texts("label")),
         remove=table.pattern("remove"),
         codes=table.get("codes", False),
+        area=table.get("area", False),
         unescape=table.get("unescape", False),
         trim=table.get("trim", False),
         replacements={loose(old): clean(new) for old, new in replacements.items()},

@@ -11,6 +11,7 @@ from html.entities import html5
 
 from duizhao.values.agents import without_codes
 from duizhao.values.lexicon import word_lists
+from duizhao.values.places import areas_in
 from duizhao.values.text import clean, loose
 
 #: Every mark that may stand between the values of a cell, and those that are seldom anything else.
@@ -35,13 +36,14 @@ class Tidying:
     label: re.Pattern[str] | None = None
     remove: re.Pattern[str] | None = None
     codes: bool = False
+    area: bool = False
     unescape: bool = False
     trim: bool = False
     #: By the `loose` form of what is replaced.
     replacements: Mapping[str, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.label or self.remove or self.codes or self.unescape or self.trim or self.replacements)
+        return any(vars(self).values())
 
     def of_cell(self, text: str) -> str:
         if self.label:
@@ -50,6 +52,8 @@ class Tidying:
             text = self.remove.sub("", text).strip()
         if self.codes:
             text = without_codes(text)
+        if self.area:
+            text = "、".join(area.name for area in areas_in(text))
         if self.unescape and "&" in text:
             text = clean(_ENTITY.sub(_character, text))
         return self.trimmed(text)

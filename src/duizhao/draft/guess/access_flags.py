@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from duizhao.draft.guess.headers import Tier, header_of, parse_header
+from duizhao.draft.guess.headers import Tier, folded, header_of, parse_header
 from duizhao.draft.guess.links import is_media
 from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.guess.value_checks import is_date
@@ -13,7 +13,6 @@ from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.draft.words import words
 from duizhao.pipeline.privacy import signs
 from duizhao.pipeline.privacy.signs import Role, compared, header_words, said
-from duizhao.project.headers import normal
 from duizhao.values.text import has_word, loose, spaced
 
 
@@ -101,7 +100,7 @@ def _guarded(flag: ColumnProfile, about: str, sketch: Sketch) -> list[ColumnProf
     if has_word(spaced(about), words("image").words):
         named = [column for column in others if _is_pictures(column, sketch)]
     else:
-        named = [column for column in others if header_of(column).stem.startswith(normal(about))]
+        named = [column for column in others if header_of(column).stem.startswith(folded(about))]
 
     titles = [column for column, rank in sketch.ranked("title", named).items() if rank.tier != Tier.WORD]
     if about and named and not titles and loose(about) not in map(loose, header_words("records")):

@@ -178,7 +178,7 @@ def _draft_core_terms(sketch: Sketch, column: ColumnProfile) -> None:
     is_time = re.search("时间|temporal|period", fold_header(column.name + column.term)) or best_rank(column, "period")
     if "coverage" in planned.elements and not terms and not is_time:
         terms = ["core:spatial"]
-    if terms and not is_prose(column):
+    if terms and (planned.options.get("area") or not is_prose(column)):
         planned.options["each"] = terms
 
 

@@ -191,7 +191,8 @@ def _more_coverage(sketch: Sketch) -> None:
     places = _candidates(sketch, "coverage", (Tier.FALLBACK,))
     cities = [column for column in places if column in unused and column.share(areas_in) > 0.5]
     periods = [column for column in sketch.ranked("period", unused) if not column.in_list and fits(column, "coverage")]
-    for column in (*cities, *periods):
+    addresses = [column for column in unused if sketch.planned[column].options.get("area")]
+    for column in dict.fromkeys([*cities, *addresses, *periods]):
         sketch.plan.feed("coverage", sketch.planned[column])
 
 

@@ -7,12 +7,14 @@ from collections import Counter
 from datetime import date
 
 from duizhao.draft.guess.headers import best_rank
+from duizhao.draft.guess.sketch import Sketch
 from duizhao.draft.sample.profile import ColumnProfile
 from duizhao.messages import Message
 from duizhao.model import ELEMENTS
 from duizhao.values.dates import read_date
 from duizhao.values.personal import described, is_innocent, kind_of_header, kind_of_value
 from duizhao.values.photos import is_address
+from duizhao.values.places import areas_in
 from duizhao.values.text import has_word, spaced
 
 #: One of these anywhere is enough to hide a column that no element needs.
@@ -42,6 +44,16 @@ def why_private(column: ColumnProfile) -> Message | None:
     if kind := _kind_of_values(column):
         return Message("drafts.why-values", kind=described(kind))
     return None
+
+
+def is_address_of_site(sketch: Sketch, column: ColumnProfile) -> bool:
+    """Tell whether a column is the street address of the very place that each record puts on the map.
+
+    It may still be someone's home, so a draft publishes only its county and township.
+    """
+    rank = best_rank(column, "address", sketch.headings(column))
+    is_plain = bool(rank) and not (column.hidden or column.table or sketch.headings(column))
+    return is_plain and bool(sketch.ranked("latitude") or sketch.ranked("coordinates")) and column.share(areas_in) > 0.3
 
 
 def _belies(column: ColumnProfile, kind: str) -> bool:
