@@ -21,7 +21,7 @@ SURE_SEPARATORS = tuple(mark for mark in SEPARATORS if mark not in word_lists("c
 BETWEEN_ADDRESSES = r"(?:\s+/)?[\s" + "".join(sorted(set("".join(SEPARATORS)) - set("/ \n"))) + r"]+(?=https?://)"
 
 _ENTITY = re.compile(r"&(?:#\d{1,7}|#[xX][0-9A-Fa-f]{1,6}|(?P<name>[A-Za-z][A-Za-z0-9]{1,30}));")
-_CATALOGUE_MARKS = " \n\t\u3000/:;,=／：；，＝"
+_CATALOGUE_MARKS = " \n\t\xa0\u202f\u3000/:;,=／：；，＝"
 #: An initial, an ellipsis or an abbreviation, whose full stop belongs to it.
 _OWN_STOP = re.compile(
     r"(?:(?<![^\W_])(?<!['’])(?:[A-Za-zÀ-ž]|Jr|Sr|Inc|Ltd|Co|Corp|Bros|Dept|St|Mrs?|Dr|Ph\.D|etc|ed|al|ca|ill|vols?|pp"

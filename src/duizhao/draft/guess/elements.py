@@ -93,6 +93,9 @@ def _feed(sketch: Sketch, element: str, found: dict[ColumnProfile, Rank]) -> Non
     if not found:
         return
 
+    if element == "title" and sketch.ranked("title-proper", [column for column in found if column.values]):
+        found = {column: rank for column, rank in found.items() if not sketch.ranked("subject", [column])} or found
+
     ranked = sorted(found, key=lambda column: (found[column].tier, sketch.fill(column) < 0.5))
     best = ranked[0]
     chosen = [best, *(column for column in ranked[1:] if _adds_to(element, best, column, found[column]))]

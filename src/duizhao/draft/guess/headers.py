@@ -138,7 +138,7 @@ def _rank(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
 
 def _alternatives(own: str, headings: tuple[str, ...], entry: str) -> Rank | None:
     """A header may offer several words for one thing, as 作者/製造者 and Artist/Maker do."""
-    ranks = [_whole(parse_header(word), headings, entry) for word in re.split("[/／]", own)]
+    ranks = [_whole(parse_header(word), headings, entry) for word in re.split("[/／・、]", own)]
     return min(filter(None, ranks)) if all(ranks) else None
 
 

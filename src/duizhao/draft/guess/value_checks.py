@@ -14,12 +14,14 @@ from duizhao.project.vocabulary import Vocabulary
 from duizhao.rdf.iris import DEFAULT_BASE, PREFIXES, namespace
 from duizhao.rdf.ntriples import text_of
 from duizhao.values.dates import ERAS, era_named_in, read_date
+from duizhao.values.lexicon import word_lists
 from duizhao.values.photos import is_address
 from duizhao.values.splitting import SEPARATORS, Splitter, any_list
 from duizhao.values.text import Placeholders, loose
 
 _NUMBERS = re.compile(r"[\d\s.,;|()\[\]+-]+")
 _CLASS_NUMBER = re.compile(r"[A-Z]{1,3} ?\d[\d.A-Z/-]*")
+_WAY_OF_ACQUIRING = re.compile(word_lists("headers")["values"]["acquisitions"], re.IGNORECASE)
 _YES_OR_NO = ("true", "false", "yes", "no", "y", "n", "是", "否")
 _DAY = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}|[01]?\d\d[/.-]\d\d?[/.-]\d\d?")
 #: YYYMMDD, with zeros for a month or day that is not known.
@@ -46,6 +48,8 @@ def _could_be(value: str, element: str) -> bool:
     if _NUMBERS.fullmatch(value) or value.lower() in _YES_OR_NO or value.startswith(("{", "[{")):
         return False
     if element in ("subject", "type") and _CLASS_NUMBER.fullmatch(value):
+        return False
+    if element == "source" and _WAY_OF_ACQUIRING.fullmatch(value):
         return False
     if is_address(value):
         return element in _MAY_LINK
