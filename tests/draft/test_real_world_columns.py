@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from urllib.parse import quote
 
 import pytest
 from support.drafts import CASES, DEFAULT_FLAGS, DEFAULTS, drafted, feeds, proposed, rdf, table
@@ -191,3 +192,21 @@ def test_the_memory_banks_counties_and_pictures(site):
     assert len(in_yilan) > 550
     assert re.findall('#address> ".*[路街號].*', graph) == []
     assert graph.count("<https://schema.org/image>") + graph.count("<http://schema.org/image>") > 1500
+
+
+def test_the_iris_that_names_had_with_their_roles_still_resolve(site, browse, tmp_path):
+    names = ["某甲 著", "Mou Yi (某乙)", "某丙著 某丁譯"]
+    path = table(tmp_path, "id¦title¦作者" + "".join(f"\n{n}¦Kite¦{name}" for n, name in enumerate(names)))
+    Site(site).new("p", path, Choices(default=DEFAULTS))
+    Site(site).load("p", [path])
+    client = browse()
+
+    def end_of(label):
+        answer = client.get(f"/name/{quote(label)}", headers={"Accept": "text/html"}, follow_redirects=True)
+        return answer.status_code, answer.request.path
+
+    assert end_of("某甲 著") == (200, "/about/name/某甲.html")
+    assert end_of("Mou Yi (某乙)") == end_of("Mou Yi") == (200, "/about/name/某乙.html")
+    assert end_of("某丙著 某丁譯") == (200, "/search")
+    assert end_of("某戊 著")[0] == 404
+    assert client.get(f"/about/name/{quote('某丙著 某丁譯')}.ttl").status_code == 200

@@ -41,7 +41,7 @@ def test_an_array_brings_in_no_forbidden_character_and_deep_nesting_is_text():
     [
         ("Kites /", "Kites"), ("Boston :", "Boston"), ("Toys.", "Toys"), ("Ash, A.,", "Ash, A."), ("1900-", "1900-"),
         ("Kites, Inc.", "Kites, Inc."), ("And so ...", "And so ..."), ("[Boston :", "Boston"), ("1950].", "1950"),
-        ("[1950]", "[1950]"), ("The Ashes'.", "The Ashes'"), ("Ann's.", "Ann's"),
+        ("[1950]", "[1950]"), ("The Ashes'.", "The Ashes'"), ("Ann's.", "Ann's"), ("Kites\xa0/", "Kites"),
     ],
 )  # fmt: skip
 def test_catalogue_punctuation_is_trimmed(text, trimmed):

@@ -15,6 +15,7 @@ from duizhao.rdf.ntriples import TYPE, split
 from duizhao.site.catalogue import Item
 from duizhao.site.export import authorities
 from duizhao.web.context import catalogue
+from duizhao.web.linked_data.former_names import is_no_longer_a_name, successor
 from duizhao.web.pages.results import page_number
 from duizhao.web.responses import RDF_AND_HTML, choose, former_iris, see_other, send_rdf
 
@@ -45,10 +46,19 @@ def moved(kind: str, label: str, extension: str = "") -> Response | None:
     state, spelling = catalogue().state, Name(kind, label)
     known = authorities(state)
     # authorities.ttl may call a name replaced, but only a decision takes records' links away from it.
-    if spelling not in known.replacements or is_linked(spelling):
+    if is_linked(spelling):
         return None
 
-    if preferred := known.replacements[spelling]:
+    if spelling in known.replacements:
+        preferred = known.replacements[spelling]
+    elif (parted := successor(spelling)) and (is_linked(parted) or parted in known.replacements):
+        preferred = parted
+    elif is_no_longer_a_name(spelling):
+        preferred = None
+    else:
+        return None
+
+    if preferred:
         return see_other(_document_url(preferred, extension or choose(RDF_AND_HTML)))
 
     # It is no name, so it has no page. Its records can still be found by their text.
