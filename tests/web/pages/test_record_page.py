@@ -72,7 +72,7 @@ def test_a_subject_with_no_page_leads_to_a_search_and_a_placeholder_nowhere(clie
 def test_parents_and_parts(client):
     assert texts(record(client, "a"), "//*[@class='crumb']/a") == ["Old album", "第一箱", "相簿"]
     assert texts(record(client, "book"), "//*[@id='parts']//h3") == ['龜山 "朝日"', "烏石港"]
-    assert texts(record(client, "orphan"), "//*[@class='crumb']/a") == ["Old album"]
+    assert client.get("/doc/album/orphan.html").status_code == 404  # its parent is withheld
     assert texts(record(client, "x"), "//*[@class='crumb']/a") == ["Old album", "y"]
 
 

@@ -231,6 +231,8 @@ def _cell_kind(project: Project, name: str, field: Field | None) -> signs.CellKi
         return None
     if field and field in project.sources_of("title"):
         return "title"
+    if field is None or field.private:
+        return "hidden"
     return "remark" if has_word(spaced(name), signs.header_words("remarks")) else "other"
 
 

@@ -14,8 +14,9 @@ from duizhao.values.lexicon import word_lists
 from duizhao.values.text import has_word, loose, spaced
 
 Meaning = Literal["open", "closed", "unknown"]
-#: A title may be just the word 機密, and a remark may put its refusal in the middle of a sentence.
-CellKind = Literal["title", "remark", "other"]
+#: A title may be just the word 機密, and a remark may put its refusal in the middle of a sentence. In a cell that
+#: is `hidden` already, a label such as "Private:" speaks of the cell alone.
+CellKind = Literal["title", "remark", "hidden", "other"]
 _LONGEST_STATE = 10  # characters
 _LONGEST_REMARK = 40  # characters in a cell that is read as a remark, whatever its header
 
@@ -204,11 +205,11 @@ def refusal_in(text: str, kind: CellKind) -> str:
     if not may_refuse(text):
         return ""
     patterns, folded = _refusals(), fold_header(text) if len(text) < 500 else fold_header.__wrapped__(text)
-    anywhere = kind == "remark" and (len(text) <= _LONGEST_REMARK or not text.isascii())
+    anywhere = kind in ("remark", "hidden") and (len(text) <= _LONGEST_REMARK or not text.isascii())
     found = (
         patterns["request"].search(folded)
         or patterns["label" if anywhere else "apart"].search(folded)
-        or patterns["bracketed"].search(folded)
+        or (kind != "hidden" and patterns["bracketed"].search(folded))
     )
     if not found and kind != "title" and compared(text) not in _everyday():
         found = patterns["word"].fullmatch(folded)
