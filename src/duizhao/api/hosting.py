@@ -104,6 +104,7 @@ class Hosting(SiteFolder):
         with viewing(self.path) as catalogue:
             shapes = readiness.requirements(self.path, aggregator, catalogue.state.base) if aggregator else None
             found = list(readiness.of_site(self.path, catalogue))
+            found += readiness.of_last_export(self.path, catalogue, project)
             for chosen in catalogue.state.choose(project):
                 found += readiness.of_project(catalogue, chosen)
                 if shapes:

@@ -94,8 +94,9 @@ def _bundle(name: str, kind: type[Any], *options: Callable[[Command], Command]) 
     return decorate
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def usual_jobs() -> int:
+    """Return how many worker processes to start when the user has not said."""
+    return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
 reading = _bundle(
@@ -124,7 +125,7 @@ working = _bundle(
     click.option(
         "--jobs",
         type=click.IntRange(1, 60),
-        default=lambda: min(8, _cores()),
+        default=usual_jobs,
         help="Worker processes. [default: the cores, up to 8]",
     ),
     click.option(

@@ -81,6 +81,13 @@ def fold(text: str) -> str:
     return text.translate(_FOLDS)
 
 
+def beyond_unicode() -> dict[str, str]:
+    """Return what `fold` does to the characters that small letters and Unicode's decompositions leave as they are."""
+    codes = {*range(0x2200), *map(ord, _SPECIAL), *(code for table in _han_tables() for code in table)}
+    plain = [c for c in map(chr, sorted(codes)) if unicodedata.normalize("NFKD", c).lower() == c]
+    return {character: folded for character in plain if (folded := fold(character)) not in (character, "")}
+
+
 @lru_cache(maxsize=32_768)
 def fold_header(text: str) -> str:
     """Fold a header as `fold` does, and its Japanese forms too, so that 権利, 權利 and 权利 are one."""

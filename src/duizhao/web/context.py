@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from flask import current_app, g
+from flask import current_app, g, has_app_context
 
 from duizhao.errors import DuizhaoError
 from duizhao.graph.pool import Pool
@@ -93,6 +93,11 @@ def _close_all(connections: list[Connection]) -> None:
 def runtime() -> Runtime:
     found: Runtime = current_app.extensions["duizhao"]
     return found
+
+
+def is_static() -> bool:
+    """Say whether the pages are being written as plain files, which have no server behind them."""
+    return has_app_context() and bool(current_app.config.get("STATIC_SITE"))
 
 
 def catalogue() -> Catalogue:

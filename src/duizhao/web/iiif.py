@@ -49,7 +49,7 @@ _members: WeakKeyDictionary[State, dict[str, list[int]]] = WeakKeyDictionary()
 def manifest(project: str, key: str) -> Response:
     view = catalogue()
     item = published(view.item(project, key_of(key)))
-    if not _has_manifest(view.state.base, item):
+    if not has_manifest(view.state.base, item):
         abort(404, Message("media.no-manifest"))
     return _send(_Manifest(view, item).as_json())
 
@@ -80,13 +80,10 @@ def collection(project: str, number: int = 0) -> Response:
     return _send(_collection(found, number, len(ids)) | _filled(about) | {"items": items})
 
 
-def paths(view: Catalogue) -> Iterator[str]:
-    """Yield the path, within the site, of every collection and manifest."""
-    base = view.state.base
+def collection_paths(view: Catalogue) -> Iterator[str]:
+    """Yield the path, within the site, of every collection and of each of its pages."""
     for name, project in view.state.projects.items():
-        urls = [_collection(project, page)["id"] for page in (0, *_pages(view, name))]
-        urls += [manifest_url(base, name, view.by_ids([number])[0].key) for number in _members_of(view, name)]
-        yield from (url.removeprefix(base) for url in urls)
+        yield from (_collection(project, page)["id"].removeprefix(view.state.base) for page in (0, *_pages(view, name)))
 
 
 def _send(body: Json) -> Response:
@@ -99,7 +96,7 @@ def _send(body: Json) -> Response:
     return response
 
 
-def _has_manifest(base: str, item: Item) -> bool:
+def has_manifest(base: str, item: Item) -> bool:
     if b"image> <" in item.rdf and pictures_of(base, item.document):
         return True
     return b"#recording> <" in item.rdf and any(file.plays for file in recordings_of(base, item.document))
@@ -108,7 +105,7 @@ def _has_manifest(base: str, item: Item) -> bool:
 def _members_of(view: Catalogue, project: str) -> list[int]:
     known = _members.setdefault(view.state, {})
     if project not in known:
-        known[project] = [item.id for item in view.published(project) if _has_manifest(view.state.base, item)]
+        known[project] = [item.id for item in view.published(project) if has_manifest(view.state.base, item)]
     return known[project]
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
-from flask import Response, current_app, has_app_context, render_template, request
+from flask import Response, render_template, request
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from duizhao.ledger.search.entry import TERM_FACETS
@@ -22,7 +22,7 @@ from duizhao.rdf.ntriples import language_of as language_of_term
 from duizhao.rdf.ntriples import text_of
 from duizhao.site.catalogue import State
 from duizhao.site.saved_questions import SLOT, SavedQuestion
-from duizhao.web.context import catalogue, runtime
+from duizhao.web.context import catalogue, is_static, runtime
 from duizhao.web.responses import local, send
 
 #: The union catalog's labels, in its order.
@@ -165,7 +165,7 @@ class _StaticSite:
     """True while the pages are written as plain files, which have no server behind them. Imported macros see it too."""
 
     def __bool__(self) -> bool:
-        return has_app_context() and bool(current_app.config.get("STATIC_SITE"))
+        return is_static()
 
 
 def configure(environment: Environment) -> None:

@@ -88,7 +88,7 @@ def test_the_sitemap_lists_what_is_published(site, load, browse, monkeypatch):
     load(*map(costume, "ABC"))
     Site(site).delete("lanyang", ["A"])
     assert listed("/sitemap.xml") == ["", "project/lanyang", "doc/lanyang/B.html", "doc/lanyang/C.html"]
-    monkeypatch.setattr("duizhao.web.linked_data.discovery._SITEMAP", 2)
+    monkeypatch.setattr("duizhao.web.linked_data.discovery.SITEMAP_SIZE", 2)
     assert listed("/sitemap.xml") == ["sitemap-1.xml", "sitemap-2.xml"]
     assert listed("/sitemap-2.xml") == ["doc/lanyang/C.html"]
     Site(site).delete("lanyang", ["C"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
+from collections.abc import Iterator
 
 from duizhao.ledger import items, state
 from duizhao.ledger.search import entry as index_entry
@@ -93,3 +94,29 @@ class Index:
             inserted = self._db.execute("INSERT INTO facet_sets (facets) VALUES (?)", [facets])
             self._facet_sets[facets] = inserted.lastrowid or 0
         return self._facet_sets[facets]
+
+
+def open_vocabulary(db: sqlite3.Connection) -> None:
+    """Let a reader list the index's contents with `postings` and `tagged`. It must not be in a transaction."""
+    db.execute("PRAGMA query_only = OFF")
+    db.execute("CREATE VIRTUAL TABLE temp.vocabulary USING fts5vocab(main, search, instance)")
+    db.execute("PRAGMA query_only = ON")
+
+
+def postings(db: sqlite3.Connection) -> Iterator[tuple[str, str]]:
+    """Yield each token of the text with where it stands: an item's id, then 4 × the offset + the column, and so on."""
+    place = "offset * 4 + (col = 'names') + 2 * (col = 'text')"
+    return db.execute(
+        f"SELECT term, group_concat(doc || ',' || ({place})) FROM temp.vocabulary "
+        "WHERE col != 'tags' AND term != ? GROUP BY term ORDER BY term",
+        [folding.BREAK],
+    )
+
+
+def tagged(db: sqlite3.Connection) -> Iterator[tuple[str, str]]:
+    """Yield each tag with the ids of the items that have it, parted by commas."""
+    query = (
+        "SELECT term, group_concat(doc) FROM temp.vocabulary WHERE term >= ? AND term < ? GROUP BY term ORDER BY term"
+    )
+    start = index_entry.tag("")[0]
+    return db.execute(query, (start, chr(ord(start) + 1)))

@@ -27,6 +27,7 @@ from duizhao.rdf import ntriples
 from duizhao.rdf.iris import record_iri
 from duizhao.site import questions
 from duizhao.site.catalogue import Catalogue
+from duizhao.site.hosting import last_export
 from duizhao.site.hosting.backups import last_backup
 from duizhao.site.settings import Settings
 
@@ -86,6 +87,18 @@ def of_project(catalogue: Catalogue, project: Project) -> Iterator[Obstacle]:
         keys = list(dict.fromkeys(key for question in asked for key in question.keys))
         found = obstacle("open-questions", project.name, count=len(asked))
         yield found._replace(records=len(keys), keys=tuple(keys[:_KEYS_SHOWN]))
+
+
+def of_last_export(site: Path, catalogue: Catalogue, project: str | None) -> Iterator[Obstacle]:
+    """Yield, for each project, what an uploaded copy of the site still shows although it has since been hidden."""
+    stale = last_export.stale(site, catalogue)
+    for name in sorted({*stale.withdrawn, *stale.reduced}) if stale else ():
+        if stale and project in (None, name):
+            withdrawn, reduced = stale.withdrawn.get(name, []), stale.reduced.get(name, [])
+            keys, when = [*withdrawn, *reduced], time.strftime("%Y-%m-%d %H:%M", time.localtime(stale.time))
+            counts = {"withdrawn": len(withdrawn), "reduced": len(reduced)}
+            found = obstacle("stale-export", name, time=when, keys=keys[:_KEYS_SHOWN], **counts)
+            yield found._replace(records=len(keys), keys=tuple(keys[:_KEYS_SHOWN]))
 
 
 def requirements(site: Path, aggregator: str, base: str) -> Shapes:

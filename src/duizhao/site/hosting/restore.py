@@ -21,7 +21,7 @@ from duizhao.messages import Message
 from duizhao.rdf import ntriples
 from duizhao.site import accounts
 from duizhao.site.catalogue import Catalogue, viewing
-from duizhao.site.hosting import backups
+from duizhao.site.hosting import backups, last_export
 from duizhao.site.hosting.backups import ACCOUNTS, LEDGER
 from duizhao.site.settings import Settings
 from duizhao.site.write import graph
@@ -112,7 +112,7 @@ def _compare(site: Path, staged: Path, found: Restoration) -> None:
                 found.lost[item.project].append(item.key)
         later_events = history.last_id(now.db) > history.last_id(then.db)
 
-    lost_files = set(backups.own_files(site)) - set(backups.own_files(staged)) - {ACCOUNTS}
+    lost_files = set(backups.own_files(site)) - set(backups.own_files(staged)) - {ACCOUNTS, last_export.FILE}
     found.is_over_newer = bool(found.returning or found.reverting or found.lost or later_events or lost_files)
 
 
@@ -150,7 +150,8 @@ def _put_in_place(staged: Path, site: Path) -> None:
         shutil.move(snapshot, site / "snapshots" / snapshot.name)
 
     _restore_accounts(staged, site)
-    stay = {LEDGER, ACCOUNTS}
+    # What was last uploaded is still out there, whatever the backup remembers.
+    stay = {LEDGER, ACCOUNTS} | ({last_export.FILE} & obsolete)
     was_readable = Settings.exists(site) and _is_readable(site)
     for name in names:
         if name not in stay:

@@ -19,7 +19,7 @@ from duizhao.rdf.names import Name
 from duizhao.rdf.ntriples import in_graph, integer, literal
 from duizhao.site.catalogue import Catalogue, timestamp
 from duizhao.site.settings import Settings
-from duizhao.web.context import catalogue, runtime
+from duizhao.web.context import catalogue, is_static, runtime
 from duizhao.web.errors import plain
 from duizhao.web.responses import choose, conditional, former_iris, local, send, send_rdf
 
@@ -148,7 +148,8 @@ class Description:
         self._lines += former_iris(iri).splitlines(keepends=True)
         self._say(iri, "void:triples", integer(dataset.triples))
         self._say(iri, "void:entities", integer(dataset.entities))
-        self._say(iri, "void:sparqlEndpoint", f"<{self._base}sparql>")
+        if not is_static():
+            self._say(iri, "void:sparqlEndpoint", f"<{self._base}sparql>")
         if dataset.commit in stamps:
             self._say(iri, "dcterms:modified", f'"{timestamp(stamps[dataset.commit])}"^^<{XSD}dateTime>')
 
@@ -173,7 +174,7 @@ class Description:
 
 
 blueprint = Blueprint("discovery", __name__)
-_SITEMAP = 20_000  # records in a sitemap; the protocol allows 50,000 and 50 MB
+SITEMAP_SIZE = 20_000  # records in a sitemap; the protocol allows 50,000 and 50 MB
 
 
 def description(view: Catalogue) -> str:
@@ -228,7 +229,7 @@ def _gzipped(view: Catalogue, name: str, syntax: str) -> Iterator[bytes]:
 @blueprint.get("/sitemap.xml")
 def sitemap() -> Response:
     view = catalogue()
-    parts = math.ceil(view.last_id() / _SITEMAP)
+    parts = math.ceil(view.last_id() / SITEMAP_SIZE)
     if parts < 2:
         return sitemap_part(1)
 
@@ -240,7 +241,7 @@ def sitemap() -> Response:
 def sitemap_part(part: int) -> Response:
     view = catalogue()
     base = view.state.base
-    items = view.harvest("", (0, math.inf), (part - 1) * _SITEMAP, _SITEMAP, headers=True)
+    items = view.harvest("", (0, math.inf), (part - 1) * SITEMAP_SIZE, SITEMAP_SIZE, headers=True)
     if part > 1 and not items:
         abort(404)
 

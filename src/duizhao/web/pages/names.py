@@ -19,7 +19,7 @@ from duizhao.web.pages.results import Results, page_number
 from duizhao.web.rendering import page
 from duizhao.web.responses import RDF_AND_HTML, choose, see_other
 
-_PAGE = 300
+PAGE = 300
 
 
 class Entry(NamedTuple):
@@ -79,9 +79,9 @@ def index_page() -> Response:
         kind=kind,
         counts=counts,
         order=order,
-        found=entries[(number - 1) * _PAGE : number * _PAGE],
+        found=entries[(number - 1) * PAGE : number * PAGE],
         number=number,
-        pages=math.ceil(len(entries) / _PAGE),
+        pages=math.ceil(len(entries) / PAGE),
     )
 
 

@@ -22,7 +22,7 @@ from duizhao.project.fields import Field
 from duizhao.rdf.iris import web_link
 from duizhao.rdf.names import Name
 from duizhao.site.catalogue import Item
-from duizhao.web.context import catalogue
+from duizhao.web.context import catalogue, is_static
 from duizhao.web.linked_data.name_documents import other_spellings
 from duizhao.web.pages import maps
 from duizhao.web.pages.record_view import RecordView
@@ -190,7 +190,12 @@ def record_page(item: Item, link: str) -> Response:
     record = RecordView(view.state.projects[item.project], item)
     wholes = list(_wholes(record))
     parts = query.parts(view, record.iri, _PARTS)
-    related = query.related(view, item, _RELATED, other_than=[shown.id for shown in (*wholes, *parts.items)])
+    # In plain files, a page changes only with its own record and family.
+    related = (
+        []
+        if is_static()
+        else query.related(view, item, _RELATED, other_than=[shown.id for shown in (*wholes, *parts.items)])
+    )
     points = points_in(record.project, item.key, item.rdf)
     return page(
         "record.html",
