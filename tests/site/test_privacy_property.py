@@ -9,6 +9,7 @@ from support import exposure
 from support.gifts import Gifts, Listener, gift
 from support.samples import as_csv, put
 from support.views import public
+from support.website import all_text
 
 from duizhao import Choices, DuizhaoError, Site
 from duizhao.site.write.run import Run
@@ -36,6 +37,8 @@ class Archive:
         settings["fields"]["state"]["split"] = ";"
         put(self.settings, f'{tomlkit.dumps(settings)}\n[[withhold]]\nfield = "state"\nis = ["secret"]\n')
         self.site.load("p", self.write([self.row(key, "open") for key in KEYS] + [self.row("W", "withheld")]))
+        self.site.load("p", self.write([self.row("H", "open")]))
+        self.site.hold("p", "H", "asked")
 
     def write(self, rows, header=HEADER):
         return put(self.path.parent / f"{self.chance.random()}.csv", as_csv([header, *rows]))
@@ -100,25 +103,64 @@ class Archive:
     def load_another_project(self):
         Gifts(self.path).load(gift("X"))
 
+    def invented_value(self):
+        rows = self.rows()
+        rows[0] = [rows[0][0], MARKER, "Ash", MARKER, "no", f"state {self.chance.random()}"]
+        rows[1] = [rows[1][0], "Fan", MARKER, MARKER, f"ask {self.chance.random()}", "open"]
+        self.load(rows[:2])
+
+    def new_column(self):
+        header, refusal = self.chance.choice(
+            [("是否公開", "否"), ("Hide", "x"), ("備註", "請勿上網"), ("級", "限館內")]
+        )
+        key = self.chance.choice(KEYS)
+        self.load([[key, MARKER, "Ash", MARKER, "no", "open", refusal]], [*HEADER, header])
+
+    def refusal_in_a_title(self):
+        self.load([[self.chance.choice(KEYS), f"【不公開】{MARKER}", "Ash", MARKER, "no", "open"]])
+
+    def respelt_key(self):
+        self.load([[self.chance.choice("hＨ"), MARKER, "Ash", MARKER, "no", "open"]])
+
+    def refuse_all(self):
+        asked = [question for question in self.site.review("p") if question.kind != "key"]
+        self.site.answer("p", {question.id: False for question in asked})
+
+    def held_record(self):
+        self.load([["H", MARKER, MARKER, MARKER, "no", "open"], self.row("A")])
+
+    def redraft_from_this_month(self):
+        rows = [["H", MARKER, "Ash", MARKER, "no", "open"], *self.rows(), self.row("Z", "open")]
+        self.site.new("p", self.write(rows), Choices(default=DEFAULTS, force=True))
+
     def undo(self):
         undo(Run(self.path), "p")
 
 
 STEPS = ["plain_load", "damaged_rows", "missing_column", "renamed_column", "redraft", "slip", "slip", "undo"]
+MONTHS = [
+    "invented_value", "new_column", "refusal_in_a_title", "respelt_key", "refuse_all", "held_record",
+    "redraft_from_this_month",
+]  # fmt: skip
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
 def test_the_marker_never_goes_public(site, browse, tmp_path, seed):
     archive, taken = Archive(site, seed), []
-    for step in archive.chance.sample(STEPS * 2, 2 * len(STEPS)):
+    for step in archive.chance.sample(STEPS * 2 + MONTHS, 2 * len(STEPS) + len(MONTHS)):
         with suppress(DuizhaoError):
             getattr(archive, step)()
             taken.append(step)
         assert MARKER not in str(public(site)), taken
+        assert MARKER not in "".join(path.read_text("utf-8") for path in site.glob("mappings/p/examples/*")), taken
     assert len(taken) > 5
 
     archive.site.load("p", archive.write([archive.row("A", "open"), archive.row("B", "anonymous")]))
     client = browse()
     shown = exposure.routes(client, "p", [*KEYS, "W"]) + exposure.exports(site, tmp_path / "exports")
-    assert ("Ash" in shown, exposure.finds(client, "Ash")) == (True, True)
-    assert (MARKER in shown, exposure.finds(client, MARKER)) == (False, False)
+    archive.site.export_site(tmp_path / "website")
+    shown += all_text(tmp_path / "website")
+    assert "Ash" in shown
+    assert exposure.finds(client, "Ash")
+    assert MARKER not in shown
+    assert not exposure.finds(client, MARKER)
