@@ -5,6 +5,8 @@ The names in `__all__` are the public API. Everything in the submodules may chan
 
 from __future__ import annotations
 
+import os
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +33,10 @@ _MODULES = {
     "convert": "site.conversion",
     "create_app": "web",
 }
+
+if sys.platform == "win32":
+    # pyoxigraph needs Microsoft's C++ runtime. The package msvc-runtime puts it here, where Windows would not look.
+    os.add_dll_directory(sys.prefix)
 
 
 def __getattr__(name: str) -> Any:

@@ -56,6 +56,18 @@ def desk(port: int | None, no_browser: bool, shared: str | None, site: Path) -> 
             server.run(app, listener)
 
 
+@click.command()
+@click.option(
+    "--site", type=opt.PATH, metavar="DIR", help="The site that it opens. [default: duizhao, in your Documents]"
+)
+def shortcut(site: Path | None) -> None:
+    """Put an icon on the desktop that opens the desk."""
+    from duizhao.desk.shortcut import create, usual_site
+
+    folder = opt.named_site(site) or usual_site()
+    say(Message("shell.shortcut", path=create(folder), site=folder.resolve()))
+
+
 def _run_shared(site: Path, url: str, port: int) -> None:
     from duizhao.desk import server
     from duizhao.desk.shared import create_shared_desk
