@@ -3,12 +3,10 @@
 import re
 import shutil
 
-import click
+import command_reference
 import pytest
 from support.manual import PAGES, Reader, has_examples
 from support.samples import ROOT
-
-from duizhao.cli import cli as commands
 
 WITH_EXAMPLES = [path.relative_to(ROOT).as_posix() for path, text in PAGES.items() if has_examples(text)]
 
@@ -40,13 +38,9 @@ def test_the_tutorial_ends_with_its_records_published(follow, browse):
     assert "A-3" not in harvest
 
 
-@pytest.mark.parametrize("name", commands.commands)
-def test_every_command_and_option_is_documented(name):
-    text = "".join(PAGES.values())
-    flags = [
-        flag for option in commands.commands[name].params if isinstance(option, click.Option) for flag in option.opts
-    ]
-    assert [word for word in [f"`duizhao {name}", *flags] if word not in text] == []
+def test_the_command_reference_is_that_of_the_commands():
+    """If this fails, run tools/command_reference.py."""
+    assert PAGES[command_reference.PAGE.resolve()] == command_reference.text()
 
 
 def test_links_lead_somewhere():

@@ -9,7 +9,7 @@ from support.samples import ROOT, put
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 
 #: A fenced block, and the line that introduces it.
-_BLOCK = re.compile(r"^([^\n]*)\n\n```(\w*)\n(.*?)^```$", re.M | re.S)
+_BLOCK = re.compile(r"(?:^([^\n]*))?\n\n```(\w*)\n(.*?)^```$", re.M | re.S)
 _SAVE = re.compile(r"(Save|Add|Append|存成|存為|加到)[^`]*`(\S+)`[^`]*[:：]$", re.I)
 
 

@@ -110,7 +110,7 @@ reading = _bundle(
     click.option(
         "--hidden-rows",
         type=click.Choice(["read", "skip"]),
-        help="What to do with a sheet's hidden rows. [default: read]",
+        help="Read a sheet's hidden rows, or skip them. [default: they wait for an answer]",
     ),
     click.option("--header", metavar="ROWS", help="The header's row, or rows such as 3-4."),
     click.option("--record-path", metavar="PATH", help="Where XML or JSON records stand, such as /list/item."),
