@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, cast
 
 from filelock import FileLock, Timeout
 from pyoxigraph import NamedNode, RdfFormat, Store
@@ -84,35 +85,48 @@ def copy(site: Path, current: str, name: str) -> bool:
     return True
 
 
-def write(
-    site: Path,
-    name: str,
-    updates: Iterable[str],
-    additions: Iterable[Addition],
-    compact: bool = False,
-    meanwhile: Callable[[], None] = lambda: None,
-) -> None:
+def write(site: Path, name: str, updates: Iterable[str], additions: Iterable[Addition], at_once: bool = False) -> None:
     """Apply SPARQL updates to a new snapshot, add triples, and close it.
 
-    Each chunk loaded leaves files of its own, and every look-up must try them all. `compact` merges them.
-    That keeps only one core busy, so `meanwhile` is called while it lasts.
+    Triples are added in chunks. Each leaves files of its own, and every look-up must try them all until `merge` is
+    called. With `at_once` they go in one bulk load, which takes more memory and leaves a set of files for each
+    million triples. Those stay compressed, because the store is closed before RocksDB can merge them by itself.
     """
     (site / "snapshots").mkdir(exist_ok=True)
     store = Store(site / "snapshots" / name)
     try:
         for update in updates:
             store.update(update)
-        if compact:
-            _put_off_merging()
-        _add(store, additions)
-        if compact:
-            with ThreadPoolExecutor(1) as thread:
-                merging = thread.submit(store.optimize)
-                meanwhile()
-                merging.result()
+        if at_once:
+            store.bulk_load(cast(IO[bytes], _Quads(additions)), RdfFormat.N_QUADS, lenient=True)
+        else:
+            _add(store, additions)
         store.flush()
     finally:
         del store  # there is no close(), and a traceback would keep it open
+
+
+def merge(site: Path, name: str) -> None:
+    """Merge a new snapshot's files. Look-ups get quicker, but Oxigraph does not compress what it has merged."""
+    store = Store(site / "snapshots" / name)
+    try:
+        store.optimize()
+    finally:
+        del store
+
+
+class _Quads:
+    """Additions as a file of N-Quads, which is made as it is read."""
+
+    def __init__(self, additions: Iterable[Addition]) -> None:
+        self._pieces = (piece.replace(b" .\n", f" <{graph}> .\n".encode()) for graph, piece in additions if piece)
+        self._unread = io.BytesIO()
+
+    def read(self, size: int) -> bytes:
+        if data := self._unread.read(size):
+            return data
+        self._unread = io.BytesIO(next(self._pieces, b""))
+        return self._unread.read(size)
 
 
 def _put_off_merging() -> None:
@@ -131,6 +145,8 @@ def _add(store: Store, additions: Iterable[Addition]) -> None:
     with ThreadPoolExecutor(_LOADERS) as loaders:
         running: set[Future[None]] = set()
         for graph, chunk in _chunks(additions):
+            if len(chunk) > _CHUNK:
+                _put_off_merging()
             if len(running) == _LOADERS:
                 done, running = wait(running, return_when=FIRST_COMPLETED)
                 for future in done:

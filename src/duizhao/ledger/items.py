@@ -131,6 +131,12 @@ def count_live(db: sqlite3.Connection, project: str | None = None) -> int:
     return _count(db, "live AND project = ?", [project]) if project else _count(db, "live")
 
 
+def count_triples(db: sqlite3.Connection) -> int:
+    """Return how many triples the public records have in all."""
+    (number,) = db.execute("SELECT coalesce(sum(triples), 0) FROM items WHERE live").fetchone()
+    return int(number)
+
+
 def count_tombstones(db: sqlite3.Connection, project: str) -> int:
     return _count(db, "NOT live AND project = ?", [project])
 

@@ -8,7 +8,6 @@ from duizhao import Site
 from duizhao.ledger.search import entry
 from duizhao.ledger.search.query import Search, search
 from duizhao.site.catalogue import viewing
-from duizhao.site.write import graph
 from duizhao.values import folding
 
 
@@ -50,12 +49,3 @@ def test_changes_leave_what_a_fresh_load_would(site, tmp_path):
     album.load(site, last | {"b": {"status": "secret"}})
     album.load(tmp_path / "fresh", last)
     assert indexed(site) == indexed(tmp_path / "fresh")
-
-
-def test_a_large_first_load_leaves_the_index_that_a_small_one_would(site, tmp_path, monkeypatch):
-    records = {"a": {"title": "風箏", "subject": "玩具", "date": "1980"}, "b": "kiln", "c": "O'Keeffe"}
-    album.load(tmp_path / "small", records)
-    monkeypatch.setattr(graph, "_MANY", 1)
-    album.load(site, records)
-    assert list(found(site, "kiln")) == ["b"]
-    assert indexed(site) == indexed(tmp_path / "small")

@@ -16,7 +16,7 @@ from support.samples import costume, write
 from support.servers import DUIZHAO, fetch, served
 from support.views import public
 
-from duizhao import Site
+from duizhao import Progress, Site
 from duizhao.graph.snapshots import Reader
 from duizhao.site.write import graph
 from duizhao.site.write.writer import locked
@@ -145,6 +145,33 @@ def test_a_load_compacts_when_it_is_a_good_part_of_the_site(site, load, monkeypa
         load(*map(costume, keys))
         files.append(len(list(site.rglob("*.sst"))))
     assert files[0] < files[1] > files[2]
+
+
+def test_a_large_load_is_public_before_it_is_compacted_and_stays_so_if_that_fails(cli, site, load, monkeypatch):
+    monkeypatch.setattr(graph, "_MANY", 2)
+    seen, notes = [], []
+
+    def fail(folder, name):
+        seen.append(public(site))
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(graph.snapshots, "merge", fail)
+    monkeypatch.setattr(Progress, "note", lambda _, note: notes.append(note.code))
+    assert load(*map(costume, "ABC")).added == 3
+    assert seen == [public(site)]
+    assert "site.not-compacted" in notes
+    assert len([path for path in (site / "snapshots").iterdir() if path.is_dir()]) == 1
+
+
+def test_a_graph_that_is_written_at_once_is_the_same_and_is_not_merged(site, load, monkeypatch):
+    load(costume("A"), costume("B .\n<x> ."), costume("C"))
+    before = set(Reader(site).current())
+    monkeypatch.setattr(graph, "_MANY", 2)
+    monkeypatch.setattr(graph, "_AT_ONCE", range(10_000))
+    monkeypatch.delattr(graph.snapshots, "merge")
+    shutil.rmtree(site / "snapshots")
+    Site(site).rebuild()
+    assert set(Reader(site).current()) == before
 
 
 def test_a_lost_graph_is_remade_from_the_ledger(site, load):

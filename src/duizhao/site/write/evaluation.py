@@ -54,7 +54,6 @@ class Evaluation:
 
         records = media.attach(intake.records())
         progress.start(Message("site.mapping", project=self._project.name), len(intake))
-        self._writer.expect(len(intake))
         for batch, evaluated in self._evaluated(self._changed(records)):
             for record, entry in zip(batch, evaluated.entries, strict=True):
                 self._apply(record, entry)

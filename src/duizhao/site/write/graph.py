@@ -1,17 +1,18 @@
 """Bringing the graph into line with the ledger.
 
 An embedded graph's next snapshot is written before the commit that names it. An outside store follows after the
-commit: see following.py.
+commit: see store_sync.py. Merging a snapshot's files changes no answer, so that too comes after the commit.
 """
 
 from __future__ import annotations
 
 import secrets
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from duizhao.errors import DuizhaoError
 from duizhao.graph import snapshots
@@ -28,17 +29,9 @@ from duizhao.site.write.graph_diff import Loss, about_names, less, losses, subje
 
 #: Records that fill more than one chunk of a bulk load.
 _MANY = 10_000
-
-
-class Task(NamedTuple):
-    """What a commit asks of the graph."""
-
-    commit: int
-    #: Whether to build it from nothing, and whether to compact it however small the change is.
-    afresh: bool
-    compact: bool
-    #: Other work, to be done during compacting if there is any.
-    meanwhile: Callable[[], None]
+#: A new graph with a number of triples in this range is written at once, and needs no merging. It then takes about
+#: half the disk. Beyond the range, it would be in so many parts that look-ups became slow.
+_AT_ONCE = range(100_000, 4_000_000)
 
 
 def tidy(site: Path) -> None:
@@ -61,22 +54,40 @@ def adopt(db: sqlite3.Connection, addresses: Mapping[str, Any]) -> bool:
     return True
 
 
-def will_compact(db: sqlite3.Connection, changed: int) -> bool:
-    """Compacting rewrites the whole embedded graph, so it waits for a change that is a good part of the whole."""
-    standing = outbox.standing(db)
-    return not (standing and standing.addresses) and changed > _MANY and changed > items.count_live(db) / 4
+def prepare(site: Path, db: sqlite3.Connection, commit: int, afresh: bool, progress: Progress) -> bool:
+    """Do what must be committed along with the records, from nothing if `afresh` is set.
 
-
-def prepare(site: Path, db: sqlite3.Connection, task: Task, progress: Progress) -> None:
-    """Do what must be committed along with the records."""
+    Returns whether the graph should be compacted after the commit.
+    """
     links_before = connection.peek(site, "authorities")  # as last committed
     lost_links = less(links_before.encode(), state.value(db, "authorities").encode())
 
     standing = outbox.standing(db)
     if standing and standing.addresses:
-        _note_removals(db, standing, losses(db, task.commit, lost_links), task.afresh)
-    else:
-        _write_snapshot(site, db, task, lost_links, progress)
+        _note_removals(db, standing, losses(db, commit, lost_links), afresh)
+        return False
+    return _write_snapshot(site, db, commit, afresh, lost_links, progress)
+
+
+def compact(site: Path, db: sqlite3.Connection, progress: Progress) -> None:
+    """Replace the embedded graph's snapshot by a merged copy. The caller has no transaction open."""
+    current, name = state.value(db, "snapshot"), _new_name(state.last_commit(db).id)
+    if current and snapshots.copy(site, current, name):
+        progress.start(Message("site.compacting"))
+        snapshots.merge(site, name)
+        state.set_value(db, "snapshot", name)
+        db.commit()
+
+
+def try_to_compact(site: Path, db: sqlite3.Connection, progress: Progress) -> None:
+    """Compact the graph after a commit, which stands whatever happens here. So a failure is only noted."""
+    try:
+        compact(site, db, progress)
+    except (OSError, RuntimeError, sqlite3.Error, DuizhaoError):  # the last is the desk's Stop button
+        progress.note(Message("site.not-compacted"))
+    except KeyboardInterrupt:
+        progress.note(Message("site.not-compacted"))
+        raise
 
 
 def catch_up(db: sqlite3.Connection, progress: Progress) -> None:
@@ -108,30 +119,34 @@ def _note_removals(db: sqlite3.Connection, standing: Standing, lost: Iterator[Lo
     state.set_value(db, "snapshot", "")
 
 
-def _write_snapshot(site: Path, db: sqlite3.Connection, task: Task, lost_links: bytes, progress: Progress) -> None:
-    """A changed copy of the current one, or a new one."""
-    commit = task.commit
-    current, name = state.value(db, "snapshot"), f"{commit}-{secrets.token_hex(4)}"
-    total = items.count_live(db)
+def _new_name(commit: int) -> str:
+    return f"{commit}-{secrets.token_hex(4)}"
+
+
+def _write_snapshot(
+    site: Path, db: sqlite3.Connection, commit: int, afresh: bool, lost_links: bytes, progress: Progress
+) -> bool:
+    """Write a changed copy of the current snapshot, or a new one, and return whether it is worth compacting."""
+    current, name, total = state.value(db, "snapshot"), _new_name(commit), items.count_live(db)
 
     # Removing a triple costs several times as much as loading one.
     many_removals = items.count_retracted(db) > max(1000, total / 3)
-    afresh = task.afresh or not current or many_removals or not snapshots.copy(site, current, name)
+    afresh = afresh or not current or many_removals or not snapshots.copy(site, current, name)
     touched = total if afresh else items.count_changed(db, commit)
-    compact = task.compact or will_compact(db, touched)
-
-    def additions() -> Iterator[Addition]:
-        yield from _records_gained(db, commit, afresh, progress)
-        yield from _names_gained(db, 0 if afresh else commit, lost_links)
-        if compact:
-            progress.start(Message("site.compacting"))
+    at_once = afresh and items.count_triples(db) in _AT_ONCE
 
     progress.start(Message("site.writing-graph"), touched)
     removals = () if afresh else _as_updates(losses(db, commit, lost_links))
-    snapshots.write(site, name, removals, additions(), compact, task.meanwhile)
+    names_gained = _names_gained(db, 0 if afresh else commit, lost_links)
+    snapshots.write(site, name, removals, chain(_records_gained(db, commit, afresh, progress), names_gained), at_once)
     state.set_value(db, "snapshot", name)
-    if touched > _MANY and not compact:
+
+    if at_once or touched <= _MANY:
+        return False
+    # Compacting rewrites the whole graph, so it waits for a change that is a good part of the whole.
+    if touched <= total / 4:
         progress.note(Message("site.compact-advice"))
+    return touched > total / 4
 
 
 def _records_gained(db: sqlite3.Connection, commit: int, afresh: bool, progress: Progress) -> Iterator[Addition]:

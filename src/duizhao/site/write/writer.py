@@ -95,6 +95,7 @@ class Writer:
         self._last = state.last_commit(db)
         #: Whether something public has changed besides records.
         self._restate = False
+        self._compacting_is_due = False
         self.publisher = Publisher(db, self._last.id + 1)
         self.spellings = Spellings(db)
 
@@ -176,11 +177,6 @@ class Writer:
         """Call this before publishing any of a project's records."""
         packing.store(self.db, packing.dictionary_of(project))
 
-    def expect(self, records: int) -> None:
-        """A large first load puts off the search index until the graph is compacted, which leaves a core idle."""
-        if graph.will_compact(self.db, records) and not items.last_id(self.db):
-            self.publisher.index.stale = True
-
     def begin_event(self, action: history.Action, project: str, files: list[str], user: str = "") -> int:
         return history.begin(self.db, self._now(), action, project, files, user)
 
@@ -189,14 +185,17 @@ class Writer:
         graph.catch_up(self.db, self.progress)
 
     def commit_alone(self, compact: bool = False) -> None:
-        """An outside store, if there is one, is left to be caught up."""
+        """Commit, and then compact the embedded graph if that is due or asked for.
+
+        An outside store, if there is one, is left to be caught up.
+        """
         if relinked := self.relink():
             self.progress.note(Message("names.relinked", count=relinked))
 
         self._restate |= self.publisher.index.stale
         public = bool(self.publisher.touched or self.afresh or self._restate or compact)
         if public:
-            self._bring_into_line(compact)
+            self._bring_into_line()
         photos.settle(self.db, self.publisher.commit)
         sources.drop_unused_layouts(self.db)
 
@@ -206,16 +205,21 @@ class Writer:
                 state.add_commit(self.db, state.Commit(self.publisher.commit, self._now()))
             self.db.commit()
 
+        if compact:
+            graph.compact(self.site, self.db, self.progress)
+        elif self._compacting_is_due:
+            graph.try_to_compact(self.site, self.db, self.progress)
+
     def _now(self) -> int:
         """Never earlier than the last commit, even if the clock was set back."""
         return max(int(time.time()), self._last.stamp)
 
-    def _bring_into_line(self, compact: bool) -> None:
+    def _bring_into_line(self) -> None:
         """Update what follows from the public records: names, the graph, counts, and the token that servers watch."""
         db, commit, index = self.db, self.publisher.commit, self.publisher.index
         self.publisher.count_names()
         names.restate(db, self.spellings.statements(self.settings.base_url))
-        graph.prepare(self.site, db, graph.Task(commit, self.afresh, compact, index.bring_up_to_date), self.progress)
+        self._compacting_is_due = graph.prepare(self.site, db, commit, self.afresh, self.progress)
         index.bring_up_to_date()
         stored_names.drop_unused(db)
 
