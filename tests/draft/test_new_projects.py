@@ -78,7 +78,9 @@ def test_choices_override_the_proposal(cli, site, sheet):
 )
 def test_mistakes_write_nothing(cli, site, sheet, arguments, words):
     result = cli("new", arguments[0], sheet, *arguments[1:])
-    assert (result.status, words in result.err, site.exists()) == (2, True, False)
+    assert (result.status) == (2)
+    assert words in result.err
+    assert not (site.exists())
 
 
 @pytest.mark.parametrize(
@@ -93,6 +95,7 @@ def test_mistakes_write_nothing(cli, site, sheet, arguments, words):
         ("tcmb/records.jsonl", 995, {"no dc:subject"}, ["--default", "format=影像"]),
     ],
 )  # fmt: skip
+@pytest.mark.slow
 def test_real_catalogues_have_every_record_accounted_for(cli, name, total, causes, options):
     path = shared(f"real/{name}")
     assert cli("new", "real", path, "--default", "publisher=the archive", *options).status == 0
@@ -120,7 +123,8 @@ def test_the_bundled_projects_pass(cli):
 def test_a_faulty_rule_fails_the_test(cli, site, old, new, words):
     edit(adopt(site, "lanyang") / "date.rq", old, new)
     result = cli("test", "lanyang")
-    assert (result.status, words in result.out) == (1, True)
+    assert (result.status) == (1)
+    assert words in result.out
 
 
 def test_accept_makes_todays_result_the_expected_one(cli, site):

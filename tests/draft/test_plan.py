@@ -40,7 +40,8 @@ def test_edits_are_saved_and_read_back(site, plan):
 
     record = judged(site, LANTERNS)["001"]
     assert (record["date"], record["type"]) == (["製作日期：1965-03"], ["燈籠"])
-    assert (record["subject"], "format" in record) == (["宮燈", "婚禮", "一對", "紅紗描金。"], False)
+    assert (record["subject"]) == (["宮燈", "婚禮", "一對", "紅紗描金。"])
+    assert "format" not in record
     assert render(read_plan(site, "p")) == render(plan)
     assert save_plan(site, read_plan(site, "p")) is None
 
@@ -91,7 +92,9 @@ def test_a_bundled_project_reads_back_whole_but_cannot_be_saved(site, name):
 def test_a_later_files_new_columns_start_private(plan, tmp_path):
     later = table(tmp_path, "典藏號¦名稱 Title¦捐贈者¦duizhao: findings\n004¦燈¦甲¦x")
     (added,) = extend(plan, profile_files([later], ReadOptions()))
-    assert (added.name, added.public, added in plan.columns) == ("捐贈者", False, True)
+    assert (added.name) == ("捐贈者")
+    assert not (added.public)
+    assert added in plan.columns
 
 
 def test_edits_made_on_disk_meanwhile_are_not_overwritten(site, plan):

@@ -129,6 +129,7 @@ def comparable(dc):
 
 
 @pytest.mark.parametrize("names", CATALOGUES, ids=lambda names: CATALOGUES[names][0].__name__)
+@pytest.mark.slow
 def test_twenty_records_are_right(site, names):
     oracle, published, rejected, unchecked = CATALOGUES[names]
     files = [shared(f"real/{name}") for name in names.split()]
@@ -144,6 +145,7 @@ def test_twenty_records_are_right(site, names):
         assert comparable(made) == comparable({"identifier": [key], **wanted})
 
 
+@pytest.mark.slow
 def test_the_memory_banks_quirks(site, tmp_path):
     path = shared("real/tcmb/records.jsonl")
     Site(site).new("p", path, Choices(default=DEFAULTS))

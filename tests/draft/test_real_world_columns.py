@@ -162,7 +162,8 @@ def test_a_point_and_a_facet_are_drafted(site, tmp_path):
     rows = "".join(f"\n{n}¦Kite¦{material}¦24.8¦121.8" for n, material in enumerate(["木、竹", "木", "竹", "木"]))
     path = table(tmp_path, f"id¦title¦材質¦緯度¦經度{rows}")
     material = proposed(path).columns[2]
-    assert (material.options["facet"], material.separators) == (True, ["、"])
+    assert material.options["facet"]
+    assert (material.separators) == (["、"])
     drafted(site, path)
     assert 'latitude> "24.8"' in rdf(site, path)
 

@@ -96,7 +96,10 @@ def test_a_flag_about_some_columns_guards_only_those(site, tmp_path):
     )
     assert withheld(drafted(site, path)) == []
     public = rdf(site, path)
-    assert [text in public for text in ("1.jpg", "2.jpg", "Ash", "Birch")] == [True, False, False, True]
+    assert "1.jpg" in public
+    assert "2.jpg" not in public
+    assert "Ash" not in public
+    assert "Birch" in public
 
 
 @pytest.mark.parametrize(
@@ -130,7 +133,9 @@ def test_an_element_is_judged_by_its_type(site, tmp_path):
         <date type="acquired">2000</date><date type="made">1950</date></item>"""
     path = put(tmp_path / "in.xml", f"<list>{item.format(1)}{item.format(2)}</list>")
     assert drafted(site, path)["1"] == {"identifier": ["1"], "title": ["Kite"], "date": ["1950"]}
-    assert [text in rdf(site, path) for text in ("SECRET", '"Red"', '"2000"')] == [False, True, True]
+    assert "SECRET" not in rdf(site, path)
+    assert '"Red"' in rdf(site, path)
+    assert '"2000"' in rdf(site, path)
     assert Site(site).test("p")[0].failures == []
 
 
@@ -170,7 +175,10 @@ def test_the_privacy_options(cli, site, gifts):
     flags = ["--withhold", "state=hold", "--public", "shelf", "--only-mapped", "--title", "Gifts"]
     assert cli("new", "p", gifts, *DEFAULT_FLAGS, *flags).status == 0
     public = rdf(site, gifts)
-    assert [text in public for text in ("Kite", '"s1"', "SECRET", '"red"')] == [True, True, False, False]
+    assert "Kite" in public
+    assert '"s1"' in public
+    assert "SECRET" not in public
+    assert '"red"' not in public
     assert tomllib.loads((site / "mappings/p/project.toml").read_text("utf-8"))["title"] == "Gifts"
 
 
@@ -233,7 +241,8 @@ def test_force_extends_earlier_privacy_to_new_columns_of_its_kind(site, tmp_path
     record |= {"捐贈者 Donor": "SECRET", "gift": {"from": "SECRET", "why": "SECRET"}}
     later = put(tmp_path / "b.json", json.dumps([record, record | {"id": 2}]))
     drafted(site, later, force=True)
-    assert [text in rdf(site, later) for text in ("Kite", "SECRET")] == [True, False]
+    assert "Kite" in rdf(site, later)
+    assert "SECRET" not in rdf(site, later)
 
 
 def test_only_public_lifts_an_earlier_private(site, gifts):
@@ -242,7 +251,8 @@ def test_only_public_lifts_an_earlier_private(site, gifts):
         drafted(site, gifts, force=True, map={"source": ["donor"]})
     drafted(site, gifts, force=True, public=["donor", "shelf"])
     drafted(site, gifts, force=True)
-    assert [text in rdf(site, gifts) for text in ("SECRET-1", '"s1"')] == [True, True]
+    assert "SECRET-1" in rdf(site, gifts)
+    assert '"s1"' in rdf(site, gifts)
 
 
 def test_a_written_rule_on_a_private_column_is_set_aside_and_comes_back(site, gifts):
@@ -257,7 +267,8 @@ def test_force_refuses_files_whose_privacy_it_cannot_read(cli, site, gifts):
     cli("new", "p", gifts, "--private", "donor")
     edit(site / "mappings/p/project.toml", "private = true", "privat = true")
     result = cli("new", "p", gifts, "--force")
-    assert (result.status, "privat = true" in (site / "mappings/p/project.toml").read_text("utf-8")) == (2, True)
+    assert (result.status) == (2)
+    assert "privat = true" in (site / "mappings/p/project.toml").read_text("utf-8")
 
 
 def test_force_on_a_bundled_name_keeps_its_tests_and_the_sites_own_rules(cli, site):
@@ -308,7 +319,8 @@ def test_force_remembers_choices_for_columns_yet_to_come(site, tmp_path, earlier
     drafted(site, sample(earlier), force=True)
     later = sample({"giver": {"name": "SECRET", "job": "SECRET"}})
     drafted(site, later, force=True)
-    assert [text in rdf(site, later) for text in ("Kite", "SECRET")] == [True, False]
+    assert "Kite" in rdf(site, later)
+    assert "SECRET" not in rdf(site, later)
 
 
 @pytest.mark.parametrize(
@@ -324,7 +336,8 @@ def test_force_remembers_choices_for_columns_yet_to_come(site, tmp_path, earlier
 def test_examples_hold_no_row_that_may_be_withheld(site, tmp_path, rows):
     path = put(tmp_path / "a.csv", f"id,title,note,st\n{rows}\nY,Kite,n,ok\nZ,Drum,n,ok\n")
     drafted(site, path, key=["id"], withhold={"st": ["hold"]})
-    assert [text in examples(site) for text in ("Kite", "SECRET")] == [True, False]
+    assert "Kite" in examples(site)
+    assert "SECRET" not in examples(site)
 
 
 def test_examples_hold_nothing_from_inside_a_withheld_record(site, tmp_path):
@@ -332,14 +345,16 @@ def test_examples_hold_nothing_from_inside_a_withheld_record(site, tmp_path):
     text = f"<l><n><id>S</id><title>SECRET</title><st>hold</st>{inner}</n><n><id>O</id><title>Kite</title></n></l>"
     choices = Choices(withhold={"st": ["hold"]}, key=["id"])
     Site(site).new("p", put(tmp_path / "a.xml", text), choices, ReadOptions(nested="n"))
-    assert [text in examples(site) for text in ("Kite", "SECRET")] == [True, False]
+    assert "Kite" in examples(site)
+    assert "SECRET" not in examples(site)
 
 
 def test_examples_hold_no_private_cell_that_a_test_or_a_join_reads(site, tmp_path):
     items = table(tmp_path, "id¦title¦memo¦maker_id\nA¦Kite¦SECRET¦SECRET1\nB¦Drum¦hold¦SECRET2", "items.csv")
     makers = table(tmp_path, "maker_id¦name\nSECRET1¦Ash\nSECRET2¦Birch", "makers.csv")
     drafted(site, items, makers, private=["memo", "maker_id", "makers/maker_id"], withhold={"memo": ["hold"]})
-    assert [text in examples(site) for text in ("Kite", "SECRET")] == [True, False]
+    assert "Kite" in examples(site)
+    assert "SECRET" not in examples(site)
     assert Site(site).test("p")[0].failures == []
 
 
@@ -348,7 +363,8 @@ def test_a_new_test_takes_its_records_out_of_the_examples(site, gifts):
     plan = read_plan(site, "p")
     plan.withhold.append(Withholding("state", "is", ["hold"]))
     save_plan(site, plan)
-    assert [text in examples(site) for text in ("Kite", "SECRET-2")] == [True, False]
+    assert "Kite" in examples(site)
+    assert "SECRET-2" not in examples(site)
 
 
 def test_private_words_are_known_in_simplified_chinese_and_not_across_two_words(tmp_path):

@@ -28,7 +28,8 @@ def marc(tmp_path):
 def test_each_format_is_recognised_and_may_lend_its_name(site, name):
     draft = Site(site).new(name, ROOT / "mappings" / name / "examples/records.xml")
     assert any("starts as a copy of that crosswalk" in note for note in draft.notes)
-    assert (draft.elements["title"] != [], Site(site).test(name)[0].failures) == (True, [])
+    assert draft.elements["title"] != []
+    assert (Site(site).test(name)[0].failures) == ([])
 
 
 def test_a_default_fills_only_what_the_crosswalk_leaves_empty(site, marc):
@@ -59,7 +60,8 @@ def test_private_takes_a_field_by_any_of_its_names(site, tmp_path, text, name):
 def test_private_takes_one_of_the_elements_that_a_field_gathers(site, tmp_path):
     path = put(tmp_path / "in.xml", EAD)
     drafted(site, path, private=["persname"])
-    assert [text in rdf(site, path) for text in ("SUMMARY", "PERSON")] == [True, False]
+    assert "SUMMARY" in rdf(site, path)
+    assert "PERSON" not in rdf(site, path)
 
 
 @pytest.mark.parametrize("name", ["marc21", "unimarc", "mods", "ead", "dublincore"])

@@ -83,7 +83,9 @@ def test_a_bad_page_stops_it_and_the_next_run_resumes(harvest, site, provider, m
     monkeypatch.setattr(client, "LIMITS", http.Limits(megabytes=5000 / 2**20))
     provider.faults[2] = [fault]
     result = harvest()
-    assert (result.status, words in result.err, titles(site)) == (2, True, []), result
+    assert (result.status) == (2), result
+    assert words in result.err, result
+    assert (titles(site)) == ([]), result
 
     began, provider.now = provider.now, "2020-03-01T08:00:00Z"
     provider.asked.clear()
@@ -107,7 +109,8 @@ def test_an_incomplete_run_changes_nothing(harvest, site, provider, faults, word
     provider.now, provider.faults = "2020-03-01T08:00:00Z", faults(provider)
     provider.change("1", None)
     result = harvest("--full", "--yes")
-    assert (result.status, words in result.err) == (2, True), result
+    assert (result.status) == (2), result
+    assert words in result.err, result
     assert (titles(site), last_harvest(site, "dublincore")) == (ALL, before)
 
 
@@ -117,7 +120,8 @@ def test_a_list_that_ends_early_withdraws_nothing(harvest, site, provider, state
     before, provider.states_size = last_harvest(site, "dublincore"), states_size
     provider.now, provider.faults[3] = "2020-03-01T08:00:00Z", [provider.error("noRecordsMatch")]
     result = harvest("--full")
-    assert (result.status, "nothing is withdrawn" in result.err) == (1, True)
+    assert (result.status) == (1)
+    assert "nothing is withdrawn" in result.err
     assert (titles(site), last_harvest(site, "dublincore")) == (ALL, before)
 
 
@@ -128,7 +132,8 @@ def test_full_finds_deletions_that_are_never_reported_under_the_guard(harvest, s
     assert (harvest("--full").status, titles(site)) == (0, ALL[:4])
 
     provider.records = {"1": provider.records["1"]}
-    assert ("more than half" in harvest("--full").err, titles(site)) == (True, ALL[:4])
+    assert "more than half" in harvest("--full").err
+    assert (titles(site)) == (ALL[:4])
     assert (harvest("--full", "--yes").status, titles(site)) == (0, ALL[:1])
 
 
@@ -155,7 +160,8 @@ def test_a_dry_run_and_a_mistake_leave_no_site(cli, site, provider):
 def test_a_redirect_is_followed_only_on_the_same_server(harvest, site, provider):
     with providing() as other:
         provider.faults[1] = [Answer(status=302, headers={"Location": other.url})]
-        assert (f"redirects to another server, {other.url}" in harvest().err, other.asked) == (True, [])
+        assert f"redirects to another server, {other.url}" in harvest().err
+        assert (other.asked) == ([])
     provider.faults[1] = [Answer(status=301, headers={"Location": "/moved"})]
     assert (harvest().status, titles(site)) == (0, ALL)
 
@@ -167,7 +173,8 @@ def test_each_record_keeps_its_origin_but_no_secret(cli, site, provider):
     assert origin[:5] == (
         provider.url, "oai:x:1", "2020-01-01T00:00:00Z", "http://www.openarchives.org/OAI/2.0/oai_dc/", provider.now,
     )  # fmt: skip
-    assert (provider.asked[0]["key"], "SECRET" in result.out + result.err + cli("history").out) == ("SECRET", False)
+    assert (provider.asked[0]["key"]) == ("SECRET")
+    assert "SECRET" not in result.out + result.err + cli("history").out
 
 
 def test_deletions_in_saved_responses_are_applied(site):
@@ -250,4 +257,5 @@ def test_marc_in_a_collection_of_one_is_marc(cli, site, provider):
     collection = f'<collection xmlns="http://www.loc.gov/MARC21/slim"><record>{marc}</record></collection>'
     provider.template = re.sub("(?s)<dc .*</dc>", collection, provider.template)
     cli("harvest", "books", provider.url, *DEFAULT_FLAGS)
-    assert (titles(site, "books"), "SECRET" in cli("export", "--to", "nquads", "--out", "-").out) == (ALL, False)
+    assert (titles(site, "books")) == (ALL)
+    assert "SECRET" not in cli("export", "--to", "nquads", "--out", "-").out

@@ -109,7 +109,9 @@ def test_each_component_is_linked_to_its_parent(publish, site):
 def test_what_is_marked_internal_is_nowhere(publish, cli):
     assert sorted(publish(CASES / "ead-internal.xml")) == ["Kite papers", "k1", "k3"]
     everything = cli("export", "--to", "nquads", "--out", "-").out
-    assert ("Open file" in everything, "STAFF-ONLY" in everything, "SEALED" in everything) == (True, False, False)
+    assert "Open file" in everything
+    assert "STAFF-ONLY" not in everything
+    assert "SEALED" not in everything
 
 
 def test_an_internal_finding_aid_is_withheld_whole(publish):
@@ -161,6 +163,7 @@ def titled(records, start):
     return record
 
 
+@pytest.mark.slow
 def test_a_librarys_marc_file(publish, site):
     records = publish(shared("real/marc/bu_bibs.mrc"))
     assert len(records) == 100
@@ -211,6 +214,7 @@ PAPERS = {
 }
 
 
+@pytest.mark.slow
 def test_a_librarys_finding_aid(publish, site):
     records = publish(shared("real/ead/alphaomegaalpha.xml"))
     assert len(records) == 1 + 38

@@ -149,7 +149,9 @@ def test_a_file_of_dotted_keys_takes_more_decisions(site):
     decide.no_name(site, [ETC])
 
     decided = decide.decided(site)
-    assert (decided[LI].also, decided[LI].links, decided[ETC].no_name) == (("李天祿老師",), (Q1,), True)
+    assert (decided[LI].also) == (("李天祿老師",))
+    assert (decided[LI].links) == ((Q1,))
+    assert decided[ETC].no_name
 
 
 def test_statements_written_by_hand_take_no_page_away(site, browse):
@@ -203,7 +205,9 @@ def test_a_bad_file_stops_a_load_but_not_a_withdrawal(site, text, problem):
 )
 def test_slips_decide_nothing(cli, site, arguments, problem):
     result = cli("names", *arguments)
-    assert (result.status, problem in result.err, (site / "names.toml").exists()) == (2, True, False)
+    assert (result.status) == (2)
+    assert problem in result.err
+    assert not ((site / "names.toml").exists())
 
 
 def test_a_countys_official_name_stays(cli, site, browse):

@@ -60,7 +60,9 @@ def test_it_sends_public_names_in_batches_and_says_who_asks(cli, site, mock):
     assert (result.status, list(map(len, mock.asked)), mock.asked[0][0]) == (0, [10, 2], PEOPLE[5])
     assert sorted(label for batch in mock.asked for label in batch) == PEOPLE
     assert all(agent.startswith("duizhao/") and "curator@archive.example.org" in agent for agent in mock.agents)
-    assert (f"{SPACE}Q05" in result.out, "\x1b" in result.out, (site / "names.toml").exists()) == (True, False, False)
+    assert f"{SPACE}Q05" in result.out
+    assert "\x1b" not in result.out
+    assert not ((site / "names.toml").exists())
 
 
 def test_a_name_withdrawn_during_a_run_is_not_sent(cli, site, mock):
@@ -92,7 +94,8 @@ def test_it_waits_as_long_as_it_is_told(cli, mock, waits):
 def test_a_failure_keeps_the_answers_so_far_and_the_next_run_goes_on(cli, site, mock, faults, problem):
     mock.faults = [None, *faults]
     result = cli("reconcile", mock.url)
-    assert (result.status, problem in result.err) == (2, True)
+    assert (result.status) == (2)
+    assert problem in result.err
 
     (kept,) = (site / "reconciliation").glob("*.jsonl")
     put(kept, kept.read_text(encoding="utf-8") + '{"label": "作')
@@ -106,7 +109,9 @@ def test_names_do_not_follow_a_service_to_another_server(cli, mock):
     with hosting(lambda environ, start: reached.append(1) or Response("{}")(environ, start)) as other:
         mock.faults = [Response(status=307, headers={"Location": other})]
         result = cli("reconcile", mock.url)
-    assert (result.status, f"another server, {other}" in result.err, reached) == (2, True, [])
+    assert (result.status) == (2)
+    assert f"another server, {other}" in result.err
+    assert (reached) == ([])
 
 
 def test_a_403_with_details_is_a_fault_that_may_pass(cli, mock, waits):
@@ -149,9 +154,11 @@ def test_limit_again_and_the_sites_own_setting(cli, site, mock):
 def test_a_service_that_cannot_be_used(cli, mock, manifest, problem):
     mock.manifest = manifest
     result = cli("reconcile", mock.url)
-    assert (result.status, problem in result.err) == (2, True)
+    assert (result.status) == (2)
+    assert problem in result.err
 
 
+@pytest.mark.slow
 def test_candidates_from_datasette_are_accepted_one_by_one(cli, site, tmp_path, browse, monkeypatch):
     catalogue.load(site, {"1": "李天祿、許王、陳達、某甲", "2": "李天祿、許王", "3": "李天祿"})
     with closing(sqlite3.connect(tmp_path / "people.db")) as db, db:

@@ -29,6 +29,7 @@ for path in sys.argv[1:]:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
+@pytest.mark.slow
 def test_enormous_records_are_refused_and_stray_cells_read_in_little_memory(tmp_path):
     record = '{"id": "A1", "v": [' + '"ab",' * MILLIONS + '"ab"]}'
     files = {

@@ -62,13 +62,15 @@ def test_a_field_is_cut_from_another(site, options, expected):
 def test_a_field_cut_from_a_hidden_one_is_hidden(site):
     define(site, '[fields.x]\nprivate_if = { field = "title", is = "b" }\n[fields.y]\nfrom = "x"')
     result = convert(site, "id,title,x\nA,a,open\nB,b,Zsecret\n")
-    assert (result.graph["A"]["p:y"], "Zsecret" in result.text) == (["open"], False)
+    assert (result.graph["A"]["p:y"]) == (["open"])
+    assert "Zsecret" not in result.text
 
 
 def test_a_field_cut_from_a_private_one_gives_nothing(site):
     define(site, '[fields.x]\nprivate = true\n[fields.y]\nfrom = "x"\ndate = true', date="p:y")
     result = convert(site, "id,title,x\nA,a,1987\n")
-    assert (result.published, "1987" in result.text) == (1, False)
+    assert (result.published) == (1)
+    assert "1987" not in result.text
 
 
 def test_a_field_can_stand_in_for_an_empty_one(site):

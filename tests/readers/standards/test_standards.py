@@ -110,7 +110,8 @@ def test_ead3_has_the_columns_of_ead_2002(tmp_path):
         "did/origination/persname=Ash, A.",
         "did/langmaterial/language/@langcode=eng",
     }
-    assert (wanted < set(collection), item[:2]) == (True, ["#id=MS1-a-1", "#parent=MS1-a"])
+    assert wanted < set(collection)
+    assert (item[:2]) == (["#id=MS1-a-1", "#parent=MS1-a"])
 
 
 def test_a_record_with_fields_around_a_standards_is_plain_xml(tmp_path):

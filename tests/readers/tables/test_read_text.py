@@ -65,6 +65,7 @@ def test_one_bad_byte_does_not_make_utf8_something_else(tmp_path):
     pad=st.sampled_from(["{}", " {}\xa0", "\u3000{}"]),
     hint=st.booleans(),
 )
+@pytest.mark.slow
 def test_however_it_is_saved_it_reads_the_same(order, encoding, delimiter, ending, above, spell, pad, hint):
     rows = [[change(cells[i]) for i in order] for change, cells in [(spell, HEADER), *((pad.format, r) for r in ROWS)]]
     text = as_csv([*above, *rows[:2], [""] * 5, rows[2], []], delimiter=delimiter, lineterminator=ending)

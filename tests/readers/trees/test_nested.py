@@ -54,7 +54,8 @@ def test_nor_does_one_that_is_private_looks_so_or_is_marked(site, tmp_path, secr
     tiny.define(site, '[fields.giver]\ncolumn = "title/name"\nprivate = true')
     xml = f"<list><r><id>A1</id><title>Made by <maker>Ash</maker>{secret} in 1950</title></r></list>"
     result = tiny.convert(site, put(tmp_path / "in.xml", xml))
-    assert (result.graph["A1"]["dc:title"], "SECRET" in result.text) == (["Made by Ash in 1950"], False)
+    assert (result.graph["A1"]["dc:title"]) == (["Made by Ash in 1950"])
+    assert "SECRET" not in result.text
 
 
 def test_each_text_has_the_nearest_language(tmp_path):
@@ -105,7 +106,9 @@ def test_in_json_too_where_a_record_with_no_id_has_its_position(tmp_path):
 def test_a_nested_record_has_its_parent_and_inherits_values_and_privacy(site, tmp_path):
     tiny.define(site, NESTED + '[fields.mark]\ncolumn = "@audience"\n[[withhold]]\nfield = "mark"\nis = ["internal"]')
     result = tiny.convert(site, put(tmp_path / "in.xml", BOXES))
-    assert (result.published, result.withheld, "SEALED" in result.text) == (3, 4, False)
+    assert (result.published) == (3)
+    assert (result.withheld) == (4)
+    assert "SEALED" not in result.text
     assert [result.graph[key]["p:owner"] for key in ("B1", "F1", "L1")] == [["Museum"], ["Museum"], ["Ash"]]
     assert [result.graph[key]["dcterms:isPartOf"] for key in ("F1", "L1")] == [["B1"], ["F1"]]
 
@@ -128,7 +131,8 @@ def test_a_test_on_a_selector_reaches_nested_records_too(site, tmp_path, selecto
 def test_an_internal_record_is_rejected_by_a_project_that_would_not_look(site, tmp_path):
     tiny.define(site, NESTED)
     result = tiny.convert(site, put(tmp_path / "in.xml", BOXES))
-    assert (result.rejected, "SEALED" in result.text) == (2, False)
+    assert (result.rejected) == (2)
+    assert "SEALED" not in result.text
 
 
 def test_nested_records_are_never_swallowed_in_silence(site, tmp_path):

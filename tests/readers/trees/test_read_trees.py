@@ -72,6 +72,7 @@ def test_one_broken_line_rejects_one_record(tmp_path):
     assert (records, result.rejected, result.findings[0].place.row) == (CLEAN[:1], 1, 2)
 
 
+@pytest.mark.slow
 def test_a_saved_harvest_can_be_published_again(cli, demo, tmp_path):
     path = put(tmp_path / "in.xml", demo.get("/oai?verb=ListRecords&metadataPrefix=oai_dc&set=lanyang").text)
     assert cli("new", "again", path).status == 0
