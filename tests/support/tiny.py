@@ -41,7 +41,9 @@ def convert(site, *files, **options):
         text = _short(value) + (f"@{language}" if language else "")
         graph.setdefault(_short(subject), {}).setdefault(_short(predicate), []).append(text)
     causes = [finding.cause for finding in result.findings]
-    return SimpleNamespace(graph=graph, text=out.getvalue().decode(), causes=causes, **vars(result))
+    return SimpleNamespace(
+        graph=graph, text=out.getvalue().decode(), causes=causes, waiting=result.waiting, **vars(result)
+    )
 
 
 def _short(term):
