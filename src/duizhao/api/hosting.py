@@ -48,6 +48,15 @@ class Hosting(SiteFolder):
         """
         return store.move(self.path, addresses, self._progress, take_over)
 
+    def catch_up_store(self) -> None:
+        """Begin to bring an outside store into step, if the site has one that is behind, and return at once."""
+        store.catch_up_meanwhile(self.path, self._progress)
+
+    def has_applied_settings(self) -> bool:
+        """Say whether the published records were made with the settings that site.toml has now."""
+        with viewing(self.path) as catalogue:
+            return readiness.has_applied(Settings.read(self.path), catalogue.state)
+
     def settings(self) -> Settings:
         """Return the settings in site.toml, or the defaults if there is no site yet."""
         return Settings.of(self.path)

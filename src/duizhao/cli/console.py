@@ -17,12 +17,12 @@ from typing import Any
 
 import click
 
+from duizhao.api.exporting import to_file
 from duizhao.cli.language import language
 from duizhao.cli.options import PATH
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message, worded
 from duizhao.model import Finding, Progress
-from duizhao.site.export import to_file
 
 _SHOWN = 20  # of one kind of warning; violations are all shown
 _WIDEST = 60  # a table's columns are aligned up to this width

@@ -9,18 +9,14 @@ from pathlib import Path
 import click
 
 from duizhao.api import Site
+from duizhao.api.exporting import to_file
+from duizhao.api.reporting import Origin, ProjectReport
 from duizhao.cli import options as opt
 from duizhao.cli.console import describe, redirected, say, table, write
 from duizhao.cli.language import language, named_language
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import CHINESE, ENGLISH, Message
 from duizhao.model import ELEMENTS, Location
-from duizhao.site import examples
-from duizhao.site.catalogue import Catalogue, viewing
-from duizhao.site.export import to_file
-from duizhao.site.reports import report as reporting
-from duizhao.site.reports.explain import Origin
-from duizhao.site.reports.report import ProjectReport
 from duizhao.values.text import shorten
 
 
@@ -53,39 +49,20 @@ def report(project: str | None, form: str, html: Path | None, crosswalk: Path | 
     if form == "xlsx" and sys.stdout.isatty():
         raise DuizhaoError(Message("reports.needs-out"))
 
-    with viewing(site) as catalogue:
-        if html or crosswalk:
-            _write_pages(catalogue, project, html, crosswalk)
-        elif form == "xlsx":
-            write(reporting.as_workbook(catalogue, project, language()))
-        else:
-            _show(catalogue, reporting.gather(catalogue, project, take_census=form != "shacl"), form)
-
-
-def _write_pages(catalogue: Catalogue, project: str | None, html: Path | None, crosswalk: Path | None) -> None:
-    """Pages are for curators, so they are in Chinese unless a language is named."""
-    from duizhao.web.pages.crosswalk_report import crosswalk_report
-    from duizhao.web.pages.home import curators_page
-
-    chosen, pages = named_language() or CHINESE, {}
-    if html:
-        pages[html] = curators_page(catalogue.state, reporting.gather(catalogue, project), chosen)
-    if crosswalk:
-        pages[crosswalk] = crosswalk_report(catalogue, project, chosen)
-
-    for path, page in pages.items():
-        to_file(iter([page.encode()]), path)
-        say(Message("reports.wrote", path=path), err=True)
-
-
-def _show(catalogue: Catalogue, reports: list[ProjectReport], form: str) -> None:
-    if form == "json":
-        say(json.dumps({"projects": [each.as_dict() for each in reports]}, ensure_ascii=False, indent=2))
-    elif form == "csv":
-        write(reporting.as_csv(reports, named_language() or ENGLISH))
-    elif form == "shacl":
-        write(reporting.as_shacl(reports, catalogue.state.base, catalogue.state.prefixes))
-    elif reports:
+    folder = Site(site)
+    if html or crosswalk:
+        # Pages are for curators, so they are in Chinese unless a language is named.
+        wanted = {path: kind for path, kind in ((html, "html"), (crosswalk, "crosswalk")) if path}
+        pages = {path: folder.report_as(kind, project, named_language() or CHINESE) for path, kind in wanted.items()}
+        for path, page in pages.items():
+            to_file(iter([page]), path)
+            say(Message("reports.wrote", path=path), err=True)
+    elif form == "json":
+        projects = [each.as_dict() for each in folder.report(project)]
+        say(json.dumps({"projects": projects}, ensure_ascii=False, indent=2))
+    elif form != "table":
+        write(folder.report_as(form, project, language() if form == "xlsx" else named_language() or ENGLISH))
+    elif reports := folder.report(project):
         _show_tables(reports)
     else:
         say(Message("reports.nothing-loaded"))
@@ -125,11 +102,7 @@ def _share(report: ProjectReport, element: str) -> str:
 @opt.site
 def test(project: str | None, accept: bool, site: Path) -> int:
     """Check a project, or all, against its examples."""
-    if accept:
-        if not project:
-            raise DuizhaoError(Message("cli.accept-needs-project"))
-        examples.accept(site, project)
-    results = Site(site).test(project)
+    results = Site(site).test(project, accept=accept)
     for result in results:
         for failure in result.failures:
             say(failure)

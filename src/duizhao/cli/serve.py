@@ -11,15 +11,7 @@ import click
 from duizhao.api import Site
 from duizhao.cli import options as opt
 from duizhao.cli.console import Console, say
-from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
-from duizhao.project import Project
-from duizhao.project.files import project_names
-from duizhao.site import store
-from duizhao.site.catalogue import viewing
-from duizhao.site.examples import example_files
-from duizhao.site.reports.explain import source_files
-from duizhao.site.settings import Settings
 
 _PORT = click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
 
@@ -37,28 +29,14 @@ def demo(port: int, site: Path | None) -> None:
         if site is None:
             folder = tempfile.TemporaryDirectory(prefix="duizhao-demo-", ignore_cleanup_errors=True)
             site = Path(stack.enter_context(folder))
-        if not Settings.exists(site):
-            Site(site).init(server.address(listener))
-        _load_examples(site)
+        for name, result in Site(site).load_examples(server.address(listener)).items():
+            number = result.added + result.changed + result.unchanged
+            say(Message("cli.demo-loaded", project=name, number=number), err=True)
 
         app = create_app(site)
         stack.callback(app.extensions["duizhao"].close)  # Windows cannot remove the folder while its files are open
         say(Message("cli.serving-demo", site=site, address=server.address(listener)), err=True)
         server.run(app, listener)
-
-
-def _load_examples(site: Path) -> None:
-    """Those of the bundled archives, and not of the crosswalks for standard formats."""
-    archives = [name for name in project_names(None) if not Project.find(name).definition.standard]
-    examples = {name: example_files(None, name)[0] for name in archives}
-    with viewing(site) as catalogue:
-        loaded = {Path(file).parts[-3:] for file in source_files(catalogue)}
-    if not loaded <= {path.parts[-3:] for path in examples.values()}:
-        raise DuizhaoError(Message("cli.demo-in-use", site=site))
-
-    for name, path in examples.items():
-        result = Site(site).load(name, [path])
-        say(Message("cli.demo-loaded", project=name, number=result.added + result.changed + result.unchanged), err=True)
 
 
 @click.command()
@@ -75,12 +53,11 @@ def serve(host: str, port: int, query_timeout: float | None, site: Path) -> None
     """Serve the site. Finished loads show without a restart."""
     from duizhao.web import create_app, server
 
-    app, settings = create_app(site, query_timeout=query_timeout), Settings.read(site)
-    with viewing(site) as catalogue:
-        state = catalogue.state
-    if state.projects and (state.base, state.repeated) != (settings.base_url, settings.repeat_elements):
+    app, folder = create_app(site, query_timeout=query_timeout), Site(site, progress=Console())
+    if not folder.has_applied_settings():
         say(Message("cli.settings-not-applied"), err=True)
-    store.catch_up_meanwhile(site, Console())
+    folder.catch_up_store()
+    base = app.extensions["duizhao"].base
     with server.listen(host, port) as listener:
-        say(Message("cli.serving", site=site, address=server.address(listener), base=state.base), err=True)
+        say(Message("cli.serving", site=site, address=server.address(listener), base=base), err=True)
         server.run(app, listener)

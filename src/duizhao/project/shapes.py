@@ -1,11 +1,12 @@
 """A project's SHACL shapes, and what can be read off them without validating."""
 
 import re
+from pathlib import Path
 
 from duizhao.errors import nearest
 from duizhao.messages import CHINESE, ENGLISH, Message, bilingual
 from duizhao.model import ELEMENTS
-from duizhao.project.files import File
+from duizhao.project.files import BUNDLED, File
 from duizhao.project.vocabulary import Vocabulary, node_name
 from duizhao.rdf.iris import DC, RDF, RDFS, SH
 from duizhao.rdf.ntriples import is_iri, split, text_of
@@ -51,7 +52,9 @@ class Shapes:
 
     def unknown_terms(self) -> list[Message]:
         """Return a warning for each `sh:` term that SHACL does not have. A validator passes over those in silence."""
-        from rdflib.namespace import SH as KNOWN  # validation imports rdflib in any case
+        if all(Path(file.path).is_relative_to(BUNDLED / "shapes") for file in self._files):
+            return []  # the bundled ones are right, and rdflib is slow to import
+        from rdflib.namespace import SH as KNOWN
 
         terms = (text_of(term) for triple in split(self.document) for term in triple[1:] if is_iri(term))
         found = []

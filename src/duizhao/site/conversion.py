@@ -18,6 +18,7 @@ from duizhao.messages import Message
 from duizhao.model import DublinCore, Finding, Progress, Record, Status
 from duizhao.pipeline.batch import Depth, process
 from duizhao.pipeline.intake.records import Intake
+from duizhao.pipeline.shacl.validate import shape_warnings
 from duizhao.pipeline.workers import Runner, Workers
 from duizhao.project import Project
 from duizhao.readers import ReadOptions
@@ -94,7 +95,7 @@ def convert(
             intake.read(paths(files), options or ReadOptions(), progress)
             for data in stream.write(pieces(runner, intake), "", progress.note):
                 out.write(data)
-            note(intake.findings)
+            note([*intake.findings, *shape_warnings(rules)])
     return result
 
 

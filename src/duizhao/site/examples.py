@@ -78,7 +78,7 @@ def check(site: Path, name: str) -> ExampleResult:
     result, path = ExampleResult(name), project_folder(site, name) / "examples" / EXPECTED
     try:
         project = Project.find(name, site)
-        result.failures += [problem.message for problem in project.problems()]
+        result.failures += [problem.message for problem in project.problems()] + project.shapes.unknown_terms()
         outcomes = _outcomes(project, path.parent)
     except RuleError as error:
         result.failures.append(error.message)

@@ -90,7 +90,7 @@ def _released(sources: Sources, old: Project, new: Project) -> set[str]:
     """
     kept = {(test.field, test.test, test.words, test.empty) for test in _tests(new)}
     dropped = [test for test in _tests(old) if (test.field, test.test, test.words, test.empty) not in kept]
-    digests = set()
+    digests: set[str] = set()
     for row in sources.latest() if dropped else ():
         cells = Cells(old, row.record)
         for test in dropped:

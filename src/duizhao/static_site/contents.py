@@ -132,15 +132,14 @@ class Contents:
     def jobs(self) -> Iterator[Job]:
         view, addresses = self._view, self.addresses
         for url, file in addresses.fixed.items():
-            kind = "delivery" if url.startswith("union-catalog/") else "url"
-            yield Job(kind, url, (file,), self._whole)
+            yield Job("delivery" if url.startswith("union-catalog/") else "url", url, (file,), self._whole)
         shards = search_index.shards_for(len(self._live))
         yield Job("index", "", tuple(search_index.files(shards)), self._whole)
         yield Job(
             "hosts", "", ("Caddyfile", ".htaccess", "_headers", "_redirects", ".nojekyll", "404.html"), self._whole
         )
-        for folder in (_WEB / "static", Path(__file__).parent / "static"):
-            for path in sorted(folder.glob("*.*")):
+        for static in (_WEB / "static", Path(__file__).parent / "static"):
+            for path in sorted(static.glob("*.*")):
                 yield Job("copy", str(path), (f"static/{path.name}",), _code_version())
 
         yield from self._records()

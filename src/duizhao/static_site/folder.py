@@ -77,7 +77,7 @@ class Folder:
 
     def _listing(self) -> set[str]:
         """Return every file in the folder. A link to elsewhere counts as a file, and is not followed."""
-        found = set()
+        found: set[str] = set()
         for parent, folders, files in os.walk(self._out):
             folders[:] = [name for name in folders if name != ".git"]
             within = parent[len(str(self._out)) + 1 :].replace(os.sep, "/")

@@ -108,7 +108,7 @@ class Maker:
         self._app.config |= {"STATIC_SITE": True, "STATIC_FORMS": chosen.forms, "PROPAGATE_EXCEPTIONS": True}
         self._runtime = self._app.extensions["duizhao"]
         self._view = self._runtime.open_view()
-        headers = {"Accept-Language": chosen.language}
+        headers = [("Accept-Language", chosen.language)]
         self._environ = EnvironBuilder(base_url=addresses.base, headers=headers).get_environ()
 
     def close(self) -> None:

@@ -86,7 +86,7 @@ def _entries(view: Catalogue) -> Iterator[tuple[str, str]]:
         for value in sorted(everything.counts(facet)):
             yield f"={facet}={value}", ",".join(map(str, members(listings.holders(view.db, facet, value))))
 
-    filters = {}
+    filters: dict[str, str] = {}
     for label in {label for kind in KINDS for label, _ in view.names(kind, "", view.state.names.get(kind, 0))}:
         filters |= {tag(label): f"=name={label}"} | {tag(label, facet): f"={facet}={label}" for facet in NAME_FACETS}
     for item in view.harvest("", (0, math.inf), 0, view.last_id(), headers=True):

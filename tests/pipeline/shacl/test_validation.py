@@ -4,7 +4,7 @@ import random
 from contextlib import closing
 
 import pytest
-from support.samples import PROJECTS, converted, costume, grid, put, write
+from support.samples import PROJECTS, ROOT, converted, costume, grid, put, write
 
 from duizhao import Progress, ReadOptions
 from duizhao.pipeline.batch import process
@@ -166,3 +166,13 @@ def test_a_misspelt_term_is_named_with_its_line(site):
     (warning,) = Project.find("lanyang", site).shapes.unknown_terms()
     assert "extra.ttl, line 4: SHACL has no term sh:minCuont" in warning
     assert '"minCount"' in warning
+
+
+@pytest.mark.parametrize("command", ["load", "convert", "test"])
+def test_a_misspelt_term_is_reported_by_the_commands(cli, site, command):
+    shape = "[] a sh:NodeShape ; sh:targetClass <ns/core#Record> ; sh:property [ sh:path <x> ; sh:minCuont 1 ] ."
+    put(site / "shapes/lanyang.ttl", f"@prefix sh: <http://www.w3.org/ns/shacl#> .\n{shape}")
+    said = cli(command, "lanyang", *([] if command == "test" else [ROOT / "mappings/lanyang/examples/records.csv"]))
+    assert (
+        'line 2: SHACL has no term sh:minCuont, so it checks nothing. Did you mean "minCount"?' in said.out + said.err
+    )

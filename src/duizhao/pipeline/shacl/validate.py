@@ -10,6 +10,8 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cached_property
 
+from duizhao.messages import Message
+from duizhao.model import Finding
 from duizhao.pipeline.crosswalk import Crosswalk, vocabulary
 from duizhao.pipeline.shacl.results import PyShacl, Result
 from duizhao.pipeline.shacl.screen import Column, Data, Screen, Unscreenable, column_in
@@ -99,3 +101,8 @@ class Validator:
         document = vocabulary(self._project, reads) + ntriples.having(b"".join(graphs.values()), reads)
         found = self._pyshacl.results(document.decode())
         return [sorted(found.get(record, ())) for record in graphs]
+
+
+def shape_warnings(project: Project) -> list[Finding]:
+    """Return a warning for each misspelt SHACL term in a project's shapes."""
+    return [Finding("warning", Message("shapes.unknown-cause"), message) for message in project.shapes.unknown_terms()]

@@ -26,7 +26,7 @@ from duizhao.project.tomlfile import read_text
 from duizhao.rdf import ntriples
 from duizhao.rdf.iris import record_iri
 from duizhao.site import questions
-from duizhao.site.catalogue import Catalogue
+from duizhao.site.catalogue import Catalogue, State
 from duizhao.site.hosting import last_export
 from duizhao.site.hosting.backups import last_backup
 from duizhao.site.settings import Settings
@@ -61,12 +61,18 @@ def obstacle(code: str, project: str = "", **arguments: object) -> Obstacle:
     return Obstacle(code, project, Message(f"check.{code}", **arguments), Message(f"check.{code}-cure", **arguments))
 
 
+def has_applied(settings: Settings, published: State) -> bool:
+    """Say whether the published records, if there are any, were made with these settings."""
+    is_same = (published.base, published.repeated) == (settings.base_url, settings.repeat_elements)
+    return is_same or not published.projects
+
+
 def of_site(site: Path, catalogue: Catalogue) -> Iterator[Obstacle]:
     """Yield what keeps the site as a whole from being safely public."""
     settings, published = Settings.read(site), catalogue.state
     if not settings.is_online:
         yield obstacle("not-online", url=settings.base_url)
-    elif published.projects and (published.base, published.repeated) != (settings.base_url, settings.repeat_elements):
+    elif not has_applied(settings, published):
         yield obstacle("settings-not-applied")
     if _PLACEHOLDER_CONTACT.fullmatch(settings.admin_email):
         yield obstacle("no-contact", address=settings.admin_email)

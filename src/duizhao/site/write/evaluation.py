@@ -16,6 +16,7 @@ from duizhao.messages import Message
 from duizhao.model import Finding, Record
 from duizhao.pipeline import privacy, workers
 from duizhao.pipeline.intake.records import Intake, batched
+from duizhao.pipeline.shacl.validate import shape_warnings
 from duizhao.site.memory import Precedents
 from duizhao.site.write import rule_changes
 from duizhao.site.write.entries import Entry, Evaluated, prepare
@@ -71,6 +72,8 @@ class Evaluation:
             fate = self._sources.of_keys([key])[0].fate
             review.count("unchanged" if fate == "published" else fate, repeats)
         review.found([*intake.findings, *media.findings, *(suspicions[columns] for columns in sorted(suspicions))])
+        if self._every_row:
+            review.found(shape_warnings(self._project))
         notices.add(self._db, self._project.name, intake.findings)
 
         if self._every_row or intake.sources:
