@@ -5,23 +5,31 @@ from __future__ import annotations
 import gc
 import io
 import os
-import pkgutil
 import sys
 import traceback
-from importlib import import_module
+from itertools import chain
 from pathlib import Path
 
 import click
 
 import duizhao
-from duizhao.cli import options as opt
-from duizhao.cli.console import say
-from duizhao.cli.language import speaking, translated
+from duizhao.cli import global_options as opt
+from duizhao.cli.commands import Commands
+from duizhao.cli.language import HELP_FLAGS, speaking, translated
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 
+_COMMANDS = Commands()
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+
+class _Group(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        click.Group(commands=_COMMANDS.outlines()).format_commands(ctx, formatter)
+
+
+@click.group(
+    cls=_Group, commands=_COMMANDS, context_settings={"help_option_names": HELP_FLAGS, "max_content_width": 110}
+)
 @click.option("--site", type=opt.PATH, metavar="DIR", help=opt.SITE_HELP)
 @opt.language
 @click.version_option(duizhao.__version__, prog_name="duizhao")
@@ -32,36 +40,30 @@ def cli(site: Path | None) -> None:
     """
 
 
-def _add_commands() -> None:
-    """Every command that a module of this package defines is a command of duizhao, and takes --language."""
-    for module in pkgutil.iter_modules(__path__, f"{__name__}."):
-        for command in vars(import_module(module.name)).values():
-            if isinstance(command, click.Command):
-                if not any("--language" in parameter.opts for parameter in command.params):
-                    opt.language(command)
-                cli.add_command(command)
-
-
-_add_commands()
-
-
 def run(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments  # given to Click, which would expand * on Windows
-    with speaking(arguments), translated(cli):
+    named = (_COMMANDS[word] for word in arguments if word in _COMMANDS)
+    with speaking(arguments), translated(cli, chain(_COMMANDS.outlines(), named)):
         try:
             return int(cli.main(arguments, "duizhao", standalone_mode=False) or 0)
         except DuizhaoError as error:
-            say(Message("cli.error", problem=error.message), err=True)
+            _complain(Message("cli.error", problem=error.message))
         except click.ClickException as error:
             error.show()
         except click.Abort:
-            say(Message("cli.interrupted"), err=True)
+            _complain(Message("cli.interrupted"))
         except OSError as error:
-            say(Message("cli.error", problem=error), err=True)
+            _complain(Message("cli.error", problem=error))
         except Exception:  # a bug; Python's own status for it, 1, would read as "done"
             traceback.print_exc()
     return 2
+
+
+def _complain(message: Message) -> None:
+    from duizhao.cli.console import say  # only now, so that --help need not wait for it
+
+    say(message, err=True)
 
 
 def main() -> None:

@@ -6,13 +6,15 @@ import inspect
 import locale
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import chain
 
 import click
 
 from duizhao.messages import ENGLISH, language_of, phrase
 
+HELP_FLAGS = ["-h", "--help"]
 #: Set for as long as a command runs. A module's variable, so that the command's threads see it too.
 _chosen: str | None = None
 
@@ -59,20 +61,19 @@ def paragraphs(text: str) -> list[str]:
     return [" ".join(paragraph.split()) for paragraph in inspect.cleandoc(text).split("\n\n")]
 
 
-def described(group: click.Group) -> Iterator[click.Command | click.Option]:
-    """All that has a help text."""
-    for command in (group, *group.commands.values()):
-        if isinstance(command, click.Group) and command is not group:
-            yield from described(command)
-            continue
-        yield command
-        parameters = command.get_params(click.Context(command, **group.context_settings))  # --help among them
-        yield from (parameter for parameter in parameters if isinstance(parameter, click.Option))
+def described(command: click.Command, deep: bool = True) -> Iterator[click.Command | click.Option]:
+    """Yield all that has a help text: a command, its options, and if `deep` is set, the same of its subcommands."""
+    yield command
+    parameters = command.get_params(click.Context(command, help_option_names=HELP_FLAGS))  # --help among them
+    yield from (parameter for parameter in parameters if isinstance(parameter, click.Option))
+    if deep and isinstance(command, click.Group):
+        for subcommand in command.commands.values():
+            yield from described(subcommand)
 
 
 @contextmanager
-def translated(group: click.Group) -> Iterator[None]:
-    """Our help texts and Click's own wording are in the user's language while the block lasts."""
+def translated(group: click.Group, commands: Iterable[click.Command]) -> Iterator[None]:
+    """The help of the group and of these commands, and Click's own wording, are in the user's language meanwhile."""
     with ExitStack() as restore:
 
         def replace(owner: object, name: str, value: object) -> None:
@@ -80,7 +81,7 @@ def translated(group: click.Group) -> Iterator[None]:
             setattr(owner, name, value)
 
         if language() != ENGLISH:
-            for owner in described(group):
+            for owner in dict.fromkeys(chain(described(group, deep=False), *map(described, commands))):
                 if owner.help:
                     replace(owner, "help", "\n\n".join(map(_say, paragraphs(owner.help))))
             _translate_click(replace)

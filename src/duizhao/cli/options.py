@@ -13,14 +13,15 @@ from typing import Any
 
 import click
 
+from duizhao.cli.global_options import PATH as PATH
+from duizhao.cli.global_options import SITE_HELP as SITE_HELP
+from duizhao.cli.global_options import language as language
 from duizhao.errors import DuizhaoError
-from duizhao.messages import LANGUAGES, Message, language_of
+from duizhao.messages import Message
 from duizhao.pipeline.workers import Workers
 from duizhao.readers import ReadOptions
 
 Command = Callable[..., Any]
-PATH = click.Path(path_type=Path, readable=False)
-SITE_HELP = "The site folder. [default: $DUIZHAO_SITE, then ./site]"
 
 
 def named_site(given: Path | None) -> Path | None:
@@ -39,19 +40,6 @@ yes = click.option(
     help="Go ahead without asking, even if more than half of a project would go or hidden data would become public.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-
-language = click.option(
-    "--language",
-    metavar="TAG",
-    expose_value=False,  # language.speaking has read it already
-    callback=lambda _, __, given: _check_language(given),
-    help="The language of messages: zh-Hant or en. [default: $DUIZHAO_LANGUAGE, then the system's on a terminal]",
-)
-
-
-def _check_language(given: str | None) -> None:
-    if given is not None and not language_of(given):
-        raise DuizhaoError(Message("cli.unknown-language", given=given, known=LANGUAGES))
 
 
 def expanded(_: click.Context, __: click.Parameter, typed: tuple[Path, ...]) -> list[Path]:
