@@ -14,7 +14,7 @@ from duizhao.messages import Message
 
 
 def public_columns(curator):
-    return curator.page.xpath("//fieldset[@class='column'][.//*[contains(@class, 'public')]/input/@checked]//h3/text()")
+    return curator.page.xpath("//tr[td[@class='public']/input/@checked]//*[@class='header']/text()")
 
 
 def xml(curator):
@@ -68,7 +68,7 @@ def test_a_column_that_feeds_nothing_starts_private(curator):
 
 def test_each_column_shows_its_fill_and_commonest_values(curator):
     curator.begin()
-    card = curator.page.xpath("//fieldset[@class='column'][.//h3 = '備考']")[0]
+    card = curator.page.xpath("//tr[th/span[@class='header'] = '備考']")[0]
     assert "4 列中 3 列有值" in card.text_content()
     assert "照片 ×2" in curator.text
     assert "有 1 列沒有值" in curator.page.get_element_by_id("sources-title").text_content()
@@ -259,12 +259,12 @@ def test_a_long_change_shows_progress_goes_on_unwatched_and_bars_others(returnin
     assert Site(site).report("lanterns")[0].fates["published"] == 2
 
 
-def test_a_stopped_job_ends_at_its_next_step():
+def test_a_stopped_job_ends_at_its_next_step(site):
     def endless(progress):
         while True:
             progress.advance(1)
 
-    job = jobs.Jobs().trial("stamp", "title", endless)
+    job = jobs.Jobs(site, "").trial("stamp", "title", endless)
     job.stop()
     while not job.wait():
         pass

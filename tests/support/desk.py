@@ -38,7 +38,7 @@ def workbook(**sheets):
 
 
 def term_of(curator, column):
-    return curator.page.xpath("//fieldset[@class='column'][.//h3 = $name]/@data-term", name=column)[0]
+    return curator.page.xpath("//tr[th/span[@class='header'] = $name]/@data-term", name=column)[0]
 
 
 class _Compiled(dict):
@@ -116,4 +116,4 @@ class Curator:
         return self.press("下一步：對照欄位", {"name": name, "title": "燈籠"})
 
     def publish(self, name="lanterns", **values):
-        return self.open(f"/p/{name}/publish").press("發布", values)
+        return self.open(f"/p/{name}/publish").press("發布", {"access": "none"} | values)

@@ -43,7 +43,7 @@ class Sitting:
         return self.driver.find_element(By.CSS_SELECTOR, selector)
 
     def column(self, name, selector):
-        card = self.driver.find_element(By.XPATH, f"//fieldset[@class='column'][.//h3 = '{name}']")
+        card = self.driver.find_element(By.XPATH, f"//tr[th/span[@class='header'] = '{name}']")
         return card.find_element(By.CSS_SELECTOR, selector)
 
     def control(self, label):

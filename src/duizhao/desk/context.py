@@ -8,7 +8,6 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Callable
-from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,14 +17,11 @@ from flask import current_app, g
 
 from duizhao.api import Site
 from duizhao.api.accounts import Account
+from duizhao.api.hosting import Settings
 from duizhao.desk.jobs import Jobs, Notice
 from duizhao.desk.security import new_secret
 from duizhao.desk.server import Showroom
-from duizhao.errors import storage_errors
-from duizhao.ledger import connection, history
 from duizhao.project import Project
-from duizhao.site.catalogue import State, viewing
-from duizhao.site.settings import Settings
 
 __all__ = ["Desk", "Notice", "desk", "stamp_of"]
 
@@ -68,11 +64,6 @@ class Desk:
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         return Path(folder)
 
-    def site_stamp(self) -> str:
-        """Return a text that changes whenever anything is committed to the site."""
-        state = self.state()
-        return f"{state.token} {self.last_event()}" if state else ""
-
     def claim(self, project: str) -> None:
         """Make a new project's name the user's own. Call it before anything is kept under that name."""
         if self.shared_url:
@@ -107,22 +98,9 @@ class Desk:
             notices += job.outcome()
         return notices
 
-    def state(self) -> State | None:
-        """What the site holds now, if there is a site."""
-        if not Settings.exists(self.site):
-            return None
-        with viewing(self.site) as catalogue:
-            return catalogue.state
-
-    def last_event(self) -> int:
-        """The state's token moves only with what is public. This moves with withheld and rejected rows too."""
-        with storage_errors(self.site), closing(connection.connect(self.site)) as db:
-            return history.last_id(db)
-
     def loaded(self) -> dict[str, Project]:
         """The projects that have been loaded, with the rules that they were loaded under."""
-        state = self.state()
-        return state.projects if state else {}
+        return self.api.projects()
 
     def remember(self, topic: str, stamp: str, make: Callable[[], T]) -> T:
         """Return the latest value on a topic. It is made again when `stamp`, which stands for its inputs, changes."""

@@ -42,6 +42,7 @@ class Troubles:
             self._at[record.place].append(record)
         self._by_row: dict[tuple[Location, str], list[Finding]] = defaultdict(list)
         self.wants_photos = any(map(wants_photo, findings))
+        self.has_questions = any(finding.question for finding in findings)
         #: The findings that are about no record, but about a file or its header.
         self.about_files: list[Finding] = []
         causes: dict[tuple[str, str], Cause] = {}

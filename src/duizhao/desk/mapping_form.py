@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import BadRequest
 
-from duizhao.draft import overrides
-from duizhao.draft.plan import ColumnPlan, Plan, Withholding
+from duizhao.api import previewing
+from duizhao.api.drafting import ColumnPlan, Plan, Profile, Withholding, read_as_mapped
 from duizhao.model import ELEMENTS
 from duizhao.values.dates import ERAS
 from duizhao.values.lexicon import word_lists
@@ -24,9 +25,12 @@ Form = MultiDict[str, str]
 SEPARATORS = ("、", "；", ";", "，", ",", "/", " / ", "|", "\n")
 #: What people type for "as in the row above".
 DITTO = word_lists("cells")["dittos"]
+AXES = ("latitude", "longitude", "coordinates")
 CATALOG_PATHS = ("subject_path", "institution_path")
 #: The calendars of short years that the menu offers. project.toml can name others.
 COMMON_ERAS = ["民國", "昭和", "大正", "明治", "光緒"]
+#: What the first menu of columns holds until the curator of a new project has chosen. No column has this term.
+UNANSWERED = "?"
 _TESTS = ("unless", "is", "contains")
 _OFFERED_VALUES = 12
 
@@ -101,8 +105,11 @@ def _catalog(form: Form, plan: Plan) -> dict[str, str]:
 def _apply_column(form: Form, column: ColumnPlan) -> None:
     term = column.term
     elements = [element for element in dict.fromkeys(form.getlist(f"element.{term}")) if element in ELEMENTS]
-    if elements != column.elements:
+    if elements != column.elements or f"checked.{term}" in form:
         column.elements, column.doubt = elements, ""
+    for option in ("caption", "caption_en"):
+        _set(column.options, option, clean(form.get(f"{option}.{term}", "")))
+    _set(column.options, "facet", f"facet.{term}" in form)
 
     if "from" not in column.options:  # what is cut from another column is as public as that one
         _set_public(column, f"public.{term}" in form, f"vouched.{term}" in form)
@@ -113,11 +120,47 @@ def _apply_column(form: Form, column: ColumnPlan) -> None:
     column.replacements = {clean(old): clean(new) for old, new in pairs if clean(old)}
 
     link = form.get(f"link.{term}", "")
-    _set(column.options, "link", link if link in ("image", "page") else "")
+    if link != ("image" if column.options.get("link") == "media" else column.options.get("link")):
+        _set(column.options, "link", link if link in ("image", "page") else "")
+    _set_axis(column, link)
     era = form.get(f"era.{term}", "")
     _set(column.options, "era", era if era in ERAS else "")
     ditto = column.options.get("ditto") or DITTO
     _set(column.options, "ditto", ditto if f"ditto.{term}" in form else [])
+
+
+def axis_of(column: ColumnPlan) -> str:
+    """Return which of AXES a column holds, or nothing."""
+    return next((axis for axis in AXES if f"core:{axis}" in column.options.get("each", ())), "")
+
+
+def _set_axis(column: ColumnPlan, chosen: str) -> None:
+    if (chosen if chosen in AXES else "") != axis_of(column):
+        others = [term for term in column.options.get("each", ()) if term.removeprefix("core:") not in AXES]
+        _set(column.options, "each", [*others, f"core:{chosen}"] if chosen in AXES else others)
+
+
+def read_anew(plan: Plan, profile: Profile, column: ColumnPlan, drafted: dict[str, dict[str, Any]]) -> None:
+    """Draft how a column is read, now that its elements have changed.
+
+    `drafted` remembers what this adds. It is taken away again with the next change, unless the curator has edited it,
+    since the arrow keys choose every element on their way through a menu.
+    """
+    for name, value in drafted.pop(column.term, {}).items():
+        if name == "separators" and column.separators == value:
+            column.separators = []
+        elif name == "replacements" and column.replacements == value:
+            column.replacements = {}
+        elif column.options.get(name) == value:
+            column.options.pop(name, None)
+
+    def settings() -> dict[str, Any]:
+        return deepcopy(column.options | {"separators": column.separators, "replacements": column.replacements})
+
+    before = settings()
+    read_as_mapped(plan, profile, column)
+    column.doubt = ""
+    drafted[column.term] = {name: value for name, value in settings().items() if value and not before.get(name)}
 
 
 def _set_public(column: ColumnPlan, public: bool, vouched: bool) -> None:
@@ -141,7 +184,7 @@ def _withholding(form: Form, slot: str, plan: Plan) -> Withholding:
         raise BadRequest
 
     given = form.get(f"typed.{slot}", "").splitlines()
-    options = overrides.withholding(plan.column(term), test, []).options
+    options = previewing.withholding(plan.column(term), test, []).options
     if form[f"offered.{slot}"] == term:  # else the ticks and the reason are those of another column
         given = [*form.getlist(f"ticked.{slot}"), *given]
         options = _from_json(form[f"options.{slot}"], dict)

@@ -2,56 +2,21 @@
 
 from __future__ import annotations
 
-import base64
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import NamedTuple
 
 from markupsafe import Markup
 
+from duizhao.api.drafting import Plan, Profile
+from duizhao.api.previewing import RecordPreview
 from duizhao.desk.context import stamp_of
 from duizhao.desk.workspace import Bench
-from duizhao.draft.plan import Plan
-from duizhao.draft.sample.profile import Profile
 from duizhao.errors import DuizhaoError
 from duizhao.formats import dc_xml
 from duizhao.model import Record
-from duizhao.pipeline import privacy
-from duizhao.pipeline.batch import Outcome, process
-from duizhao.pipeline.cells import Cells
 from duizhao.project import Project
-from duizhao.project.definition import Field
-from duizhao.rdf.pictures import own_pictures
-from duizhao.site.catalogue import viewing
-from duizhao.site.write import photos
+from duizhao.project.fields import Field
 from duizhao.web.pages.record import record_fragment
-
-
-class Illustrated(NamedTuple):
-    #: With its photos noted on its cells.
-    record: Record
-    #: A picture's id → its thumbnail as a `data:` address. Those of private cells are here too.
-    thumbnails: dict[str, str]
-
-
-def illustrated(bench: Bench, project: Project, record: Record) -> Illustrated:
-    """The record with the dropped photos that it names, or else with those that it has on the site."""
-    fields = [field for field in project.fields if field.link == "image"]
-    if not fields:
-        return Illustrated(record, {})
-
-    dropped = [(path, path.stat().st_mtime_ns) for path in bench.work.photos]
-    stamp = stamp_of(bench.name, bench.site_stamp, bench.rows_stamp, dropped, fields, record)
-    return bench.desk.remember("photos", stamp, lambda: _match(bench, project, record))
-
-
-def _match(bench: Bench, project: Project, record: Record) -> Illustrated:
-    with ExitStack() as stack:
-        ledger = stack.enter_context(viewing(bench.site)).db if bench.loaded else None
-        record, jpegs = photos.preview(ledger, project, bench.work.photos, bench.records(project), record)
-    addresses = {id: f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}" for id, jpeg in jpegs.items()}
-    return Illustrated(record, addresses)
 
 
 @dataclass
@@ -69,13 +34,9 @@ class Preview:
     position: int = 0
     total: int = 0
     not_found: bool = False
-    outcome: Outcome | None = None
+    record: RecordPreview | None = None
     page: Markup = field(default_factory=Markup)
     xml: str = ""
-    #: Of the site's own photos only, as the desk loads nothing from another host.
-    thumbnails: list[str] = field(default_factory=list)
-    #: The first file that the record names, and that has not been dropped.
-    awaited: str = ""
     withheld: int = 0
     required: list[str] = field(default_factory=list)
     #: The required elements that nothing gives.
@@ -141,22 +102,20 @@ def _find(records: list[Record], search: str) -> int | None:
 
 
 def _render(shown: Preview, bench: Bench, project: Project, record: Record, language: str) -> None:
-    record, thumbnails = illustrated(bench, project, record)
-    _, shown.awaited = photos.awaited(project, record) or ("", "")
-    (shown.outcome,) = process(project, [record])
-    if shown.outcome.mapped:
-        shown.page = record_fragment(project, shown.outcome, language)
-        shown.xml = dc_xml.element(shown.outcome.dc, bench.desk.settings().repeat_elements).decode()
-        pictures = own_pictures(project.base, shown.outcome.document().decode())
-        shown.thumbnails = [thumbnails[picture] for picture in pictures if picture in thumbnails]
+    api, work = bench.desk.api, bench.work
+    fields = [field for field in project.fields if field.link == "image"]
+    stamp = stamp_of(bench.version, bench.rows_stamp, work.photos_stamp, fields, record)
+    illustrated = bench.desk.remember(
+        "photos", stamp, lambda: api.illustrate(project, record, work.photos, bench.records(project))
+    )
+    shown.record = api.preview(project, illustrated)
+    if (outcome := shown.record.outcome).mapped:
+        shown.page = record_fragment(project, outcome, language)
+        shown.xml = dc_xml.element(outcome.dc, bench.desk.settings().repeat_elements).decode()
 
 
 def _withheld(bench: Bench, plan: Plan, project: Project, records: list[Record]) -> int:
-    if not project.definition.withhold:
-        return 0
-
-    def count() -> int:
-        return sum(privacy.screen(project, record, Cells(project, record)).withheld for record in records)
-
-    tested = [plan.column(withholding.term) for withholding in plan.withhold]
-    return bench.desk.remember("withheld", stamp_of(bench.rows_stamp, plan.withhold, tested), count)
+    tested = [plan.column(term) for term in sorted(plan.tested_terms())]
+    public = [column.term for column in plan.columns if column.public]
+    stamp = stamp_of(bench.rows_stamp, bench.version, plan.withhold, tested, public, plan.key)
+    return bench.desk.remember("withheld", stamp, lambda: bench.desk.api.count_hidden(project, records))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from base64 import b64encode
 from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
@@ -15,7 +16,8 @@ from duizhao.desk import uploads
 from duizhao.desk.access import discreet, may
 from duizhao.desk.context import desk
 from duizhao.desk.findings import wants_photo
-from duizhao.messages import CHINESE, Message, language_of, phrase, worded
+from duizhao.desk.wording import said
+from duizhao.messages import CHINESE, Message, language_of, phrase
 from duizhao.web.rendering import LABELS
 
 
@@ -32,6 +34,9 @@ class Words:
     def element(self, element: str) -> str:
         return LABELS.get(element, element) if self.chinese else element.capitalize()
 
+    def elements(self, elements: list[str]) -> str:
+        return self(", ").join(map(self.element, elements))
+
 
 def language() -> str:
     """Return the language that was chosen, else the browser's, else Chinese."""
@@ -43,7 +48,9 @@ def configure(environment: Environment) -> None:
     environment.undefined = StrictUndefined
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.finalize = _worded
-    environment.filters.update(number="{:,}".format, local_time=local_time, photos_wanted=wants_photo)
+    environment.filters.update(
+        number="{:,}".format, local_time=local_time, photos_wanted=wants_photo, jpeg_url=_jpeg_url
+    )
     environment.tests.update(holding=operator.contains, starting=str.startswith, coded=_has_code)
     environment.globals.update(here=_here, may=may, elements=list(LABELS))
 
@@ -53,13 +60,17 @@ def local_time(stamp: int) -> str:
     return datetime.fromtimestamp(stamp).strftime("%Y-%m-%d %H:%M")
 
 
+def _jpeg_url(jpeg: bytes) -> str:
+    return f"data:image/jpeg;base64,{b64encode(jpeg).decode()}"
+
+
 def _has_code(text: str, code: str) -> bool:
     return isinstance(text, Message) and text.code == code
 
 
 def shown(text: str) -> str:
     """Return a message as the current user is to read it. Any other text stays as it is."""
-    return worded(discreet(text), language()) if isinstance(text, Message) else text
+    return said(discreet(text), language()) if isinstance(text, Message) else text
 
 
 @pass_context

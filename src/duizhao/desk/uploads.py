@@ -21,6 +21,7 @@ LIMIT_MB = 512
 #: A backup is as large as its site, and one film may have many gigabytes.
 _LOCAL_LARGE = 1 << 40
 _LONGEST_NAME = 200  # bytes; file systems allow 255
+_DEEPEST = 20
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f<>:"|?*\u202a-\u202e\u2066-\u2069]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
@@ -72,17 +73,36 @@ def plain_name(given: str) -> str:
     return name.encode(errors="replace")[-_LONGEST_NAME:].decode(errors="ignore")
 
 
-def chosen(uploads: Iterable[FileStorage]) -> dict[str, FileStorage]:
-    """Return a form's files by the names that they will be kept under."""
+def plain_path(given: str) -> str:
+    """Return a file's name after the folders that it was dropped in, each made safe.
+
+    A folder's name may say that its files are private, so it is kept. A path that a browser would not send is not.
+    """
+    steps = given.split("/")
+    is_relative = len(steps) <= _DEEPEST and "\\" not in given and all(step.strip(". ") for step in steps)
+    return "/".join(map(plain_name, steps)) if is_relative else plain_name(given)
+
+
+def _is_litter(given: str) -> bool:
+    """Say whether a file in a dropped folder is one that the system put there."""
+    steps = given.lower().split("/")
+    is_hidden = any(re.match(r"\.[^.]|~\$", step) or step == "__macosx" for step in steps[1:])
+    return len(steps) > 1 and (is_hidden or steps[-1] in ("thumbs.db", "desktop.ini"))
+
+
+def chosen(uploads: Iterable[FileStorage], may_be_none: bool = False) -> dict[str, FileStorage]:
+    """Return a form's files by the relative paths that they will be kept under."""
     files: dict[str, FileStorage] = {}
+    taken: set[str] = set()
     for upload in uploads:
-        if not upload.filename:  # a file input that was left empty
+        if not upload.filename or _is_litter(upload.filename):  # an empty file input sends a file with no name
             continue
-        name = plain_name(upload.filename)
-        if name.casefold() in map(str.casefold, files):
+        name = plain_path(upload.filename)
+        if name.casefold() in taken:
             raise DuizhaoError(Message("desk.same-name", name=name))
+        taken.add(name.casefold())
         files[name] = upload
 
-    if not files:
+    if not files and not may_be_none:
         raise DuizhaoError(Message("desk.no-file"))
     return files

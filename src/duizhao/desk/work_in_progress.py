@@ -9,16 +9,15 @@ import json
 import os
 import shutil
 import tempfile
-from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from werkzeug.datastructures import FileStorage
 
-from duizhao.draft.plan import Plan
+from duizhao.api import Site
+from duizhao.api.drafting import Plan
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.media import originals
 from duizhao.messages import Message
 from duizhao.readers import ReadOptions
 
@@ -37,6 +36,10 @@ class Work:
     basis: str = ""
     #: Whether records that the files lack are to be withdrawn.
     replace: bool = False
+    #: Whether the curator has said of a new project that no column tells who may see a record.
+    all_public: bool = False
+    #: A column's term → the settings that were drafted when the curator last gave it an element.
+    drafted: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, site: Path, name: str) -> Work:
@@ -48,7 +51,7 @@ class Work:
         try:
             state = json.loads(path.read_text(encoding="utf-8"))
             plan = Plan.from_dict(state["plan"]) if state["plan"] else None
-            return cls(site, name, read_options(state["options"]), plan, state["basis"], state["replace"])
+            return cls(site, name, **state | {"options": read_options(state["options"]), "plan": plan})
         except (ValueError, KeyError, TypeError):
             raise DuizhaoError(Message("desk.damaged-work", folder=path.parent)) from None
 
@@ -77,13 +80,23 @@ class Work:
         return sorted(self.photos_folder.glob("*"))
 
     @property
+    def files_stamp(self) -> list[object]:
+        """This changes whenever the dropped files do."""
+        return _stamp(self.files_folder)
+
+    @property
+    def photos_stamp(self) -> list[object]:
+        return _stamp(self.photos_folder)
+
+    @property
     def pending(self) -> bool:
         """Whether there is anything to publish."""
         return bool(self.plan or self.files or self.photos)
 
     def state(self) -> dict[str, Any]:
         plan = self.plan.to_dict() if self.plan else None
-        return {"options": asdict(self.options), "plan": plan, "basis": self.basis, "replace": self.replace}
+        plain = {name: getattr(self, name) for name in ("basis", "replace", "all_public", "drafted")}
+        return {"options": asdict(self.options), "plan": plan, **plain}
 
     def save(self) -> None:
         with storage_errors(self.folder):
@@ -107,19 +120,24 @@ class Work:
         other.discard()
 
     def take_photos(self, files: dict[str, FileStorage]) -> int:
-        """Add these to the photos dropped before, and count the photos in them. A bad file spoils only this drop."""
+        """Add these to the media dropped before, and count the media in them. A bad file spoils only this drop."""
         self.save()
         with storage_errors(self.folder), tempfile.TemporaryDirectory(dir=self.folder) as temporary:
             _store(files, Path(temporary))
-            counts = {name: _photos_in(Path(temporary, name)) for name in files}
-            arrived, count = [Path(temporary, name) for name in files if counts[name]], sum(counts.values())
-            if not count:
-                raise DuizhaoError(Message("desk.no-photos"))
+            counts = {name: self._media_in(Path(temporary, name)) for name in files}
+            for name in (name for name in files if counts[name]):
+                (self.photos_folder / name).parent.mkdir(parents=True, exist_ok=True)
+                Path(temporary, name).replace(self.photos_folder / name)
+        return sum(counts.values())
 
-            self.photos_folder.mkdir(exist_ok=True)
-            for path in arrived:
-                path.replace(self.photos_folder / path.name)
-        return count
+    def _media_in(self, file: Path) -> int:
+        try:
+            return len(Site(self.site).media_files([file]))
+        except DuizhaoError:
+            raise DuizhaoError(Message("media.bad-zip", path=file.name)) from None
+
+    def drop_photos(self) -> None:
+        _remove(self.photos_folder)
 
     def _clear_files(self, options: ReadOptions | None = None) -> None:
         self.options, self.replace = options or ReadOptions(), False
@@ -140,15 +158,13 @@ def _store(files: dict[str, FileStorage], folder: Path) -> None:
     with storage_errors(folder):
         folder.mkdir(exist_ok=True)
         for name, upload in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             upload.save(folder / name)
 
 
-def _photos_in(file: Path) -> int:
-    try:
-        with ExitStack() as stack:
-            return len(originals.find([file], stack))
-    except DuizhaoError:
-        raise DuizhaoError(Message("media.bad-zip", path=file.name)) from None
+def _stamp(folder: Path) -> list[object]:
+    found = ((path.relative_to(folder).as_posix(), path.stat()) for path in sorted(folder.rglob("*")))
+    return [(name, status.st_mtime_ns, status.st_size) for name, status in found]
 
 
 def _remove(folder: Path) -> None:

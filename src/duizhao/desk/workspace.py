@@ -2,58 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing, suppress
+from collections.abc import Collection
+from contextlib import AbstractContextManager, suppress
+from copy import deepcopy
 from functools import cached_property
-from pathlib import Path
 
-from duizhao import draft
+from duizhao.api.drafting import ColumnPlan, Plan, Profile
+from duizhao.api.previewing import MediaFile, Standing, extend, profile_files, profile_rows
 from duizhao.desk.context import Desk, stamp_of
 from duizhao.desk.file_preview import Glance, glance_at
 from duizhao.desk.work_in_progress import Work
-from duizhao.draft.plan import Plan
-from duizhao.draft.sample.profile import Profile
-from duizhao.draft.standards import standard_crosswalks
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
-from duizhao.model import Progress, Record, Row
-from duizhao.pipeline.intake.records import Intake
+from duizhao.model import Record
 from duizhao.project import Project
-from duizhao.project.files import gather, project_names
-from duizhao.readers import Source, read, shown_as
-from duizhao.site.reports import explain
+from duizhao.project.files import gather
+from duizhao.readers import shown_as
 
-_JSON = (".json", ".jsonl", ".ndjson")
-
-
-class Rereader:
-    """Stands in for `read` on files that do not change."""
-
-    def __init__(self) -> None:
-        #: A file and sheet → its rows, and the source as reading them left it.
-        self._read: dict[tuple[str, str], tuple[list[Row], Source]] = {}
-
-    def __call__(self, source: Source) -> Iterator[Row]:
-        place = (source.name, source.sheet)
-        if place not in self._read or not _reads_alike(self._read[place][1], source):
-            fresh = source.afresh()
-            self._read[place] = list(read(fresh)), fresh
-
-        rows, earlier = self._read[place]
-        source.header, source.harvested, source.deletions = earlier.header, earlier.harvested, earlier.deletions
-        return iter(rows)
-
-
-def _reads_alike(earlier: Source, source: Source) -> bool:
-    """Privacy settings decide what an XML element's text takes in, and what a nested record inherits."""
-    is_flat = earlier.header or (earlier.suffix in _JSON and not earlier.detected.get("nested"))
-    return earlier.options == source.options and bool(is_flat or earlier.roles == source.roles)
-
-
-def archives(site: Path | None) -> list[str]:
-    """The projects that can be loaded. A standard format's bundled crosswalk is only a start for one."""
-    starts = {name for name in standard_crosswalks().values() if not (site and (site / "mappings" / name).is_dir())}
-    return [name for name in project_names(site) if name not in starts]
+_THUMBNAILS = 12
 
 
 class Bench:
@@ -63,11 +29,9 @@ class Bench:
         self.desk, self.site, self.name = desk, desk.site, name
         self.work = Work.of(desk.site, name)
         #: Whether the project has files, in the site or bundled.
-        self.exists = name in archives(desk.site)
-        state = desk.state()
-        #: Its rules as of its last load, and what stands for the site's present content.
-        self.loaded = state.projects.get(name) if state else None
-        self.site_stamp = f"{state.token} {desk.last_event()}" if state else ""
+        self.exists = name in desk.api.loadable()
+        #: Its rules as of its last load, and a text that changes with everything that the site holds of it.
+        self.loaded, self.version = desk.loaded().get(name), desk.api.version(name)
 
     @property
     def begun(self) -> bool:
@@ -110,28 +74,64 @@ class Bench:
         own = (f"mappings/{self.name}/", f"ontology/{self.name}.ttl")
         return stamp_of([(file.name, file.text) for file in gather(self.site, self.name) if _is_rule(file.name, own)])
 
-    def plan(self) -> Plan:
-        """A copy to show or edit. Columns that only the dropped files have are in it, as private."""
-        plan = Plan.from_dict(self.work.plan.to_dict()) if self.work.plan else draft.read_plan(self.site, self.name)
-        if plan.editable and self.work.files and (profile := self.profile()):
-            with suppress(DuizhaoError):  # a half-edited plan must still be shown, to be finished
-                draft.extend(plan, profile)
-        return plan
+    @property
+    def form_basis(self) -> str:
+        """Stands for the mapping that a form was made from. A form that has another would undo someone's edit."""
+        return stamp_of(self.basis, self.work.plan and self.work.plan.to_dict())
 
-    def keep(self, plan: Plan) -> None:
-        """Keep an edited plan as work in progress. The project's files change only when it is published."""
+    @property
+    def needs_access_answer(self) -> bool:
+        """Whether it is a new project, of which nobody has said which column tells who may see a record."""
+        plan = self.work.plan
+        return plan is not None and not (self.exists or plan.withhold or self.work.all_public)
+
+    @cached_property
+    def _extended(self) -> tuple[Plan, list[ColumnPlan]]:
+        plan = deepcopy(self.work.plan) or self.desk.api.plan(self.name)
+        is_told = self.work.files or plan.settings.get("unknown") != "ignore"
+        if plan.editable and is_told and (profile := self.profile()):
+            with suppress(DuizhaoError):  # a half-edited plan must still be shown, to be finished
+                return plan, extend(plan, profile)
+        return plan, []
+
+    def plan(self) -> Plan:
+        """Return a copy to show or edit. The new columns are in it, as private."""
+        return deepcopy(self._extended[0])
+
+    @property
+    def new_columns(self) -> list[ColumnPlan]:
+        """The columns of the rows at hand that the mapping does not have yet."""
+        return self._extended[1]
+
+    def keep(self, plan: Plan, confirmed: Collection[str] = ()) -> None:
+        """Keep an edited plan as work in progress. The project's files change only when it is published.
+
+        A new column joins it only once it is edited, used or `confirmed`. Until then a load goes on asking about it.
+        """
         if self.work.plan is None:
             self.work.basis = self.basis
-        self.work.plan = plan
+        used = {*plan.key, *plan.tested_terms(), *confirmed}
+        untouched = [column for column in self.new_columns if column.term not in used] if self.begun else []
+        self.work.plan = deepcopy(plan)
+        self.work.plan.columns = [column for column in self.work.plan.columns if column not in untouched]
         self.work.save()
 
     def project(self) -> Project:
-        """The rules that publishing would apply. Raises DuizhaoError if they are not whole yet."""
-        plan, base = self.work.plan, self.desk.settings().base_url
-        if plan is None:
-            return Project.find(self.name, self.site, base)
-        _check(plan)
-        return draft.compile_plan(self.site, plan, base)
+        """Return the rules that publishing would apply. Raises DuizhaoError if they are not whole yet."""
+        if plan := self.work.plan:
+            _check(plan)
+        return self.desk.api.rules(plan or self.name)
+
+    def standing(self) -> Standing:
+        """Return how the loaded project's records stand."""
+        return self.desk.remember(f"standing of {self.name}", self.version, lambda: self.desk.api.standing(self.name))
+
+    def dropped_media(self) -> list[MediaFile]:
+        """Return the photos, recordings and documents that wait to be published, the first few with thumbnails."""
+        photos, stamp = self.work.photos, stamp_of(self.name, self.work.photos_stamp)
+        return (
+            self.desk.remember("media", stamp, lambda: self.desk.api.media_files(photos, _THUMBNAILS)) if photos else []
+        )
 
     def project_if_sound(self) -> Project | None:
         try:
@@ -146,8 +146,7 @@ class Bench:
     @cached_property
     def rows_stamp(self) -> str:
         """Stands for the rows at hand: those of the dropped files or, with none, those that the site has stored."""
-        files = [(path.name, path.stat().st_mtime_ns, path.stat().st_size) for path in self.work.files]
-        return stamp_of(files or [self.name, self.site_stamp], self.work.options)
+        return stamp_of(self.name, self.work.files_stamp or self.version, self.work.options)
 
     def glance(self) -> Glance:
         def look() -> Glance:
@@ -162,28 +161,25 @@ class Bench:
 
     def _profile(self) -> Profile | None:
         if not self.work.files:
-            return draft.profile_rows(self._stored()) if self.loaded else None
+            return profile_rows([row.record for row in self.desk.api.rows(self.name)]) if self.loaded else None
 
         glance = self.glance()
         if glance.problem or not glance.count:
             return None
         with self.named_files():
-            return draft.profile_files(self.work.files, glance.options)
+            return profile_files(self.work.files, glance.options)
 
     def records(self, project: Project) -> list[Record]:
-        """The rows at hand, as that project takes them in."""
-        plan = self.work.plan
-        stamp = stamp_of(self.rows_stamp, _shape(plan) if plan else project.fingerprint)
-        return self.desk.remember("records", stamp, lambda: self._read(project) if self.work.files else self._stored())
+        """Return the rows at hand, as that project takes them in."""
+        work, api = self.work, self.desk.api
 
-    def _read(self, project: Project) -> list[Record]:
-        rereader = self.desk.remember("rereader", self.rows_stamp, Rereader)
-        with self.named_files(), closing(Intake(project)) as intake:
-            intake.read(self.work.files, self.work.options, Progress(), rereader)
-            return list(intake.records())
+        def read() -> list[Record]:
+            sample = self.desk.remember("sample", self.rows_stamp, lambda: api.sample(work.files, work.options))
+            with self.named_files():
+                return sample.records(project)
 
-    def _stored(self) -> list[Record]:
-        return list(explain.stored_records(self.site, self.name)) if self.loaded else []
+        stamp = stamp_of(self.rows_stamp, self.version, _shape(work.plan) if work.plan else project.fingerprint)
+        return self.desk.remember("records", stamp, read)
 
 
 def _is_rule(name: str, own: tuple[str, ...]) -> bool:
@@ -194,9 +190,14 @@ def _is_rule(name: str, own: tuple[str, ...]) -> bool:
 def _shape(plan: Plan) -> list[object]:
     """The parts of a plan that decide how rows become records. Other edits need no new reading."""
     key = [plan.column(term) for term in plan.key]
-    columns = [(column.name, column.public, column.options) for column in plan.columns]
-    tested = [withholding.term for withholding in plan.withhold]
+    columns = [(column.name, column.public, _reading_options(column)) for column in plan.columns]
+    # A record is hidden with its parent, so there the values that are tested for matter too.
+    tested = plan.withhold if plan.settings.get("parent") else [withholding.term for withholding in plan.withhold]
     return [key, columns, tested, plan.source, plan.settings]
+
+
+def _reading_options(column: ColumnPlan) -> dict[str, object]:
+    return {name: value for name, value in column.options.items() if name not in ("caption", "caption_en", "facet")}
 
 
 def _check(plan: Plan) -> None:

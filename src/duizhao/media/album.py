@@ -167,8 +167,13 @@ def _unreadable(original: Original) -> Problem:
 def thumbnail_of(file: Path) -> bytes | None:
     """Return a small JPEG of a photo, of a film's frame or of a PDF's first page. Sound and a bad file have none."""
     with ExitStack() as stack:
-        found = (each for each in find([file], stack) if each.kind != "sound" and not each.is_too_large)
-        made = next((_made_of(original, "", None) for original in found), None)
+        return first_thumbnail(find([file], stack))
+
+
+def first_thumbnail(originals: list[Original]) -> bytes | None:
+    """Return the thumbnail of the first of these files that could have one."""
+    found = (each for each in originals if each.kind != "sound" and not each.is_too_large)
+    made = next((_made_of(original, "", None) for original in found), None)
     picture = made.poster if isinstance(made, Prepared) else made
     return picture.thumbnail if isinstance(picture, Derivatives) else None
 

@@ -40,10 +40,17 @@ def _restore(code: str, arguments: dict[str, Any]) -> Message:
     return Message(code, **arguments)
 
 
-def worded(text: str, language: str) -> str:
-    """A message in that language. Any other text stays as it is."""
-    if isinstance(text, Message) and language != ENGLISH:
-        return _fill(text.code, text.arguments, language)
+#: Given a message's code and its form, such as `en` or `en-one`, this returns a template to use instead, or None.
+Templates = Callable[[str, str], str | None]
+
+
+def worded(text: str, language: str, templates: Templates | None = None) -> str:
+    """Return a message in that language. Any other text stays as it is.
+
+    `templates` may replace the catalogue's template of this message, and of the messages among its arguments.
+    """
+    if isinstance(text, Message) and (language != ENGLISH or templates):
+        return _fill(text.code, text.arguments, language, templates)
     return str(text)
 
 
@@ -73,20 +80,20 @@ def _plain(value: object) -> Any:
     return str(value)
 
 
-def _fill(code: str, arguments: dict[str, Any], language: str) -> str:
+def _fill(code: str, arguments: dict[str, Any], language: str, templates: Templates | None = None) -> str:
     area, _, name = code.partition(".")
-    templates = catalogue(area)[name]
-    template = templates[language]
-    if arguments.get("count") == 1:
-        template = templates.get(f"{language}-one", template)
+    entry = catalogue(area)[name]
+    form = f"{language}-one" if arguments.get("count") == 1 and f"{language}-one" in entry else language
+    template = templates(code, form) if templates else None
 
-    return template.format_map({name: _argument(value, language) for name, value in arguments.items()})
+    values = {name: _argument(value, language, templates) for name, value in arguments.items()}
+    return (entry[form] if template is None else template).format_map(values)
 
 
-def _argument(value: Any, language: str) -> object:
+def _argument(value: Any, language: str, templates: Templates | None) -> object:
     if isinstance(value, list):
-        return _List([worded(item, language) for item in value], language)
-    return worded(value, language) if isinstance(value, str) else value
+        return _List([worded(item, language, templates) for item in value], language)
+    return worded(value, language, templates) if isinstance(value, str) else value
 
 
 class _List:

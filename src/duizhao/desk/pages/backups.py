@@ -102,10 +102,10 @@ def restore() -> ResponseReturnValue:
     if shown.is_over_newer and "sure" not in request.form:
         desk().notices.append(Notice("bad", Message("desk.tick-sure")))
         return go(".review")
-    current, stamp = desk(), desk().site_stamp()
+    current, stamp = desk(), desk().api.version()
 
     def work(job: Job[str]) -> str:
-        job.only_if(lambda: current.site_stamp() == stamp)
+        job.only_if(lambda: current.api.version() == stamp)
         job.site.restore(file, yes=True)
         job.notes.clear()  # they say what the restore is going to do, which she has seen
         file.unlink()
@@ -116,7 +116,7 @@ def restore() -> ResponseReturnValue:
 
 
 def _stamp(file: Path) -> str:
-    return stamp_of("restore", file.stat().st_mtime_ns, desk().site_stamp())
+    return stamp_of("restore", file.stat().st_mtime_ns, desk().api.version())
 
 
 def _trial(file: Path) -> Job[Restoration]:

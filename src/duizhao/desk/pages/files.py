@@ -5,21 +5,22 @@ from __future__ import annotations
 from dataclasses import asdict
 from pathlib import Path
 
-from flask import Blueprint, abort, request
+from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from duizhao import draft
+from duizhao.api.drafting import Choices, Plan, Profile
+from duizhao.api.previewing import propose
 from duizhao.desk import uploads
+from duizhao.desk.access import Who, may, open_to
 from duizhao.desk.context import Notice, desk
 from duizhao.desk.file_preview import Glance
-from duizhao.desk.pages.home import check_free, free_name
+from duizhao.desk.pages.home import claim_name, new_work
 from duizhao.desk.pages.layout import bench_of, go
 from duizhao.desk.rendering import page
 from duizhao.desk.tables import grid_of
-from duizhao.desk.work_in_progress import Work, read_options
-from duizhao.desk.workspace import Bench, archives
-from duizhao.draft.plan import Plan
-from duizhao.draft.sample.profile import Profile
+from duizhao.desk.work_in_progress import read_options
+from duizhao.desk.workspace import Bench
+from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.readers.source import several
 from duizhao.values.text import clean
@@ -39,6 +40,7 @@ def encoding_name(codec: str) -> str:
 
 
 @blueprint.get("/file")
+@open_to(Who.CURATOR)
 def show(name: str) -> str:
     bench = bench_of(name)
     if not bench.work.files:
@@ -58,11 +60,12 @@ def show(name: str) -> str:
 
 
 def _likely_projects(glance: Glance) -> list[Bench]:
-    benches = [Bench(desk(), name) for name in archives(desk().site)]
+    benches = [Bench(desk(), name) for name in filter(desk().account.may_use, desk().api.loadable())]
     return [bench for bench in benches if (project := bench.project_if_sound()) and glance.fits(project)]
 
 
 @blueprint.post("/file")
+@open_to(Who.CURATOR)
 def drop(name: str) -> ResponseReturnValue:
     bench = bench_of(name)
     bench.work.take(uploads.chosen(request.files.getlist("files")))
@@ -72,14 +75,29 @@ def drop(name: str) -> ResponseReturnValue:
 
 
 @blueprint.post("/photos")
+@open_to(Who.CURATOR)
 def drop_photos(name: str) -> ResponseReturnValue:
-    work = bench_of(name).work
-    count = work.take_photos(uploads.chosen(request.files.getlist("files")))
+    """Take media. A page's script sends a large folder in batches, and each of those is answered with its count."""
+    bench, is_batch = bench_of(name), "batch" in request.form
+    count = bench.work.take_photos(uploads.chosen(request.files.getlist("files"), may_be_none=is_batch))
+    following = url_for("mending.show" if "mended" in request.args else "publishing.review", name=name)
+    if is_batch:
+        return {"count": count, "next": following}
+    if not count:
+        raise DuizhaoError(Message("desk.no-photos"))
     desk().notices.append(Notice("good", Message("desk.photos-taken", count=count)))
-    return go("mending.show" if "mended" in request.args else "publishing.review", name=name)
+    return redirect(following, 303)
+
+
+@blueprint.post("/photos/discard")
+@open_to(Who.CURATOR)
+def discard_photos(name: str) -> ResponseReturnValue:
+    bench_of(name).work.drop_photos()
+    return go("publishing.review", name=name)
 
 
 @blueprint.post("/reading")
+@open_to(Who.CURATOR)
 def settle_reading(name: str) -> ResponseReturnValue:
     work = bench_of(name).work
     sheets = request.form.getlist("sheet")
@@ -90,6 +108,7 @@ def settle_reading(name: str) -> ResponseReturnValue:
 
 
 @blueprint.post("/hand-over")
+@open_to(Who.CURATOR)
 def hand_over(name: str) -> ResponseReturnValue:
     """Give newly dropped files to a project that there is already."""
     bench, target = bench_of(name), bench_of(request.form["project"])
@@ -97,22 +116,25 @@ def hand_over(name: str) -> ResponseReturnValue:
         abort(400)
 
     target.work.take_over(bench.work)
+    desk().release(bench.name)
     return go("publishing.review", name=target.name)
 
 
 @blueprint.post("/set-apart")
+@open_to(Who.STARTER)
 def set_apart(name: str) -> ResponseReturnValue:
     """Begin a new project with files that were dropped on one that they do not fit."""
     bench = bench_of(name)
     if not bench.has_strange_files:
         abort(400)
 
-    work = Work(bench.site, free_name(bench.work.files[0].stem))
+    work = new_work(bench.work.files[0].stem)
     work.take_over(bench.work)
     return go(".show", name=work.name)
 
 
 @blueprint.post("/name")
+@open_to(Who.CURATOR)
 def begin_mapping(name: str) -> ResponseReturnValue:
     """Name a new project, and propose its plan."""
     bench, wanted = bench_of(name), clean(request.form["name"])
@@ -120,12 +142,19 @@ def begin_mapping(name: str) -> ResponseReturnValue:
     if bench.exists or profile is None:
         abort(400)
 
+    if wanted != name and not may("home.begin"):
+        raise DuizhaoError(Message("shell.not-allowed"))
     if wanted != name:
-        check_free(wanted)
-    plan = _plan_for(bench, wanted, profile)
-    plan.title = clean(request.form["title"]) or wanted
-    bench.work.rename(wanted)
-    bench.keep(plan)
+        claim_name(wanted)
+    try:
+        plan = _plan_for(bench, wanted, profile)
+        plan.title = clean(request.form["title"]) or wanted
+        bench.work.rename(wanted)
+    finally:
+        if wanted != name:
+            desk().release(name if bench.work.name == wanted else wanted)
+    bench.work.plan = plan
+    bench.work.save()
     return go("mapping.show", name=wanted)
 
 
@@ -134,7 +163,7 @@ def _plan_for(bench: Bench, name: str, profile: Profile) -> Plan:
     plan = bench.work.plan
     if plan is None or sum(bool(profile.find(column)) for column in plan.columns) < len(plan.columns) / 2:
         # A standard format's crosswalk has only fields that it uses, and says itself which are private.
-        return draft.propose(name, profile, draft.Choices(only_mapped=not profile.standard), need_key=False)
+        return propose(name, profile, Choices(only_mapped=not profile.standard), need_key=False)
 
     plan.name = name
     plan.source |= {option: value for option, value in asdict(bench.work.options).items() if value}
@@ -143,8 +172,11 @@ def _plan_for(bench: Bench, name: str, profile: Profile) -> Plan:
 
 
 @blueprint.post("/discard")
+@open_to(Who.CURATOR)
 def discard(name: str) -> ResponseReturnValue:
     bench = bench_of(name)
     bench.work.discard()
+    if not (bench.exists or bench.loaded):
+        desk().release(name)
     desk().notices.append(Notice("plain", Message("desk.discarded")))
     return go("collection.show", name=name) if bench.loaded else go("home.home")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
-from duizhao.api import Site
 from duizhao.desk import publish
+from duizhao.desk.access import Who, open_to
 from duizhao.desk.findings import Troubles
 from duizhao.desk.pages.layout import bench_of, go, result_of
 from duizhao.desk.pages.publishing import cannot_try
@@ -21,15 +21,16 @@ blueprint = Blueprint("mending", __name__, url_prefix="/p/<name>")
 def troubles_of(bench: Bench) -> Troubles:
     """Those that publishing would meet or, with nothing to publish, those of the stored rows."""
     if bench.publishable:
-        findings = result_of(publish.trial(bench)).findings
-        return Troubles(findings, bench.records(bench.project()))
+        result = result_of(publish.trial(bench))
+        return Troubles(result.findings, bench.records(bench.project()))
 
     assert bench.loaded
-    (report,) = Site(bench.site).report(bench.name)
+    (report,) = bench.desk.api.report(bench.name)
     return Troubles(report.findings, bench.records(bench.loaded))
 
 
 @blueprint.get("/mend")
+@open_to(Who.CURATOR)
 def show(name: str) -> ResponseReturnValue:
     bench = bench_of(name)
     if not (bench.loaded or (bench.begun and bench.publishable)):

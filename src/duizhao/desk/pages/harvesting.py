@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
+from duizhao.desk.access import Who, open_to
 from duizhao.desk.context import desk
-from duizhao.desk.pages.home import check_free
+from duizhao.desk.jobs import Job
+from duizhao.desk.pages.home import claim_name
 from duizhao.desk.pages.layout import change, go, loaded_bench
 from duizhao.desk.publish import outcome
 from duizhao.desk.rendering import page
-from duizhao.draft import Choices
-from duizhao.harvest import Request, harvest
 from duizhao.messages import Message
-from duizhao.model import Progress
-from duizhao.site.write.run import Run
 from duizhao.values.text import clean
 
 blueprint = Blueprint("harvesting", __name__)
@@ -23,32 +23,38 @@ _OFTEN_LACKING = ("subject", "publisher", "format", "rights")
 
 
 @blueprint.get("/harvest")
+@open_to(Who.ADMIN)
 def show() -> str:
     return page("harvesting.html", lacking=_OFTEN_LACKING)
 
 
 @blueprint.post("/harvest")
+@open_to(Who.ADMIN)
 def begin() -> ResponseReturnValue:
     typed = {field: clean(request.form[field]) for field in ("name", "title", "url", "set", "prefix", *_OFTEN_LACKING)}
-    check_free(typed["name"])
+    claim_name(typed["name"])
+    desk().release(typed["name"])  # an administrator may use every project
 
-    defaults = {element: typed[element] for element in _OFTEN_LACKING if typed[element]}
-    choices = Choices(default=defaults, title=typed["title"])
-    _harvest(typed["name"], Request(typed["url"], typed["set"] or None, typed["prefix"], choices=choices))
+    default = {element: typed[element] for element in _OFTEN_LACKING if typed[element]}
+    chosen = {"set": typed["set"] or None, "prefix": typed["prefix"], "title": typed["title"], "default": default}
+    _harvest(typed["name"], url=typed["url"], **chosen)
     return go("home.home")
 
 
 @blueprint.post("/p/<name>/harvest")
+@open_to(Who.ADMIN)
 def again(name: str) -> ResponseReturnValue:
-    _harvest(loaded_bench(name).name, Request(full="full" in request.form))
+    _harvest(loaded_bench(name).name, **{option: option in request.form for option in ("full", "accept", "yes")})
     return go("collection.show", name=name)
 
 
-def _harvest(name: str, wanted: Request) -> None:
-    site = desk().site
-
-    def work(progress: Progress) -> str:
-        harvested = harvest(Run(site, progress=progress), name, wanted)
+def _harvest(name: str, **options: Any) -> None:
+    def work(job: Job[str]) -> str:
+        harvested = job.site.harvest(name, **options)
+        if harvested.lacking:
+            job.note(Message("desk.harvest-lacks", elements=[Message(f"elements.{e}") for e in harvested.lacking]))
+        if not harvested.complete:
+            job.note(Message("desk.harvest-incomplete"))
         return Message("desk.harvested", count=harvested.received, outcome=outcome(harvested.result))
 
     change(Message("desk.harvesting"), work)

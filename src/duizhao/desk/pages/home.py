@@ -1,4 +1,4 @@
-"""The first page: it asks for a file, and lists the collections and any unfinished work."""
+"""The first page: it asks for a file, and shows how each of the user's collections stands."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 from duizhao.desk import uploads
+from duizhao.desk.access import Who, open_to
 from duizhao.desk.context import desk
 from duizhao.desk.pages.layout import go
 from duizhao.desk.rendering import page
 from duizhao.desk.work_in_progress import Work
-from duizhao.desk.workspace import Bench, archives
+from duizhao.desk.workspace import Bench
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 from duizhao.project.files import check_name, project_names
@@ -23,42 +24,46 @@ blueprint = Blueprint("home", __name__)
 
 
 @blueprint.get("/")
+@open_to(Who.USER)
 def home() -> str:
-    site, state = desk().site, desk().state()
-    bundled = set(archives(None))
-    names = {*Work.names(site), *desk().loaded(), *(set(archives(site)) - bundled)}
+    current = desk()
+    account, loadable = current.account, current.api.loadable()
+    own = {*Work.names(current.site), *current.loaded(), *(name for name in loadable if loadable[name])}
+    names = set(filter(account.may_use, own)) | set(account.projects)
     return page(
         "home.html",
-        benches=[Bench(desk(), name) for name in sorted(names)],
-        bundled=[Bench(desk(), name) for name in sorted(bundled - names)],
-        stats=state.stats if state else {},
+        benches=[Bench(current, name) for name in sorted(names)],
+        bundled=[Bench(current, name) for name in sorted(loadable.keys() - names) if account.may_use(name)],
     )
 
 
 @blueprint.post("/new")
+@open_to(Who.STARTER)
 def begin() -> ResponseReturnValue:
     """Take files whose project is not known yet."""
     files = uploads.chosen(request.files.getlist("files"))
-    work = Work(desk().site, free_name(Path(next(iter(files))).stem))
+    work = new_work(Path(next(iter(files)).partition("/")[0]).stem)
     work.take(files)
     return go("files.show", name=work.name)
 
 
-def check_free(name: str) -> None:
-    """Raises DuizhaoError unless a new project can have this name."""
+def claim_name(name: str) -> None:
+    """Make a new project's name the user's own, or raise DuizhaoError if a new project cannot have it."""
     check_name(name)
     if name.lower() in _taken_names():
         raise DuizhaoError(Message("desk.name-taken", name=name))
+    desk().claim(name)
 
 
 def _taken_names() -> set[str]:
-    """In lower case, since some file systems do not tell cases apart."""
-    site = desk().site
-    return {name.lower() for name in (*project_names(site), *Work.names(site), *desk().loaded())}
+    """They are in lower case, since some file systems do not tell cases apart."""
+    current = desk()
+    names = (*project_names(current.site), *Work.names(current.site), *current.loaded())
+    return {name.lower() for name in names} | current.claimed_by_others()
 
 
-def free_name(stem: str) -> str:
-    """A name to suggest for a new project: the file's own if that will do."""
+def new_work(stem: str) -> Work:
+    """Begin the work on a new project, under a name to suggest: that of its file, if that will do."""
     name = re.sub(r"[^a-z0-9]+", "-", stem.lower()).strip("-")[:40]
     try:
         check_name(name)
@@ -66,5 +71,7 @@ def free_name(stem: str) -> str:
         name = "collection"
 
     taken = _taken_names()
-    numbered = (f"{name}-{number}" for number in count(2))
-    return name if name not in taken else next(other for other in numbered if other not in taken)
+    if name in taken:
+        name = next(other for number in count(2) if (other := f"{name}-{number}") not in taken)
+    desk().claim(name)
+    return Work(desk().site, name)

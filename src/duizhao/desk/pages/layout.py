@@ -6,7 +6,19 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from flask import Blueprint, Response, abort, current_app, make_response, redirect, request, send_file, session, url_for
+from flask import (
+    Blueprint,
+    Response,
+    abort,
+    current_app,
+    g,
+    make_response,
+    redirect,
+    request,
+    send_file,
+    session,
+    url_for,
+)
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
@@ -18,7 +30,7 @@ from duizhao.desk.jobs import Job
 from duizhao.desk.rendering import language, page, shown
 from duizhao.desk.security import matches
 from duizhao.desk.work_in_progress import Work
-from duizhao.desk.workspace import Bench, archives
+from duizhao.desk.workspace import Bench
 from duizhao.errors import DuizhaoError
 from duizhao.messages import LANGUAGES, Message, verbatim
 
@@ -29,10 +41,13 @@ _SITE_STATIC = Path(web.__file__).parent / "static"
 
 def bench_of(name: str) -> Bench:
     """The project that an address names. The name is only compared with those that there are."""
-    site = desk().site
-    if name not in {*archives(site), *Work.names(site), *desk().loaded()}:
+    current = desk()
+    known = {*current.api.loadable(), *Work.names(current.site), *current.loaded(), *current.account.projects}
+    if name not in known or not current.account.may_use(name):
         abort(404)
-    return Bench(desk(), name)
+    bench = Bench(current, name)
+    g.titles = {name: bench.title}
+    return bench
 
 
 def loaded_bench(name: str) -> Bench:

@@ -7,16 +7,21 @@ from collections.abc import Callable
 from flask import Blueprint, abort, request
 from flask.typing import ResponseReturnValue
 
+from duizhao.api import Site
+from duizhao.desk.access import Who, open_to
 from duizhao.desk.context import desk
+from duizhao.desk.jobs import Job
 from duizhao.desk.pages.layout import change, go
 from duizhao.desk.rendering import page
 from duizhao.desk.tables import enough_for, paged
-from duizhao.errors import DuizhaoError
+from duizhao.errors import DuizhaoError, nearest
 from duizhao.messages import Message
-from duizhao.names import decide, similar
-from duizhao.rdf.names import KINDS, Name
+from duizhao.rdf.names import KINDS
+from duizhao.values.text import clean
 
 blueprint = Blueprint("names", __name__, url_prefix="/names")
+#: How many names are offered as completions. Any other can still be typed.
+_OFFERED = 3000
 
 
 def chosen_kind() -> str:
@@ -24,56 +29,77 @@ def chosen_kind() -> str:
     return kind if kind in KINDS else abort(400)
 
 
-def record_decision(decision: Callable[[], object], outcome: str) -> None:
-    def work(_: object) -> str:
-        decision()
+def record_decision(decision: Callable[[Site], object], outcome: str) -> None:
+    def work(job: Job[str]) -> str:
+        decision(job.site)
         return outcome
 
     change(Message("desk.deciding"), work)
 
 
 @blueprint.get("/")
+@open_to(Who.ADMIN)
 def show() -> str:
-    kind = chosen_kind()
-    proposals = similar.proposals(desk().site, kind, enough_for(20)) if desk().loaded() else []
-    return page("names.html", kind=kind, kinds=KINDS, proposals=paged(proposals, 20))
+    kind, api, has_names = chosen_kind(), desk().api, bool(desk().loaded())
+    return page(
+        "names.html",
+        kind=kind,
+        kinds=KINDS,
+        proposals=paged(api.similar_names(kind, limit=enough_for(20)) if has_names else [], 20),
+        names=api.names(kind)[:_OFFERED] if has_names else [],
+    )
 
 
 @blueprint.post("/")
+@open_to(Who.ADMIN)
 def evaluate() -> ResponseReturnValue:
     """Decide on the ticked spellings of one proposal."""
-    site, kind, verdict = desk().site, chosen_kind(), request.form["verdict"]
-    labels = request.form.getlist("spelling")
-    names = [Name(kind, label) for label in labels]
-    if len(names) < (1 if verdict == "no-name" else 2):
+    kind, verdict, labels = chosen_kind(), request.form["verdict"], request.form.getlist("spelling")
+    if len(labels) < (1 if verdict == "no-name" else 2):
         raise DuizhaoError(Message("desk.tick-spellings"))
 
     if verdict == "merge":
-        preferred = Name(kind, request.form["preferred"])
-        if preferred not in names:
-            raise DuizhaoError(Message("desk.preferred-not-ticked", name=preferred.label))
-        others = [name for name in names if name != preferred]
-        outcome = Message("desk.merged", names=labels, name=preferred.label)
-        record_decision(lambda: decide.merge(site, preferred, others), outcome)
+        if request.form["preferred"] not in labels:
+            raise DuizhaoError(Message("desk.preferred-not-ticked", name=request.form["preferred"]))
+        _merge(kind, request.form["preferred"], labels)
     elif verdict == "apart":
-        record_decision(lambda: decide.keep_apart(site, names), Message("desk.kept-apart", names=labels))
+        record_decision(lambda site: site.keep_names_apart(labels, kind=kind), Message("desk.kept-apart", names=labels))
     elif verdict == "no-name":
-        record_decision(lambda: decide.no_name(site, names), Message("desk.no-names", names=labels))
+        record_decision(lambda site: site.mark_not_names(labels, kind=kind), Message("desk.no-names", names=labels))
     else:
         abort(400)
     return go(".show", kind=kind, page=request.args.get("page"))
 
 
+@blueprint.post("/merge")
+@open_to(Who.ADMIN)
+def merge_any() -> ResponseReturnValue:
+    """Merge two spellings that the curator has typed, however unlike they are."""
+    kind, labels = chosen_kind(), [clean(request.form[field]) for field in ("other", "preferred")]
+    known = [name.label for name in desk().api.names(kind)]
+    for label in labels:
+        if label not in known:
+            raise DuizhaoError(Message("desk.no-such-name", name=label, hint=nearest(label, known[:_OFFERED])))
+    _merge(kind, labels[1], labels)
+    return go(".show", kind=kind)
+
+
+def _merge(kind: str, preferred: str, labels: list[str]) -> None:
+    outcome = Message("desk.merged", names=labels, name=preferred)
+    record_decision(lambda site: site.merge_names(preferred, labels, kind=kind), outcome)
+
+
 @blueprint.get("/decided")
+@open_to(Who.ADMIN)
 def decided() -> str:
     kind = chosen_kind()
-    decisions = decide.decided(desk().site) if desk().loaded() else {}
-    of_kind = [(name, decision) for name, decision in decisions.items() if name.kind == kind]
-    return page("decided.html", kind=kind, kinds=KINDS, decisions=paged(of_kind, 100))
+    decisions = desk().api.name_decisions(kind) if desk().loaded() else {}
+    return page("decided.html", kind=kind, kinds=KINDS, decisions=paged(list(decisions.items()), 100))
 
 
 @blueprint.post("/decided")
+@open_to(Who.ADMIN)
 def take_back() -> ResponseReturnValue:
-    site, name = desk().site, Name(chosen_kind(), request.form["spelling"])
-    record_decision(lambda: decide.forget(site, [name]), Message("desk.taken-back", name=name.label))
-    return go(".decided", kind=name.kind)
+    kind, label = chosen_kind(), request.form["spelling"]
+    record_decision(lambda site: site.forget_names(label, kind=kind), Message("desk.taken-back", name=label))
+    return go(".decided", kind=kind)

@@ -5,15 +5,16 @@ from __future__ import annotations
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
+from duizhao.api.naming import Question
+from duizhao.desk.access import Who, open_to
 from duizhao.desk.context import desk
+from duizhao.desk.jobs import Job
 from duizhao.desk.pages.layout import change, go
 from duizhao.desk.pages.names import chosen_kind, record_decision
 from duizhao.desk.rendering import page
 from duizhao.desk.tables import enough_for, paged
 from duizhao.messages import Message
-from duizhao.model import Progress
-from duizhao.names import decide, reconcile
-from duizhao.rdf.names import KINDS, Name
+from duizhao.rdf.names import KINDS
 from duizhao.values.text import clean
 
 blueprint = Blueprint("reconciling", __name__, url_prefix="/names/links")
@@ -21,21 +22,22 @@ blueprint = Blueprint("reconciling", __name__, url_prefix="/names/links")
 BATCH = 50
 
 
-def _question() -> reconcile.Question:
+def _question() -> Question:
     """The one in the request, else the last one put about this kind of name, else the site's default."""
     kind = chosen_kind()
     if "url" in request.values:
-        return reconcile.Question(clean(request.values["url"]), kind, clean(request.values.get("type", "")))
+        return Question(clean(request.values["url"]), kind, clean(request.values.get("type", "")))
 
-    earlier = reconcile.asked(desk().site) if desk().loaded() else []
-    of_kind = [question for question in earlier if question.kind == kind]
-    return of_kind[0] if of_kind else reconcile.Question(desk().settings().reconcile_url, kind)
+    return desk().api.last_reconciliation(kind) if desk().loaded() else Question(desk().settings().reconcile_url, kind)
 
 
 @blueprint.get("/")
+@open_to(Who.ADMIN)
 def show() -> str:
     question = _question()
-    suggestions = reconcile.pending(desk().site, question, enough_for(20)) if desk().loaded() else []
+    suggestions = []
+    if desk().loaded():
+        suggestions = desk().api.suggested_links(**question._asdict(), limit=enough_for(20))
     return page(
         "reconciling.html",
         kind=question.kind,
@@ -47,11 +49,12 @@ def show() -> str:
 
 
 @blueprint.post("/ask")
+@open_to(Who.ADMIN)
 def ask() -> ResponseReturnValue:
-    site, question = desk().site, _question()
+    question = _question()
 
-    def work(progress: Progress) -> str:
-        asked = reconcile.ask(site, question, progress, BATCH)
+    def work(job: Job[str]) -> str:
+        asked = job.site.reconcile(question.url, kind=question.kind, type=question.type, limit=BATCH)
         return Message("desk.asked", asked=asked.asked, remaining=asked.remaining)
 
     change(Message("desk.asking"), work)
@@ -59,13 +62,13 @@ def ask() -> ResponseReturnValue:
 
 
 @blueprint.post("/judge")
+@open_to(Who.ADMIN)
 def evaluate() -> ResponseReturnValue:
-    site, question = desk().site, _question()
-    name = Name(question.kind, request.form["label"])
-    accepted, offered = request.form.get("accept"), request.form.getlist("offered")
+    question, label = _question(), request.form["label"]
+    kind, accepted, offered = question.kind, request.form.get("accept", ""), request.form.getlist("offered")
     if accepted:
-        outcome = Message("desk.linked", name=name.label, iri=accepted)
-        record_decision(lambda: decide.link(site, name, accepted), outcome)
+        outcome = Message("desk.linked", name=label, iri=accepted)
+        record_decision(lambda site: site.link_name(label, accepted, kind=kind), outcome)
     else:
-        record_decision(lambda: decide.refuse(site, name, offered), Message("desk.refused", name=name.label))
+        record_decision(lambda site: site.refuse_links(label, offered, kind=kind), Message("desk.refused", name=label))
     return go(".show", **question._asdict())

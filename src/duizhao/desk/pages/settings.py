@@ -7,48 +7,50 @@ import tempfile
 from base64 import b64encode
 from pathlib import Path
 
+import tomlkit
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
+from duizhao.api.hosting import Settings
+from duizhao.desk.access import Who, open_to
 from duizhao.desk.context import desk
+from duizhao.desk.jobs import Job
 from duizhao.desk.pages.layout import change, go
 from duizhao.desk.rendering import page
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
-from duizhao.model import Progress
-from duizhao.site.write.operations import apply_settings
-from duizhao.site.write.run import Run
-from duizhao.site.write.settings import change_settings
 from duizhao.values.text import clean
 from duizhao.web.branding import save_logo
 
 blueprint = Blueprint("settings", __name__)
-_TEXTS = ("name", "base_url", "admin_email", "publisher", "introduction", "introduction_en")
+_TEXTS = ("name", "base_url", "admin_email", "publisher", "introduction", "introduction_en", "about", "about_en")
 
 
 @blueprint.get("/settings")
+@open_to(Who.ADMIN)
 def show() -> str:
     return _page(vars(desk().settings()))
 
 
 @blueprint.post("/settings")
+@open_to(Who.ADMIN)
 def save() -> ResponseReturnValue:
-    site, form = desk().site, request.form
-    values = {name: clean(form[name]) for name in _TEXTS}
+    form, before = request.form, desk().settings()
+    values = {name: clean(form.get(name, getattr(before, name))) for name in _TEXTS}
     values["colour"] = form["colour"] if "coloured" in form else ""
+    no_logo = "no_logo" in form
     try:
         logo = _checked_logo()
-        change_settings(site, **values)
-        if logo is not None:
-            change_settings(site, logo=save_logo(site, logo))
-        elif "no_logo" in form:
-            change_settings(site, logo="")
+        Settings.parse(tomlkit.dumps({name: value for name, value in values.items() if value}), "site.toml")
     except DuizhaoError as error:
         return _page(values, error.message), 422
 
-    def work(progress: Progress) -> str:
-        apply_settings(Run(site, progress=progress))
-        return Message("desk.settings-saved")
+    def work(job: Job[str]) -> str:
+        settings = job.site.configure(**values)
+        if logo is not None or no_logo:
+            job.site.set_logo(logo)
+        has_moved = settings.base_url != before.base_url and before.base_url in settings.former_urls
+        return Message("desk.moved", old=before.base_url) if has_moved else Message("desk.settings-saved")
 
     change(Message("desk.saving-settings"), work)
     return go(".show")

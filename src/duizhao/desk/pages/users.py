@@ -12,7 +12,7 @@ from duizhao.desk.access import Who, open_to
 from duizhao.desk.context import Notice, desk
 from duizhao.desk.pages.layout import go
 from duizhao.desk.rendering import page
-from duizhao.desk.workspace import Bench, archives
+from duizhao.desk.workspace import Bench
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
 
@@ -87,7 +87,7 @@ def _projects() -> list[str]:
 
 def _page(invited: str = "", invitation: Invitation | None = None) -> str:
     users = desk().api.users()
-    names = {*desk().loaded(), *(set(archives(desk().site)) - set(archives(None)))}
+    names = {*desk().loaded(), *(name for name, is_own in desk().api.loadable().items() if is_own)}
     names.update(project for user in users for project in user.projects)
     titles = {name: Bench(desk(), name).title for name in sorted(names)}
     return page("users.html", users=users, titles=titles, invited=invited, invitation=invitation)

@@ -20,6 +20,7 @@ function show(html) {
     Object.assign(old.dataset, part.dataset);
     old.replaceChildren(...part.childNodes);
   }
+  saved.classList.toggle("refused", !parts.length);
   if (!parts.length) saved.textContent = answer.querySelector("[role=alert]")?.textContent ?? document.body.dataset.lost;
 }
 
@@ -78,6 +79,7 @@ function changed({ target }) {
   if (target.matches("[name=view], [name=find]")) return;
   if (target.matches(".element, .link")) followUse(target.closest(".column"));
   if (target.matches("[name=key]")) followKeys();
+  if (target.matches("[name^=facet]")) target.closest(".column").toggleAttribute("data-used", true);
   if (target.matches(".public input")) target.closest(".column").toggleAttribute("data-sensitive", !target.checked);
   addRow(target);
   clearTimeout(timer);

@@ -15,6 +15,7 @@ from duizhao.draft.sample.profile import Profile
 from duizhao.draft.sample.verdicts import verdicts_of
 from duizhao.errors import DuizhaoError, at, storage_errors
 from duizhao.messages import Message
+from duizhao.model import Progress
 from duizhao.project import Project
 from duizhao.project.files import check_name
 from duizhao.project.tomlfile import read_text
@@ -23,10 +24,11 @@ from duizhao.site.project_files import new_backup_folder
 from duizhao.site.write.writer import locked
 
 
-def save_plan(site: Path, plan: Plan, profile: Profile | None = None) -> Path | None:
+def save_plan(site: Path, plan: Plan, profile: Profile | None = None, progress: Progress | None = None) -> Path | None:
     """Given a profile, the examples are taken from it. Returns the backup's folder, if one was needed.
 
-    A plan that does not run raises DuizhaoError, and nothing is written.
+    A plan that does not run raises DuizhaoError, and nothing is written. `progress` says whether to wait for another
+    writer.
     """
     check_name(plan.name)
     if not plan.editable:
@@ -36,7 +38,7 @@ def save_plan(site: Path, plan: Plan, profile: Profile | None = None) -> Path | 
         _catch_up(site, plan)
         texts = render(plan)
         texts |= _examples(site, plan, compile_plan(site, plan), profile)
-        with locked(site):
+        with locked(site, progress=progress):
             backup = _write(site, plan.name, texts)
 
     plan.definition_text = texts[f"mappings/{plan.name}/project.toml"]
