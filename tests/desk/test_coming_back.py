@@ -7,7 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 from PIL import Image
-from support.desk import DEFAULTS, HEADER, MENDED, ROWS, Curator, csv, term_of, workbook
+from support.desk import DEFAULTS, HEADER, MENDED, ROWS, Curator, csv, picture, term_of, workbook
 from support.gifts import Gifts, gift
 
 from duizhao import Site
@@ -21,12 +21,6 @@ CONSTRUCT { ?record dc:source "手寫" . } WHERE { ?record a core:Record . }
 
 def files_of(site):
     return {path: path.read_bytes() for folder in ("mappings", "ontology") for path in (site / folder).rglob("*.*")}
-
-
-def picture():
-    data = io.BytesIO()
-    Image.new("RGB", (40, 30), "red").save(data, "PNG")
-    return data.getvalue()
 
 
 def test_next_months_file_needs_a_drop_and_a_click(returning, site):
@@ -47,7 +41,7 @@ def test_a_file_dropped_on_the_wrong_project_can_start_its_own(returning):
     returning.drop("把新的清冊拖到這裡", {"kites.csv": csv([["K1", "風箏"]], ["登錄號", "品名"])})
     returning.press("用這個檔案建立新的典藏")
     assert (returning.path, "風箏" in returning.text) == ("/p/kites/file", True)
-    assert not returning.open("/p/lanterns/").page.find_class("careful")
+    assert not returning.open("/p/lanterns/").page.xpath("//a[contains(@href, '/publish')]")
 
 
 def test_a_new_column_stays_private(returning, browse):
@@ -67,7 +61,8 @@ def test_a_file_without_the_withholding_column_is_refused(returning):
 
 def test_a_file_that_cannot_be_read_leads_to_where_that_is_settled(returning):
     returning.drop("新的清冊", {"二月.xlsx": workbook(甲=[HEADER, MENDED[3]], 乙=[HEADER, ROWS[0]])})
-    assert (returning.path, "可以在下方設定" in returning.text) == ("/p/lanterns/file", True)
+    assert returning.path == "/p/lanterns/file"
+    assert "請在步驟 1 勾選要讀取的工作表" in returning.text
     assert returning.press("重新讀取", {"sheet": ["甲", "乙"]}).publish().figures()["公開"] == 3
 
 
@@ -148,14 +143,6 @@ def test_rows_are_found_by_fate_and_by_any_cell(returning):
     assert (keys("fate=withheld"), keys("q=乙櫃"), keys("q=無"), keys("page=9")) == (["A3"], ["A2"], [], [])
 
 
-def test_a_record_is_withdrawn(returning, browse):
-    returning.open("/p/lanterns/record?key=A1")
-    assert returning.press("撤下這筆紀錄").status == 422
-    returning.open("/p/lanterns/record?key=A1").press("撤下這筆紀錄", {"sure": "on"})
-    assert browse().get("/doc/lanterns/A1.xml").status_code == 410
-    assert "A1 已撤下" in returning.open("/p/lanterns/records?q=A1").text
-
-
 def test_an_undo_says_first_what_it_makes_public_again(returning, browse):
     returning.drop("新的清冊", {"二月.csv": csv([[*ROWS[0][:-1], "否"]])}).press("發布")
     returning.follow("歷程與復原")
@@ -190,9 +177,11 @@ def test_stored_findings_are_there_after_the_file_has_gone(returning):
 
 
 def test_the_downloads(returning):
-    with zipfile.ZipFile(io.BytesIO(returning.download("DACatalog"))) as archive:
+    with zipfile.ZipFile(io.BytesIO(returning.follow("DACatalog").download("DACatalog"))) as archive:
         texts = [archive.read(name).decode("big5") for name in archive.namelist()]
     assert ["<Title>龍燈</Title>" in text for text in texts] == [True, False]
+
+    returning.follow("總覽")
 
     def cells(label):
         return str(list(openpyxl.load_workbook(io.BytesIO(returning.download(label))).worksheets[0].values))
@@ -206,7 +195,7 @@ def test_the_downloads(returning):
 def test_photos_are_dropped_and_published(curator, browse):
     rows = [["1", "龍燈", "燈籠", "DSC_1.jpg"], ["2", "花燈", "燈籠", "DSC_2.jpg"]]
     curator.begin({"a.csv": csv(rows, ["編號", "題名", "主題", "照片檔名"])}).edit(DEFAULTS)
-    curator.open("/p/lanterns/publish").drop("把照片拖到這裡", {"dsc_1.png": picture()}).press("發布")
+    curator.open("/p/lanterns/publish").drop("把照片拖到這裡", {"dsc_1.png": picture()}).publish()
     assert ["/media/" in browse().get(f"/doc/lanterns/{key}.nt").text for key in "12"] == [True, False]
 
     archive = io.BytesIO()
@@ -220,7 +209,7 @@ def test_photos_are_dropped_and_published(curator, browse):
 def test_photos_are_asked_for_where_they_are_missed(curator):
     rows = [[key, "龍燈", "燈籠", f"{key}.jpg"] for key in "abc"]
     assert "還沒有收到照片「a.jpg」" in curator.begin({"a.csv": csv(rows, [*HEADER[:3], "照片檔名"])}).edit(DEFAULTS)
-    assert "有 3 張還沒收到" in curator.open("/p/lanterns/publish").text
+    assert "有 3 個還沒放入" in curator.open("/p/lanterns/publish").text
 
     assert "沒有照片" in curator.follow("查看原因").drop("把照片拖到這裡", {"notes.txt": b"text"}).text
     assert curator.open("/p/lanterns/mend").drop("把照片拖到這裡", {"cut.zip": b"PK"}).status == 422
@@ -230,10 +219,11 @@ def test_photos_are_asked_for_where_they_are_missed(curator):
         packed.writestr("a.png", picture())
         packed.writestr("b.png", picture())
     assert (
-        "已收到 2 張照片" in curator.open("/p/lanterns/mend").drop("把照片拖到這裡", {"2.zip": archive.getvalue()}).text
+        "已收到 2 個影音檔案"
+        in curator.open("/p/lanterns/mend").drop("把照片拖到這裡", {"2.zip": archive.getvalue()}).text
     )
     assert curator.path == "/p/lanterns/mend"
-    assert "有 1 張還沒收到" in curator.open("/p/lanterns/publish").text
+    assert "有 1 個還沒放入" in curator.open("/p/lanterns/publish").text
 
 
 def test_the_preview_shows_the_photos_that_the_public_would_see(curator):
@@ -300,7 +290,7 @@ def test_rows_from_two_files_of_one_name_are_all_kept(returning):
 
 def test_a_change_to_hidden_rows_alone_is_noticed(returning, site, tmp_path):
     assert "家族合照" in returning.open("/p/lanterns/mend?rows=all").text
-    returning.open("/p/lanterns/record?key=A3").press("撤下這筆紀錄", {"sure": "on"})
+    returning.open("/p/lanterns/record?key=A3").press("永久清除", {"sure": "on"})
     assert "家族合照" not in returning.open("/p/lanterns/mend?rows=all").text
 
     returning.open("/p/lanterns/undo")
@@ -322,5 +312,5 @@ def test_a_field_that_its_row_now_clears_is_named_first(curator, site):
 def test_a_loose_photo_that_two_folders_could_hold_goes_to_neither(curator):
     rows = [["1", "龍燈", "燈籠", "甲/1.jpg"], ["2", "花燈", "燈籠", "photos/1.jpg"]]
     curator.begin({"a.csv": csv(rows, [*HEADER[:3], "照片檔名"])}).edit(DEFAULTS)
-    assert "有 2 張" in curator.open("/p/lanterns/publish").drop("把照片拖到這裡", {"1.png": picture()}).text
+    assert "有 2 個" in curator.open("/p/lanterns/publish").drop("把照片拖到這裡", {"1.png": picture()}).text
     assert curator.open("/p/lanterns/map").page.xpath("//*[@id='preview']//img") == []

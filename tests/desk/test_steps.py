@@ -120,7 +120,9 @@ def test_who_is_withheld_is_chosen_by_ticking_values(curator):
     assert "至少勾選一個" in curator.edit({"tested.1": term_of(curator, "備考"), "test.1": "is"})
     assert "至少勾選一個" in curator.open("/p/lanterns/publish").text
     assert "有 3 筆不公開" in curator.open("/p/lanterns/map").edit({"ticked.1": "甲櫃", "typed.1": "乙櫃"})
-    assert "每一筆紀錄都會公開" in curator.edit({"tested.0": "", "tested.1": ""})
+    curator.edit({"tested.0": "", "tested.1": ""})
+    # With no test on it, the 否 of a column about access is still not taken for a yes.
+    assert "有 1 筆不公開" in curator.text
 
 
 @pytest.mark.parametrize(("empty", "withheld"), [("public", 1), ("withheld", 2)])

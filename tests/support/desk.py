@@ -6,6 +6,7 @@ from urllib.parse import urljoin
 import lxml.html
 import openpyxl
 from jinja2 import MemcachedBytecodeCache
+from PIL import Image
 from werkzeug.datastructures import MultiDict
 
 from duizhao.desk import create_desk
@@ -34,6 +35,12 @@ def workbook(**sheets):
             sheet.append(row)
     data = io.BytesIO()
     book.save(data)
+    return data.getvalue()
+
+
+def picture():
+    data = io.BytesIO()
+    Image.new("RGB", (40, 30), "red").save(data, "PNG")
     return data.getvalue()
 
 

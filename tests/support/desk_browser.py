@@ -51,6 +51,9 @@ class Sitting:
         buttons = self.driver.find_elements(By.XPATH, f"//button[normalize-space(.) = '{label}']")
         return buttons[0] if buttons else self.driver.find_element(By.PARTIAL_LINK_TEXT, label)
 
+    def unfold(self, label):
+        self.driver.find_element(By.XPATH, f"//summary[contains(., '{label}')]").click()
+
     @property
     def text(self):
         return self.find("main").text

@@ -76,7 +76,7 @@ def upload() -> ResponseReturnValue:
         raise DuizhaoError(Message("shell.one-backup"))
     folder = _folder("restore")
     with storage_errors(folder):
-        file.save(folder / Path(name).with_suffix(".zip"))
+        file.save(folder / Path(name).with_suffix(".zip").name)
     return go(".review")
 
 

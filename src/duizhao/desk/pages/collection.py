@@ -43,7 +43,7 @@ def show(name: str) -> ResponseReturnValue:
 @blueprint.get("/check")
 @open_to(Who.CURATOR)
 def check(name: str) -> str:
-    """Show what an aggregator would find wanting. For the union catalog, the files to send it are offered after that."""
+    """Show what an aggregator would find wanting. For the union catalog, the files to send come after that."""
     bench, aggregator = loaded_bench(name), request.args.get("for", _AGGREGATORS[0])
     if aggregator not in _AGGREGATORS:
         abort(404)

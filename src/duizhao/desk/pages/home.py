@@ -9,6 +9,7 @@ from pathlib import Path
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
+from duizhao.api.hosting import Obstacle
 from duizhao.desk import uploads
 from duizhao.desk.access import Who, open_to
 from duizhao.desk.context import desk
@@ -33,8 +34,13 @@ def home() -> str:
     return page(
         "home.html",
         benches=[Bench(current, name) for name in sorted(names)],
+        stale=[found for found in _obstacles() if found.code == "stale-export" and account.may_use(found.project)],
         bundled=[Bench(current, name) for name in sorted(loadable.keys() - names) if account.may_use(name)],
     )
+
+
+def _obstacles() -> list[Obstacle]:
+    return desk().api.check() if desk().loaded() else []
 
 
 @blueprint.post("/new")

@@ -95,7 +95,7 @@ function watchDrop(form) {
 
 // A link to something that is folded away unfolds it.
 function unfold(id) {
-  const target = id && document.getElementById(decodeURIComponent(id));
+  const target = document.getElementById(decodeURIComponent(id));
   target?.closest("details")?.setAttribute("open", "");
   target?.scrollIntoView();
 }
