@@ -26,7 +26,9 @@ def test_every_help_text_is_translated():
 @pytest.mark.parametrize("arguments", [["--language", "zh-Hant", "load", "-h"], ["load", "-h", "--language=zh_TW"]])
 def test_help_is_in_the_chosen_language(cli, arguments):
     shown = cli(*arguments).out
-    assert ("用法：" in shown, "新增或更新專案的紀錄。" in shown, "Show" in shown) == (True, True, False)
+    assert "用法：" in shown
+    assert "新增或更新專案的紀錄。" in shown
+    assert "Show" not in shown
     assert "Add and update" in cli("load", "-h").out
 
 
@@ -57,7 +59,8 @@ def test_the_systems_language_counts_only_on_a_terminal(monkeypatch, terminal, e
 
 def test_an_unknown_language_is_refused(cli):
     result = cli("history", "--language", "fr")
-    assert (result.status, "zh-Hant or en" in result.err) == (2, True)
+    assert result.status == 2
+    assert "zh-Hant or en" in result.err
 
 
 def test_an_ascii_locale(site, tmp_path):
@@ -81,7 +84,8 @@ def test_out_writes_what_stdout_would_get(cli, site, tmp_path):
     assert out.read_bytes() == cli("convert", "gifts", file).data
     assert cli("convert", "gifts", tmp_path / "none.csv", "--out", out).status == 2
     assert cli("convert", "gifts", file, "--out", file).status == 2
-    assert ("燈籠" in out.read_text(encoding="utf-8"), file.read_bytes()[:3]) == (True, b"id,")
+    assert "燈籠" in out.read_text(encoding="utf-8")
+    assert file.read_bytes()[:3] == b"id,"
 
 
 def test_only_file_names_are_expanded_on_windows(tmp_path, monkeypatch):

@@ -94,7 +94,9 @@ def test_one_donors_yes_does_not_speak_for_the_next(site, tmp_path):
     rows = "id,title,name,ok\nA,a,Ash,yes\n,,Birch,yes\nB,b,Ash,yes\n,,Yew,\n"
     for file in (put(tmp_path / "in.json", json.dumps(records)), rows):
         result = tiny.convert(site, file)
-        assert (result.published, "Birch" in result.text, "Yew" in result.text) == (2, True, False)
+        assert result.published == 2
+        assert "Birch" in result.text
+        assert "Yew" not in result.text
         assert result.causes == ["a privacy test cannot be decided"]
 
 
@@ -105,7 +107,8 @@ def test_a_short_row_that_lacks_only_public_cells_is_published(gifts):
 @pytest.mark.parametrize("error", ["#N/A", "#REF!", " #VALUE! ", "Err:502", "#####"])
 def test_an_error_cell_hides_with_a_warning(gifts, error):
     result = gifts.load(gift("A", status=error), gift("B", anon=error))
-    assert (list(gifts.public()), "Ash" in gifts.public()["B"]) == (["B"], False)
+    assert list(gifts.public()) == ["B"]
+    assert "Ash" not in gifts.public()["B"]
     warned = [(f.key, f.columns) for f in result.findings if f.cause == "a privacy test cannot be decided"]
     assert warned == [("A", ("status",)), ("B", ("anon",))]
 
@@ -139,7 +142,8 @@ def test_the_last_good_version_loses_a_field_until_a_good_row_comes(gifts, rows)
     gifts.load(gift("A"))
     gifts.load(*rows)
     gifts.load(gift("A", title=""))
-    assert ("Fan A" in gifts.public()["A"], "Ash" in gifts.public()["A"]) == (True, False)
+    assert "Fan A" in gifts.public()["A"]
+    assert "Ash" not in gifts.public()["A"]
     gifts.load(gift("A"))
     assert "Ash" in gifts.public()["A"]
 

@@ -108,7 +108,8 @@ def test_a_language_tag_outlasts_the_workbook_unless_its_text_is_changed(site, m
     result = load_again(site, tmp_path, "p", sheet)
     assert (result.unchanged, result.changed) == (1, 1)
     published = cli("export", "--to", "ntriples", "--out", "-").out
-    assert ('"Kite"@en' in published, "@ja" in published) == (True, False)
+    assert '"Kite"@en' in published
+    assert "@ja" not in published
 
 
 def test_joined_cells_are_not_the_curators_own(site, marked, tmp_path):
@@ -161,10 +162,13 @@ def test_the_crosswalk_report_has_fields_rules_and_a_sample_and_nothing_private(
     fields, rules, sample, elements = (
         [[cell.text_content() for cell in row] for row in table.iterfind("tbody/tr")] for table in page.iter("table")
     )
-    assert ("Z" in text, list(page.iterlinks()), page.find(".//b")) == (False, [], None)
+    assert "Z" not in text
+    assert list(page.iterlinks()) == []
+    assert page.find(".//b") is None
     assert [row[0] for row in fields] == grid("lanyang")[0]
     assert ["spatial", "以「拍攝場地：XXX」轉出spatial。", *["拍攝場地：台北蘭陽藝術中心"] * 2] in rules
-    assert (["主題與關鍵字", "<b>蚌殼"] in sample, ["典藏品代碼", "Title\nIdentifier"] in elements) == (True, True)
+    assert ["主題與關鍵字", "<b>蚌殼"] in sample
+    assert ["典藏品代碼", "Title\nIdentifier"] in elements
 
     cli("report", "--crosswalk", tmp_path / "out.html", "--language", "en")
     assert "Metadata crosswalk report" in (tmp_path / "out.html").read_text(encoding="utf-8")

@@ -50,7 +50,9 @@ def test_nothing_private_is_public(cli, load, browse, tmp_path):
 def test_convert_leaves_them_out(cli, tmp_path, to):
     rows = [costume("open", {"序號": SECRET}), costume(SECRET, {SHARE: "否"})]
     result = cli("convert", "lanyang", write(tmp_path / "in.csv", rows), "--to", to)
-    assert (result.status, "open" in result.out, SECRET in result.out) == (0, True, False)
+    assert result.status == 0
+    assert "open" in result.out
+    assert SECRET not in result.out
 
 
 def test_a_field_made_private_leaves_even_a_kept_version(cli, site, load, browse, tmp_path):

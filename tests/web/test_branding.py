@@ -53,7 +53,8 @@ def test_a_photo_as_a_logo_is_made_small_and_loses_its_metadata(site, tmp_path):
     data = photos.draw(tmp_path / "logo.jpg", size=(2000, 1000), exif=exif).read_bytes()
 
     saved = (site / save_logo(site, data)).read_bytes()
-    assert (Image.open(io.BytesIO(saved)).size, b"SECRET" in saved) == ((640, 320), False)
+    assert Image.open(io.BytesIO(saved)).size == (640, 320)
+    assert b"SECRET" not in saved
 
 
 @pytest.mark.parametrize("data", [b"", b"<html/>", b"\x89PNG\r\n\x1a\n cut short"])

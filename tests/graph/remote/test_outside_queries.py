@@ -225,7 +225,8 @@ def test_a_result_that_is_too_large_or_cut_short_is_an_error(twins):
 
     pairs = "{ ?s dc:title ?title . ?other ?p ?o }"
     shown = twins.ask(twins.outside, f"SELECT * {pairs}", "rows", max_rows=500)
-    assert (len(shown.rows), shown.more) == (500, True)
+    assert len(shown.rows) == 500
+    assert shown.more
     if isinstance(twins.store, Virtuoso):
         for form in ("SELECT *", "CONSTRUCT { ?s ?p ?o }"):
             with pytest.raises(QueryError, match="cut the result short"):

@@ -145,7 +145,8 @@ def test_the_store_is_killed_in_mid_load(cli, site, load, store, browse, wire, t
 
     assert any("/A>" in triple for triple in store.triples(f"{base}project/lanyang"))
     refusal = client.get(TITLES)
-    assert (refusal.status_code, "may still hold something withdrawn" in refusal.text) == (503, True)
+    assert refusal.status_code == 503
+    assert "may still hold something withdrawn" in refusal.text
     assert str(store.port) not in refusal.text
 
     wire.lasts = None
@@ -178,7 +179,9 @@ def test_a_wrong_login_moves_nothing(cli, site, load, virtuoso, monkeypatch):
     monkeypatch.setenv("DUIZHAO_STORE_USER", "dba")
     monkeypatch.setenv("DUIZHAO_STORE_PASSWORD", "hush")
     result = cli("store", *virtuoso.options)
-    assert (result.status, "401" in result.err, "hush" in result.err) == (2, True, False)
+    assert result.status == 2
+    assert "401" in result.err
+    assert "hush" not in result.err
     assert public(site)["dc"]
 
 

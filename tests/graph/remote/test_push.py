@@ -67,7 +67,8 @@ def test_only_a_final_success_is_success(cli, load, reply, said):
     load(costume("A", 典藏品描述="長" * 200_000))
     with hasty(reply + b"Connection: close\r\nContent-Length: 0\r\n\r\n") as url:
         result = cli("push", url)
-    assert (result.status, said in result.err) == (2, True), result.err
+    assert result.status == 2, result.err
+    assert said in result.err, result.err
 
 
 @pytest.mark.parametrize(
@@ -81,4 +82,6 @@ def test_credentials_come_from_the_environment_and_are_never_printed(cli, load, 
     with mock(401) as store:
         result = cli("push", store.url)
     assert [headers["Authorization"] for headers in store.seen] == [header]
-    assert (result.status, "401" in result.err, "hush" in result.err) == (2, True, False)
+    assert result.status == 2
+    assert "401" in result.err
+    assert "hush" not in result.err

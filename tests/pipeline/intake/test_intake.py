@@ -131,7 +131,9 @@ def test_the_later_of_a_row_and_a_deletion_wins(site, tmp_path):
             [put(tmp_path / f"{n}.xml", OAI.format(page)) for n, page in enumerate(pages)], ReadOptions(), Progress()
         )
         found = {record.key: record.values for record in intake.records()}
-    assert (list(found), intake.deletions, "new" in found["a"]) == (["a", "c"], {"b"}, True)
+    assert list(found) == ["a", "c"]
+    assert intake.deletions == {"b"}
+    assert "new" in found["a"]
 
 
 SEALING = """spread = "subject"
@@ -161,4 +163,5 @@ def test_no_row_leans_on_the_record_above_a_skipped_one(site, tmp_path):
     book.save(tmp_path / "in.xlsx")
 
     result = convert(site, tmp_path / "in.xlsx", hidden_rows="skip")
-    assert (result.published, "SECRET" in result.text) == (2, False)
+    assert result.published == 2
+    assert "SECRET" not in result.text

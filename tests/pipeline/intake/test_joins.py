@@ -149,14 +149,16 @@ def test_replacing_a_table_with_a_part_of_it_is_guarded(site, tmp_path):
     with pytest.raises(DuizhaoError, match="2 of the 2 published"):
         Site(site).load("p", put(makers, "id,name,open\n9,Cedar,yes\n"), replace=True)
     result = Site(site).load("p", makers, replace=True, yes=True)
-    assert (result.withheld, any("no sound row" in str(finding) for finding in result.findings)) == (2, True)
+    assert result.withheld == 2
+    assert any("no sound row" in str(finding) for finding in result.findings)
 
 
 def test_hiding_the_id_hides_the_row_that_it_joins(site):
     guarded = 'json = true\nprivate_if = { field = "anon", is = ["yes"] }\n[fields.anon]'
     define(site, JOIN.replace("json = true", guarded), creator="p:name")
     text = convert(site, "id,title,maker_id,anon\nA,a,7,no\nB,b,8,yes\n", MAKERS).text
-    assert ("Ash" in text, "Birch" in text) == (True, False)
+    assert "Ash" in text
+    assert "Birch" not in text
 
 
 BY_STATUS = '[[withhold]]\nfield = "status"\nis = "secret"\n' + JOIN + '[fields.status]\ntable = "makers"\n'
@@ -182,7 +184,8 @@ def test_a_test_reads_a_second_table_in_xml_as_it_does_a_record(site, tmp_path, 
     define(site, f"{BY_STATUS}column = '{column}'")
     makers = f"<makers><m><id>7</id><name>Ash</name></m><m><id>8</id><name>Birch</name>{secret}</m></makers>"
     result = convert(site, OBJECTS, put(tmp_path / "m.xml", makers))
-    assert ("A1" in result.graph, result.withheld) == (True, 1)
+    assert "A1" in result.graph
+    assert result.withheld == 1
 
 
 def test_what_a_second_table_in_xml_marks_as_private_stays_so(site, tmp_path):
@@ -191,7 +194,8 @@ def test_what_a_second_table_in_xml_marks_as_private_stays_so(site, tmp_path):
     makers = """<makers><m><id>7</id><name>Ash</name><name type="real">SECRET</name></m>
         <m audience="internal"><id>8</id><name>SECRET</name></m></makers>"""
     result = convert(site, OBJECTS, put(tmp_path / "m.xml", makers))
-    assert (result.graph["A1"]["dc:creator"], "SECRET" in result.text) == (["Ash"], False)
+    assert result.graph["A1"]["dc:creator"] == ["Ash"]
+    assert "SECRET" not in result.text
 
 
 def test_a_joined_field_may_have_ditto_marks(site):

@@ -102,7 +102,9 @@ def test_a_write_that_fails_for_space_leaves_the_previous_state(site, tmp_path, 
         capture_output=True,
         encoding="utf-8",
     )
-    assert (failed.returncode, "free space" in failed.stderr, "Traceback" in failed.stderr) == (2, True, False)
+    assert failed.returncode == 2
+    assert "free space" in failed.stderr
+    assert "Traceback" not in failed.stderr
     assert public(site) == before
     assert Site(site).load("lanyang", [path]).added == 90
 
@@ -110,7 +112,8 @@ def test_a_write_that_fails_for_space_leaves_the_previous_state(site, tmp_path, 
 def test_a_second_writer_is_told(cli, site, tmp_path):
     with locked(site):
         result = cli("load", "lanyang", version(tmp_path, "first"))
-    assert (result.status, "already running" in result.err) == (2, True)
+    assert result.status == 2
+    assert "already running" in result.err
 
 
 def test_a_snapshot_is_cleared_only_when_no_reader_holds_it(site, load):
@@ -195,4 +198,5 @@ def test_a_newer_format_is_refused(cli, site, load, command):
     with closing(sqlite3.connect(site / "ledger.sqlite")) as db:
         db.execute("PRAGMA user_version = 99")
     result = cli(*command)
-    assert (result.status, "format version 99" in result.err) == (2, True)
+    assert result.status == 2
+    assert "format version 99" in result.err

@@ -29,7 +29,8 @@ def test_a_renamed_tested_column_needs_its_old_name(cli, gifts, column):
     other = gifts.file(gift("D"), header=[name.replace(column, "flag") for name in HEADER])
     for command in (["rebuild"], ["rebuild", "--yes"], ["load", "gifts", other]):
         result = cli(*command)
-        assert (result.status, f'aliases = ["{column}"]' in result.err) == (2, True)
+        assert result.status == 2
+        assert f'aliases = ["{column}"]' in result.err
 
     edit(gifts.settings, 'column = "flag"', f'column = "flag"\naliases = ["{column}"]')
     assert cli("load", "gifts", other).status == 0
@@ -39,13 +40,17 @@ def test_a_renamed_tested_column_needs_its_old_name(cli, gifts, column):
 def test_a_file_with_every_record_needs_no_old_name(gifts):
     edit(gifts.settings, 'column = "status"', 'column = "flag"')
     result = gifts.load(*ROWS, header=[*HEADER[:-1], "flag"])
-    assert (result.unchanged, result.withheld, bool(result.disclosure)) == (3, 1, False)
+    assert result.unchanged == 3
+    assert result.withheld == 1
+    assert not result.disclosure
 
 
 def test_a_new_test_on_a_column_that_stored_rows_lack(cli, gifts):
     edit(gifts.settings, "[fields.id]", '[[withhold]]\nfield = "extra"\nis = ["x"]\n[fields.extra]\n[fields.id]')
     result = cli("rebuild")
-    assert (result.status, 'no column "extra"' in result.err, "aliases" in result.err) == (2, True, True)
+    assert result.status == 2
+    assert 'no column "extra"' in result.err
+    assert "aliases" in result.err
 
 
 def test_a_renamed_key_of_stored_json_is_noticed_too(site, tmp_path):
@@ -79,7 +84,8 @@ def test_what_becomes_public_is_said_and_asked_about(site, gifts, command, old, 
     assert (refusing.notes[-1], gifts.public()) == (f"The changed files of gifts make public {said}", before)
 
     apply(refusing, yes=True)
-    assert (len(refusing.questions), gifts.public() != before) == (1, True)
+    assert len(refusing.questions) == 1
+    assert gifts.public() != before
 
 
 def test_a_column_that_no_field_read_counts_as_hidden(site):
@@ -92,7 +98,9 @@ def test_a_column_that_no_field_read_counts_as_hidden(site):
 def test_a_script_is_told_and_goes_on(cli, gifts):
     edit(gifts.settings, 'is = ["secret"]', 'is = ["other"]')
     result = cli("rebuild")
-    assert (result.status, "1 record that was withheld: S" in result.err, "S" in gifts.public()) == (0, True, True)
+    assert result.status == 0
+    assert "1 record that was withheld: S" in result.err
+    assert "S" in gifts.public()
 
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
@@ -105,7 +113,9 @@ def test_a_terminal_is_asked(gifts, answer, status):
     shown = os.read(ours, 1 << 16).decode(errors="replace")
     os.close(ours)
     os.close(theirs)
-    assert (done.returncode, "[y/N]" in shown, "S" in gifts.public()) == (status, True, not status)
+    assert done.returncode == status
+    assert "[y/N]" in shown
+    assert ("S" in gifts.public()) == (not status)
 
 
 def test_a_slip_withdraws_nothing(cli, gifts):
@@ -134,7 +144,9 @@ def test_the_guard_counts_every_withdrawal_of_an_edit(cli, gifts, old, new):
     edit(gifts.settings, old, new)
     for command in (["rebuild"], ["load", "gifts", gifts.file(*ROWS)]):
         result = cli(*command)
-        assert (result.status, "3 of the 3 published" in result.err, gifts.public()) == (2, True, before)
+        assert result.status == 2
+        assert "3 of the 3 published" in result.err
+        assert gifts.public() == before
     cli("rebuild", "--yes")
     assert not set(before) & set(gifts.public())
 
@@ -152,7 +164,8 @@ def test_a_load_leaves_another_projects_edits_alone(cli, site, gifts, old, new, 
     if moved:
         edit(site / "site.toml", "http://127.0.0.1:8000/", "https://archive.example.org/")
     result = cli("load", "others", Gifts(site, "others").file(gift("X")))
-    assert (result.status, "The files of gifts have changed" in result.err) == (0, True)
+    assert result.status == 0
+    assert "The files of gifts have changed" in result.err
     assert list(gifts.public()) == ["A", "B", "C"]
     assert ("archive.example.org" in gifts.public()["A"]) == moved
 

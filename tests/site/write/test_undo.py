@@ -73,7 +73,9 @@ def test_what_a_load_hid_comes_back_only_with_a_yes(cli, gifts, cells, said):
     hidden = gifts.public()
     assert (cli("undo", "--dry-run").status, gifts.public()) == (0, hidden)
     refused = cli("undo")
-    assert (refused.status, said in refused.err, gifts.public()) == (2, True, hidden)
+    assert refused.status == 2
+    assert said in refused.err
+    assert gifts.public() == hidden
     assert (cli("undo", "--yes").status, gifts.public()) == (0, shown)
 
 
@@ -102,7 +104,8 @@ def test_an_undo_takes_back_a_changed_key_but_not_a_later_edit(site, gifts):
     edit(gifts.settings, 'is = ["yes"]', 'is = ["yes", "no"]')
     Site(site).rebuild()
     undo(Run(site, yes=True))
-    assert ("Fan A" in gifts.public()["A"], "Ash" in gifts.public()["A"]) == (True, False)
+    assert "Fan A" in gifts.public()["A"]
+    assert "Ash" not in gifts.public()["A"]
 
 
 @pytest.mark.parametrize("replace", [False, True])

@@ -73,7 +73,9 @@ def test_replacing_more_than_half_needs_yes(cli, site, load, tmp_path):
     load(A, B, C)
     command = ["load", "lanyang", write(tmp_path / "one.csv", [A]), "--replace", "--json"]
     refused = cli(*command)
-    assert (refused.status, "--yes" in refused.err, len(public(site)["dc"])) == (2, True, 3)
+    assert refused.status == 2
+    assert "--yes" in refused.err
+    assert len(public(site)["dc"]) == 3
     assert json.loads(cli(*command, "--yes").out) == {
         "added": 0, "changed": 0, "unchanged": 1, "deleted": 2, "withheld": 0, "rejected": 0, "findings": [],
     }  # fmt: skip
@@ -88,7 +90,8 @@ def test_an_unknown_key_stops_a_deletion(site, load):
 
 def test_a_dry_run_shows_each_value_and_changes_nothing(cli, site, load, tmp_path):
     path = write(tmp_path / "next.csv", [costume("A", role="鷸"), costume("C"), costume("D")])
-    assert (cli("load", "lanyang", path, "--dry-run").status, site.exists()) == (0, False)
+    assert cli("load", "lanyang", path, "--dry-run").status == 0
+    assert not site.exists()
     load(A, B, C)
     before = public(site)
     shown = cli("load", "lanyang", path, "--replace", "--dry-run").out

@@ -45,7 +45,9 @@ def test_the_record_page_follows_the_union_catalog(demo):
 def test_the_crosswalk_table_comes_from_the_mapping(demo):
     cells = page(demo, "/project/lanyang", "en").get_element_by_id("title:title.rq")
     element, fields, rule, example = (cell.text_content() for cell in cells)
-    assert ("dc:title" in element, fields, example) == (True, "item code, item name", f"鷸蚌相爭({CLAM})")
+    assert "dc:title" in element
+    assert fields == "item code, item name"
+    assert example == f"鷸蚌相爭({CLAM})"
     assert rule.startswith("品名, then 典藏品代碼 in brackets.")
 
 

@@ -65,7 +65,8 @@ def test_a_name_is_linked_inside_a_labelled_value(demo):
 
 def test_a_subject_with_no_page_leads_to_a_search_and_a_placeholder_nowhere(client):
     (link,) = record(client, "box").xpath("//*[@id='dc']//a")
-    assert (link.text, "第一箱" in texts(page(client, link.get("href")), "//h3")) == ("照片", True)
+    assert link.text == "照片"
+    assert "第一箱" in texts(page(client, link.get("href")), "//h3")
     assert texts(record(client, "near"), "//*[@id='dc']//a") == ["海岸", "日出"]
 
 

@@ -69,7 +69,8 @@ def test_a_query_past_a_limit_gets_an_error_and_the_next_one_works(site, load, b
     edit(site / "site.toml", *setting)
     client = browse()
     response = post(client, query)
-    assert (response.status_code, words in response.text) == (status, True)
+    assert response.status_code == status
+    assert words in response.text
     assert post(client, "ASK { ?r dc:title ?t }").json["boolean"] is True
 
 

@@ -108,7 +108,8 @@ def test_datasets(demo):
 
 def test_errors(demo):
     broken = ask(demo, "SELECT *\nWHERE { ?s ?p }")
-    assert (broken.status_code, broken.text.startswith("line 2, column ")) == (400, True)
+    assert broken.status_code == 400
+    assert broken.text.startswith("line 2, column ")
     assert 'the prefix "nope:" is not declared' in ask(demo, "ASK { ?s nope:x ?o }").text
     assert "read-only" in ask(demo, "DELETE WHERE { ?s ?p ?o }").text
     assert ask(demo, "ASK {}", "text/turtle").status_code == 406
@@ -130,4 +131,5 @@ def test_the_query_command(cli, demo_site, tmp_path):
     made = cli("--site", demo_site, "query", "CONSTRUCT WHERE { ?r dc:title ?t }", "--format", "turtle")
     assert len(Graph().parse(data=made.out)) == 18
     broken = cli("query", "SELECT *\n{ ?s }", "--site", demo_site)
-    assert (broken.status, "line 2" in broken.err) == (2, True)
+    assert broken.status == 2
+    assert "line 2" in broken.err
