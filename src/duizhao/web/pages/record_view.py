@@ -7,10 +7,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
+from duizhao.formats.record import Content
 from duizhao.ledger.search.entry import years_in
-from duizhao.model import ELEMENTS, DublinCore
+from duizhao.model import ELEMENTS
 from duizhao.project import Project
 from duizhao.project.definition import Field
 from duizhao.project.files import project_names
@@ -37,17 +38,6 @@ RELATIONS = {
 }
 #: The comments that a draft leaves in a project's files. The drafts of earlier releases have no captions.
 _DRAFTED = re.compile("^# (?:Drafted by duizhao|How the columns become terms)", re.MULTILINE)
-
-
-class Published(Protocol):
-    """A record as the ledger holds it, or would."""
-
-    @property
-    def key(self) -> str: ...
-    @property
-    def dc(self) -> DublinCore: ...
-    @property
-    def rdf(self) -> bytes: ...
 
 
 class Origin(NamedTuple):
@@ -79,7 +69,7 @@ def has_own_layout(project: Project) -> bool:
 
 
 class RecordView:
-    def __init__(self, project: Project, item: Published) -> None:
+    def __init__(self, project: Project, item: Content) -> None:
         self.project, self.item, self.dc = project, item, item.dc
         self.iri = record_iri(project.base, project.name, item.key)
         self.title = " / ".join(self.dc.get("title", [item.key]))
