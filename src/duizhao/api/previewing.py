@@ -18,7 +18,7 @@ from duizhao.project.files import project_names
 from duizhao.readers import ReadOptions
 from duizhao.site.catalogue import viewing
 from duizhao.site.conversion import PathLike, paths
-from duizhao.site.reports import explain, preview, report, standing
+from duizhao.site.reports import explain, preview, standing
 from duizhao.site.reports.preview import Illustrated, MediaFile, RecordPreview, Sample
 from duizhao.site.reports.standing import Standing
 from duizhao.site.settings import Settings
@@ -78,18 +78,6 @@ class Previewing(SiteFolder):
     def is_withdrawn(self, project: str, key: str) -> bool:
         """Say whether the record of `project` with this `key` was public once, and now has only its tombstone."""
         return explain.is_withdrawn(self.path, project, key)
-
-    def marked_workbook(self, project: str, language: str) -> bytes:
-        """Return the stored rows of `project` as a workbook, with each finding on its cell, worded in `language`."""
-        with viewing(self.path) as catalogue:
-            return report.as_workbook(catalogue, project, language)
-
-    def crosswalk_report(self, project: str, language: str) -> str:
-        """Return the crosswalk of a loaded `project` as a page of HTML to print, in `language`."""
-        from duizhao.web.pages.crosswalk_report import crosswalk_report  # only now, as it imports Flask
-
-        with viewing(self.path) as catalogue:
-            return crosswalk_report(catalogue, project, language)
 
     # Editing
 

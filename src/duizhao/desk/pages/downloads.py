@@ -32,7 +32,7 @@ def marked(name: str) -> Response:
         rows = marked_workbook.JudgedRows(bench.project(), troubles.rows("all"), troubles.about_files)
         data = marked_workbook.workbook([rows], language())
     elif bench.loaded:
-        data = desk().api.marked_workbook(name, language())
+        data = desk().api.report_as("xlsx", name, language())
     else:
         abort(404)
     return attachment(io.BytesIO(data), Message("desk.marked-file", name=name))
@@ -51,8 +51,8 @@ def dacatalog(name: str) -> Response:
 @blueprint.get("/crosswalk")
 @open_to(Who.CURATOR)
 def crosswalk(name: str) -> Response:
-    html = desk().api.crosswalk_report(loaded_bench(name).name, language())
-    return attachment(io.BytesIO(html.encode()), Message("desk.crosswalk-file", name=name))
+    html = desk().api.report_as("crosswalk", loaded_bench(name).name, language())
+    return attachment(io.BytesIO(html), Message("desk.crosswalk-file", name=name))
 
 
 @blueprint.get("/xlsx")
