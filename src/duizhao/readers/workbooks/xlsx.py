@@ -8,15 +8,16 @@ import posixpath
 import re
 from collections.abc import Iterator
 from datetime import datetime
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
+from typing import IO
 from zipfile import ZipFile
 
 from lxml import etree
 
-from duizhao.readers.source import MAX_LINE
 from duizhao.readers.trees.xml_stream import Element, discard, local
 from duizhao.readers.workbooks.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, shown, shown_moment
-from duizhao.readers.workbooks.sheets import Block, Book, Sheet, look_of, with_formula_link, with_look
+from duizhao.readers.workbooks.sheets import Block, Book, Line, Sheet, look_of, with_formula_link, with_look
+from duizhao.readers.workbooks.xlsx_markup import PlainRow, elements, plain_row, plain_string, without_references
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
@@ -51,20 +52,8 @@ class XlsxBook(Book):
         text = self._archive.read(found) if found else b"<absent/>"
         return etree.fromstring(text, etree.XMLParser(resolve_entities=False))
 
-    def _elements(self, member: str, *names: str) -> Iterator[Element]:
-        """Each element with one of these names, as it ends. Only so much text may pass without one."""
-        parser = etree.XMLPullParser(tag=[f"{{*}}{name}" for name in names], resolve_entities=False)
-        pending = 0
-        with self._archive.open(self._find(member) or member) as file:
-            while chunk := file.read(1 << 15):
-                parser.feed(chunk)
-                pending += len(chunk)
-                for _, element in parser.read_events():
-                    pending = 0
-                    yield element
-                if pending > MAX_LINE:
-                    raise ValueError(f"{member}: {pending}")
-        parser.close()
+    def _open(self, member: str) -> IO[bytes]:
+        return self._archive.open(self._find(member) or member)
 
     def _targets(self, member: str) -> dict[str, str]:
         folder, name = posixpath.split(member)
@@ -73,9 +62,13 @@ class XlsxBook(Book):
     @cached_property
     def _strings(self) -> list[str]:
         strings = []
-        for item in self._elements("xl/sharedStrings.xml", "si"):
-            strings.append(_rich_text(item))
-            discard(item)
+        with self._open("xl/sharedStrings.xml") as file:
+            for item in elements(file, ["si"], plain_string):
+                if isinstance(item, str):
+                    strings.append(_unescaped(item))
+                else:
+                    strings.append(_rich_text(item))
+                    discard(item)
         return strings
 
     @cached_property
@@ -106,28 +99,57 @@ class XlsxBook(Book):
         for target in self._link_targets(member).values():
             part = posixpath.normpath(posixpath.join("/", posixpath.dirname(member), target)).lstrip("/")
             if re.search(r"(?i)(?<!threaded)comments?\d*\.xml$", part) and self._find(part):
-                for comment in self._elements(part, "comment"):
-                    block = _block(comment.get("ref", ""))
-                    sheet.comment(block.top, block.left, "".join(map(_rich_text, comment.iterfind("{*}text"))))
-                    discard(comment)
+                with self._open(part) as file:
+                    for comment in elements(file, ["comment"]):
+                        block = _block(comment.get("ref", ""))
+                        sheet.comment(block.top, block.left, "".join(map(_rich_text, comment.iterfind("{*}text"))))
+                        discard(comment)
 
     def sheet(self, name: str, rows: int | None = None) -> Sheet:
-        sheet, member, row = Sheet(), self._members[name], 0
-        for element in self._elements(member, "row", "col", "mergeCell", "hyperlink", "filterColumn"):
-            if local(element.tag) != "row":
-                self._note_layout(sheet, element, member)
-                continue
-
-            row = int(element.get("r") or row + 1)
-            if sheet.overflow or (rows and row > rows):
-                break
-            sheet.put_row(row - 1, self._cells(element, sheet, row - 1))
-            if element.get("hidden") in _TRUE or element.get("ht") == "0":
-                sheet.hidden_rows.add(row - 1)
-            discard(element)
+        sheet, member = Sheet(), self._members[name]
+        with self._open(member) as file:
+            for row, cells in self._rows(file, sheet, member):
+                if sheet.overflow or (rows and row > rows):
+                    break
+                sheet.put_row(row - 1, cells)
         if not rows:
             self._note_comments(sheet, member)
         return sheet
+
+    def _rows(self, file: IO[bytes], sheet: Sheet, member: str) -> Iterator[Line]:
+        """Yield each row, and note on the sheet whatever else is met."""
+        row = 0
+        for item in elements(file, ["row", "col", "mergeCell", "hyperlink", "filterColumn"], plain_row):
+            if isinstance(item, PlainRow):
+                row = item.number
+                yield row, self._plain_cells(item)
+            elif local(item.tag) == "row":
+                row = int(item.get("r") or row + 1)
+                yield row, self._cells(item, sheet, row - 1)
+                if item.get("hidden") in _TRUE or item.get("ht") == "0":
+                    sheet.hidden_rows.add(row - 1)
+                discard(item)
+            else:
+                self._note_layout(sheet, item, member)
+
+    def _plain_cells(self, row: PlainRow) -> list[str]:
+        cells: list[str] = []
+        looks = self._looks
+        for letters, style, kind, value, inline in row.cells:
+            if kind == "s":
+                text = value and self._strings[int(value)]
+            elif kind == "inlineStr":
+                text = _unescaped(without_references(inline))
+            else:
+                text = value and _shown("n", value, self._formats.get(style, ""), self._epoch)
+            if text:
+                if looks:
+                    text = with_look(text, looks.get(style, ""))
+                if (column := _column(letters)) == len(cells) + 1:
+                    cells.append(text)
+                else:
+                    _put(cells, column, text)
+        return cells
 
     def _cells(self, element: Element, sheet: Sheet, row: int) -> list[str]:
         cells: list[str] = []
@@ -135,10 +157,7 @@ class XlsxBook(Book):
         for cell in element:
             column = _column(cell.get("r", "").rstrip("0123456789")) or column + 1
             if len(cell) and (text := self._text(cell, sheet, row, column - 1)):
-                if column > _LAST_COLUMN:
-                    raise ValueError(f"column {column}")
-                cells += [""] * (column - len(cells))
-                cells[column - 1] = with_look(text, looks.get(cell.get("s"), "")) if looks else text
+                _put(cells, column, with_look(text, looks.get(cell.get("s"), "")))
         return cells
 
     def _note_layout(self, sheet: Sheet, element: Element, member: str) -> None:
@@ -170,23 +189,33 @@ class XlsxBook(Book):
             return self._strings[int(value)] if value else ""
 
         formula = cell.findtext("{*}f") if len(cell) > 1 or not value else None
-        text = self._shown(kind, value, self._formats.get(cell.get("s"), "")) if value and kind != "e" else ""
+        code = self._formats.get(cell.get("s"), "")
+        text = _shown(kind, value, code, self._epoch) if value and kind != "e" else ""
         if formula and kind != "e":
             text = with_formula_link(text, formula)
         if kind == "e" or (formula is not None and kind == "n" and not text):
             return sheet.error(row, column, value)
         return text
 
-    def _shown(self, kind: str, value: str, code: str) -> str:
-        if kind == "b":
-            return "TRUE" if value in _TRUE else "FALSE"
-        try:
-            if kind == "d":
-                moment = value if "-" in value else f"{EPOCH_1900.date()}T{value.removeprefix('T')}"
-                return shown_moment(datetime.fromisoformat(moment).replace(tzinfo=None), code)
-            return shown(float(value), code, self._epoch) if kind == "n" else _unescaped(value)
-        except ValueError:  # some exporters put text where a number belongs
-            return value
+
+@lru_cache(maxsize=1 << 14)
+def _shown(kind: str, value: str, code: str, epoch: datetime) -> str:
+    if kind == "b":
+        return "TRUE" if value in _TRUE else "FALSE"
+    try:
+        if kind == "d":
+            moment = value if "-" in value else f"{EPOCH_1900.date()}T{value.removeprefix('T')}"
+            return shown_moment(datetime.fromisoformat(moment).replace(tzinfo=None), code)
+        return shown(float(value), code, epoch) if kind == "n" else _unescaped(value)
+    except ValueError:  # some exporters put text where a number belongs
+        return value
+
+
+def _put(cells: list[str], column: int, text: str) -> None:
+    if column > _LAST_COLUMN:
+        raise ValueError(f"column {column}")
+    cells += [""] * (column - len(cells))
+    cells[column - 1] = text
 
 
 def _relation(element: Element) -> str:
