@@ -10,8 +10,6 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-from rdflib import namespace as published
-
 from duizhao.graph.engine import Answer, Question, Rows
 from duizhao.graph.pool import Pool
 from duizhao.messages import Message
@@ -73,24 +71,26 @@ def offered(site: Path, saved: dict[str, SavedQuestion]) -> dict[str, SavedQuest
             return saved
 
 
-#: The outside vocabularies whose terms are all known, by our prefix.
+#: The outside vocabularies whose terms are all known: our prefix → rdflib's name.
 _OUTSIDE = {
-    "dc": published.DC,
-    "dcterms": published.DCTERMS,
-    "dcmitype": published.DCMITYPE,
-    "owl": published.OWL,
-    "rdf": published.RDF,
-    "rdfs": published.RDFS,
-    "schema": published.SDO,
-    "skos": published.SKOS,
-    "xsd": published.XSD,
+    "dc": "DC",
+    "dcterms": "DCTERMS",
+    "dcmitype": "DCMITYPE",
+    "owl": "OWL",
+    "rdf": "RDF",
+    "rdfs": "RDFS",
+    "schema": "SDO",
+    "skos": "SKOS",
+    "xsd": "XSD",
 }
 _MOST_HINTS = 5
 
 
 @cache
 def _outside_terms(prefix: str) -> frozenset[str]:
-    return frozenset(re.split("[/#]", iri)[-1] for iri in dir(_OUTSIDE[prefix]))
+    from rdflib import namespace  # only now, as it would slow the start of every command
+
+    return frozenset(re.split("[/#]", iri)[-1] for iri in dir(getattr(namespace, _OUTSIDE[prefix])))
 
 
 class Terms:

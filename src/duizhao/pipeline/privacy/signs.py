@@ -195,8 +195,12 @@ def _refusals() -> dict[str, re.Pattern[str]]:
 
 def may_refuse(text: str) -> bool:
     """Say quickly whether some cell of a row is worth giving to `refusal_in`."""
-    small = text.lower()
-    return any(stem in small for stem in word_lists("access")["refusals"]["stems"])
+    return _stems().search(text.lower()) is not None
+
+
+@cache
+def _stems() -> re.Pattern[str]:
+    return re.compile("|".join(map(re.escape, word_lists("access")["refusals"]["stems"])))
 
 
 @lru_cache(maxsize=4096)
