@@ -30,7 +30,7 @@ def draft_withholding(sketch: Sketch) -> None:
     """
     tested = {rule.term for rule in sketch.plan.withhold}
     for column, planned in sketch.planned.items():
-        role = signs.role_of(column.path[-1])
+        role = signs.role_of_path(column.path) or _role_by_values(column, sketch)
         flag = _flag(column, role, sketch) if role and planned.term not in tested else None
         if not (role and flag):
             continue
@@ -48,11 +48,22 @@ def draft_withholding(sketch: Sketch) -> None:
             sketch.plan.withhold.append(rule)
 
 
+def _role_by_values(column: ColumnProfile, sketch: Sketch) -> Role | None:
+    """Return the role of a column whose header says nothing, but in which most records say "public"."""
+    is_telling = column.share(lambda value: compared(value) in said("telling")) >= 0.5
+    is_about_else = has_word(spaced(column.name), header_words("never")) or column.path[-1].startswith("@")
+    return Role("watched") if is_telling and not is_about_else and column is not sketch.key else None
+
+
 def _flag(column: ColumnProfile, role: Role, sketch: Sketch) -> _Flag | None:
     if signs.is_named(column.path[-1], "embargoes") and column.share(is_date) > 0.5:
         return _Flag("unless", _with_usual([], "plain-no"), empty=True)
     if role.kind == "until":
         return None
+
+    if role.kind == "hint":  # its values show whether it is a flag
+        is_flag = column.share(signs.is_mark) >= 0.5
+        role = role._replace(kind="flag") if is_flag else Role("watched")
 
     known = role._replace(certain=True, kind="status" if role.kind == "watched" else role.kind)
     opened = [value for value in column.values if signs.meaning(known, value) == "open"]

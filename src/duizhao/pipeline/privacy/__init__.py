@@ -150,9 +150,9 @@ def _unsettled(project: Project, cells: Cells, condition: Condition, guarded: Fi
     """Return the values that fail a test which asks. It is empty if any of them is known to be closed."""
     tested = project.definition.fields[condition.field]
     failing = [value for value in cells.tested(tested) or [""] if tested.hides(condition, [value])]
-    if not condition.ask or not all(failing):
+    role = questions.role_in(project, tested.column) if condition.ask else None
+    if not condition.ask or not (all(failing) or (role and role.kind == "hint")):
         return []
-    role = questions.role_in(project, tested.column)
     if role and any(signs.meaning(role, value) == "closed" for value in failing):
         return []
     return [questions.value_sign(tested.column, value, (guarded,) if guarded else ()) for value in failing]

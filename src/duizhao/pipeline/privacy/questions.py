@@ -108,6 +108,8 @@ class _Layout(NamedTuple):
     #: For each column: its name in questions, and how refusals are looked for in it, if they are.
     names: list[str]
     kinds: list[signs.CellKind | None]
+    #: The positions of the remarks, which are read in every row.
+    remarks: list[int]
     #: The positions of columns that would feed a field, but for a caution in their header.
     cautioned: list[tuple[int, Field]]
 
@@ -124,12 +126,11 @@ def signs_in(project: Project, record: Record, cells: Cells, heeded: Sequence[Fi
             header = cells.binding.columns[position].name
             yield Sign("header", header, field.column, digest("header", normal(header)), (field,))
 
-    if signs.may_refuse("\n".join(cells.values)):
-        settled = {position for field in heeded for position in cells.binding.positions.get(field, ())}
-        for position, (name, text) in enumerate(zip(layout.names, cells.values, strict=False)):
-            kind = None if position in settled else layout.kinds[position]
-            if kind and (words := signs.refusal_in(text, kind)):
-                yield Sign("refusal", name, words, digest("refusal", normal(name), text), text=shorten(text, 200))
+    for position in range(len(layout.names)) if signs.may_refuse("\n".join(cells.values)) else layout.remarks:
+        name, kind, text = layout.names[position], layout.kinds[position], cells.values[position]
+        words = signs.refusal_in(text, kind) if text and kind else ""
+        if words and not any(position in cells.binding.positions.get(field, ()) for field in heeded):
+            yield Sign("refusal", name, words, digest("refusal", normal(name), text), text=shorten(text, 200))
     if cells.noted:
         yield from _marks(project, record, cells, layout)
 
@@ -161,11 +162,19 @@ def _of_value(project: Project, column: Watched, value: str) -> Sign | None:
         return value_sign(column.name, value) if may_govern else None
 
     if signs.meaning(role, value) == "open":
-        is_refused = approvals.verdicts and approvals.verdicts.get(value_digest(column.name, value)) is False
-        return value_sign(column.name, value, column.guarded) if is_refused else None
+        return _if_refused(project, column, value)
+    if role.kind == "status" and signs.is_routine(value) and not is_declared:
+        return _if_refused(project, column, value)
     is_harmless = role.kind == "status" and (column.by_test_alone or not signs.sounds_closed(value))
     is_compared = is_new or normal(column.name) in approvals.answered or has_states(column.name) in approvals.precedents
     return value_sign(column.name, value, column.guarded, tentative=is_harmless and not (is_compared or is_declared))
+
+
+def _if_refused(project: Project, column: Watched, value: str) -> Sign | None:
+    """Return the sign of a value that would raise no question, if a curator has refused it all the same."""
+    verdicts = project.approvals.verdicts
+    is_refused = verdicts and verdicts.get(value_digest(column.name, value)) is False
+    return value_sign(column.name, value, column.guarded) if is_refused else None
 
 
 def _marks(project: Project, record: Record, cells: Cells, layout: _Layout) -> Iterator[Sign]:
@@ -218,22 +227,28 @@ def _layout(project: Project, layout: str) -> _Layout:
     watched = list(filter(None, columns))
     as_values = {column.position for column in watched if _is_about_access(column)}
     kinds = [None if at in as_values else _cell_kind(project, name, fields.get(at)) for at, name in enumerate(names)]
-    return _Layout(watched, names, kinds, cautioned)
+    remarks = [position for position, kind in enumerate(kinds) if kind in signs.REMARKS]
+    return _Layout(watched, names, kinds, remarks, cautioned)
 
 
 def _cell_kind(project: Project, name: str, field: Field | None) -> signs.CellKind | None:
-    """A standard format's notes on access and use are written for the public, about the things themselves."""
+    """Return how refusals are looked for in a column, or None if they are not.
+
+    A standard format's notes on access and use are written for the public, about the things themselves.
+    """
     if (
         not name
-        or name.endswith("@audience")
+        or name.endswith("/@audience")
+        or has_word(spaced(name), signs.header_words("quoting"))
         or (project.definition.standard and re.search("(?i)restrict|access|rights|^(506|540|310|371)", name))
     ):
         return None
     if field and field in project.sources_of("title"):
         return "title"
+    is_remark = has_word(spaced(name), signs.header_words("remarks"))
     if field is None or field.private:
-        return "hidden"
-    return "remark" if has_word(spaced(name), signs.header_words("remarks")) else "other"
+        return "hidden remark" if is_remark else "hidden"
+    return "rights" if field in project.sources_of("rights") else "remark" if is_remark else "other"
 
 
 def _name(column: Column, field: Field | None) -> str:
@@ -243,23 +258,25 @@ def _name(column: Column, field: Field | None) -> str:
 
 def role_in(project: Project, name: str) -> Role | None:
     """Return how a column bears on access: as its header says, unless a curator has said otherwise."""
-    role = None if project.definition.standard else signs.role_of(name if "/不" in name else _last_level(name))
+    role = None if project.definition.standard else signs.role_of_path(_levels(signs.without_choices(name)))
     said = project.approvals.governs.get(normal(name))
     if said is False:
         return None
-    if said and role and role.kind in ("flag", "access", "until"):
+    if said and role and role.kind in ("flag", "hint", "access", "until"):
         return role._replace(certain=True)
     return Role("status") if said or (role is None and normal(name) in project.approvals.answered) else role
 
 
-def _last_level(name: str) -> str:
-    """Return a header without the headings above it. A slash within brackets, as in (是/否), parts no levels."""
-    depth, start = 0, 0
-    for position, character in enumerate(name):
+def _levels(name: str) -> list[str]:
+    """Return a header after the headings above it. A slash within brackets, as in (是/否), parts no levels."""
+    depth, levels = 0, [""]
+    for character in name:
         depth += (character in "(（[") - (character in ")）]")
         if character == "/" and depth <= 0:
-            start = position + 1
-    return name[start:]
+            levels.append("")
+        else:
+            levels[-1] += character
+    return levels
 
 
 def _watched(project: Project, position: int, name: str, field: Field | None) -> Watched | None:

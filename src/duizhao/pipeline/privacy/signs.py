@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from datetime import date
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
@@ -11,30 +12,41 @@ from duizhao.project.headers import halves, normal
 from duizhao.values.dates import read_date
 from duizhao.values.folding import BREAK, fold_header
 from duizhao.values.lexicon import word_lists
-from duizhao.values.text import has_word, loose, spaced
+from duizhao.values.text import HAN, has_word, loose, spaced
 
 Meaning = Literal["open", "closed", "unknown"]
 #: A title may be just the word 機密, and a remark may put its refusal in the middle of a sentence. In a cell that
-#: is `hidden` already, a label such as "Private:" speaks of the cell alone.
-CellKind = Literal["title", "remark", "hidden", "other"]
+#: is hidden already, a label such as "Private:" speaks of the cell alone. Rights forbid much without hiding anything.
+CellKind = Literal["title", "remark", "hidden", "hidden remark", "rights", "other"]
+REMARKS: tuple[CellKind, ...] = ("remark", "hidden remark")
 _LONGEST_STATE = 10  # characters
-_LONGEST_REMARK = 40  # characters in a cell that is read as a remark, whatever its header
+_LONGEST_REMARK = 40  # characters of English in which a label counts wherever it stands
+#: The choices that a header offers, as in "Public Y/N", and the second of its two poles, as in 公開/非公開.
+_CHOICES = re.compile(
+    r"(?i)(?<![a-z])y(es)? ?/ ?no?(?![a-z])|是[/／]否|(?<=[^\W是])[/／・、或與] ?[不非未](?!否).*"
+    r"|(?:(?<=public)|(?<=publish)|(?<=published)|(?<=open)|(?<=show)) ?(/| or ) ?(private|un|not|closed|hide|restr).*"
+)
+#: What joins the words of `do-not-publish`, and the spaces within 不 公 開.
+_LOOSE_JOINS = re.compile(rf"(?P<space>(?<=[A-Za-z])(?:[-_]| {{2,}})(?=[A-Za-z]))|(?<=[{HAN}]) (?=[{HAN}](?![{HAN}]))")
+_PERIOD = re.compile(r"(?i)\d{1,3} ?(年|個月|years?|yrs?|months?)")
 
 
 class Role(NamedTuple):
     """How a column bears on access.
 
-    A `flag` answers a question, `access` names who may look, `until` gives the day on which a record opens, and
-    `status` is a state of work. In a `watched` column, only a value that sounds closed matters.
+    A `flag` answers a question, and a `hint` may do so. `access` names who may look, `until` gives the day on which a
+    record opens, and `status` is a state of work. In a `watched` column, only a value that sounds closed matters.
     """
 
-    kind: Literal["flag", "access", "until", "status", "watched"]
+    kind: Literal["flag", "hint", "access", "until", "status", "watched"]
     #: Whether "yes" or a tick lets a record out. Where it does not, "no" and an empty cell do.
     yes_allows: bool = True
     #: What a flag's header says besides its question, such as 影像 in 影像是否公開.
     about: str = ""
     #: Whether every value is an answer. A column named "Published" or "Internal" may hold years or remarks.
     certain: bool = True
+    #: Whether the header is an everyday word, such as "Show", under which even a short text need not be an answer.
+    vague: bool = False
 
 
 def header_words(kind: str) -> list[str]:
@@ -53,25 +65,60 @@ def compared(text: str) -> str:
     return loose(fold_header(text[:200])).rstrip(f".{BREAK}")
 
 
+def without_choices(header: str) -> str:
+    """Return a header without the answers that it offers, whose slash would look like a break between levels."""
+    return _CHOICES.sub("", header).strip() or header
+
+
+def role_of_path(levels: Sequence[str]) -> Role | None:
+    """Return what a column's header says about it, given with the headings or the elements above it."""
+    *above, last = levels
+    if above and last == "@audience":  # the readers of XML hide a part that is marked so
+        return None
+    role = role_of(last)
+    if above and is_named(last, "holders") and (role is None or role.kind in ("status", "watched")):
+        for outer in (role_of(f"{above[-1]} {last}"), role_of(above[-1])):
+            if outer and outer.kind in ("access", "until", "status"):
+                return outer
+    return role
+
+
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> Role | None:
     """Return what the last level of a header says about its column, if it may bear on access at all."""
     name = spaced(header)
-    if has_word(name, header_words("never")) or header.startswith("@audience"):  # the readers of XML see to that one
+    if has_word(name, header_words("never")):
         return None
 
-    bare = re.split(r"[(（\[【]|[/／或與、]不", header)[0]
-    if is_named(bare, "until") or (is_named(bare, "embargoes") and not is_named(bare, "must-not")):
+    bare = re.split(r"[(（\[【]", without_choices(header))[0]
+    point = _without_padding(bare)
+    if role := _named_role(bare) or (point and _named_role(point)):
+        return role
+    for kind in ("hiding", "allowing"):
+        if is_named(point, f"{kind}-names") or has_word(spaced(bare), header_words(f"{kind}-words")):
+            is_negated = kind == "allowing" and has_word(spaced(point), header_words("negations"))
+            return Role("hint", yes_allows=kind == "allowing" and not is_negated, certain=False)
+    return Role("watched") if has_word(spaced(bare), header_words("watched")) else None
+
+
+def _named_role(header: str) -> Role | None:
+    if is_named(header, "until") or (is_named(header, "embargoes") and not is_named(header, "must-not")):
         return Role("until")
+    if is_named(header, "maybe-until"):
+        return Role("until", certain=False)
     for kind in ("limits", "access"):
         endings = tuple(word for word in _names(kind) if not word.isascii())
-        if is_named(bare, kind) or normal(fold_header(halves(bare)[0])).endswith(endings):
+        if is_named(header, kind) or normal(fold_header(halves(header)[0])).endswith(endings):
             return Role("access", yes_allows=kind == "access")
-    if flag := _flag(bare):
-        return flag
-    if is_named(bare, "status"):
-        return Role("status")
-    return Role("watched") if has_word(spaced(bare), header_words("watched")) else None
+    return _flag(header) or (Role("status") if is_named(header, "status") else None)
+
+
+def _without_padding(header: str) -> str:
+    padding = header_words("padding")
+    text = " ".join(word for word in spaced(header).split() if word not in padding)
+    for word in (word for word in padding if not word.isascii()):
+        text = text.removeprefix(word).removesuffix(word)
+    return text.strip()
 
 
 def is_named(header: str, kind: str) -> bool:
@@ -96,7 +143,8 @@ def _flag(header: str) -> Role | None:
                 if (rest := _beside(text, asked)) is not None:
                     is_negated = has_word(spaced(rest), header_words("negations"))
                     about = "" if is_negated else re.split("[是可能]否", rest)[0].strip()
-                    return Role("flag", (kind == "may") != is_negated, about, certain)
+                    is_vague = not certain and asked in header_words("vague")
+                    return Role("flag", (kind == "may") != is_negated, about, certain, is_vague)
 
     if is_question and has_word(spaced(header), header_words("asking")):
         return Role("flag", yes_allows=not has_word(spaced(header), header_words("negations")))
@@ -122,38 +170,53 @@ def _beside(header: str, asked: str) -> str | None:
 def meaning(role: Role, value: str) -> Meaning:
     """Say what a value under such a header is known to mean. `value` is not empty."""
     text = compared(value)
-    if role.kind == "until" and text not in said("unlimited"):
-        return _of_day(value)
-    if text in said("open") or (text in said("unlimited") and (role.kind == "until" or not role.yes_allows)):
+    if text in said("open") or _value_pattern("unhindered").fullmatch(text):
         return "open"
+    if text in said("unlimited") and (role.kind == "until" or not role.yes_allows):
+        return "open"
+    if role.kind == "until":
+        return _of_day(value, role.certain)
 
-    if role.kind in ("flag", "access"):
+    closed: Meaning = "unknown" if role.kind == "hint" else "closed"  # only a curator can say what a hint means
+    if role.kind in ("flag", "hint", "access"):
         if text in said("yes") or text in said("ticks"):
-            return "open" if role.yes_allows else "closed"
+            return "open" if role.yes_allows else closed
         if text in said("no") or text in said("boxes"):
-            return "closed" if role.yes_allows else "open"
+            return closed if role.yes_allows else "open"
         if text in said("crosses") and not role.yes_allows:
-            return "closed"
+            return closed
     if _sounds(value, "closed"):
-        return "closed"
-    if role.kind == "access" and re.search(word_lists("access")["values"]["licensed"], text):
-        return "open"
+        return closed
+    if role.kind in ("access", "hint") and _value_pattern("licensed").search(text):
+        return "unknown" if refusal_in(_unconditional(value), "remark") or "不同意" in text else "open"
     return "open" if _is_no_answer(role, value) and not _sounds(value, "unsure") else "unknown"
 
 
+@cache
+def _value_pattern(kind: str) -> re.Pattern[str]:
+    return re.compile(word_lists("access")["values"][kind])
+
+
 def _is_no_answer(role: Role, value: str) -> bool:
+    """Say whether a value that no list knows is about something else than access."""
     if role.kind == "watched":
         return True
-    if role.certain or is_mark(value):
+    if role.certain or is_mark(value) or (not role.yes_allows and _of_day(value, certain=False) != "open"):
         return False
-    return bool(role.about) or len(value) > _LONGEST_STATE or bool(role.yes_allows and re.search(r"\d{4}", value))
+    if role.kind == "hint":
+        return not _value_pattern("denying").search(fold_header(value[:200]))
+    is_year = role.yes_allows and re.search(r"\d{4}", value)
+    return bool(role.vague or role.about or len(value) > _LONGEST_STATE or is_year)
 
 
-def _of_day(value: str) -> Meaning:
-    """A record opens once the last day that the cell could mean has come."""
+def _of_day(value: str, certain: bool) -> Meaning:
+    """Say whether the last day that a cell could mean has come. Under a `certain` header, it must name a day."""
     reading, today = read_date(value), date.today()
+    if _PERIOD.fullmatch(value):
+        return "unknown"
     if reading is None or reading.latest is None:
-        return "unknown" if _sounds(value, "closed") or re.search("永久|無限期|(?i:perm|indef)", value) else "open"
+        is_endless = _sounds(value, "closed") or re.search("永久|無限期|(?i:perm|indef)", value)
+        return "unknown" if is_endless or (certain and compared(value) not in said("no")) else "open"
     last_day = reading.edtf.rpartition("/")[2] + "-99"
     has_come = reading.latest < today.year or (reading.latest == today.year and last_day[:10] <= today.isoformat())
     return "open" if has_come else "unknown"
@@ -164,28 +227,44 @@ def is_mark(value: str) -> bool:
     return len(value) < 6 and any(compared(value) in said(kind) for kind in ("yes", "no", "ticks", "boxes", "crosses"))
 
 
+def is_routine(value: str) -> bool:
+    """Say whether a status is one of those that never bear on access, such as "On loan"."""
+    return compared(value) in said("routine")
+
+
 def sounds_closed(value: str) -> bool:
     return _sounds(value, "closed") or _sounds(value, "unsure")
 
 
 def _sounds(value: str, kind: str) -> bool:
-    """The words may start an English phrase, or stand anywhere in a short Chinese one, as in 僅限館內閱覽."""
-    words, text = said(kind), compared(value)
-    if text in words:
-        return True
-    if value.isascii():
-        return spaced(value[:100]).startswith(tuple(spaced(word) for word in words.values() if word.isascii()))
+    """Say whether a value, or an item of a list, has one of a kind of words.
 
-    within = "|".join(word for word in words if len(word) > 1 and not word.isascii())
-    return len(value) <= _LONGEST_STATE and re.search(f"(?<![不非无])(?:{within})", text) is not None
+    An English word may start a phrase, and a Chinese one may stand anywhere in a short one, as in 僅限館內閱覽.
+    """
+    english, chinese = _sounding(kind)
+    for part in re.split(r"[;,|:(；，、：（]| - ", value[:200]):
+        text = compared(part.strip(" )）"))
+        if text in said(kind) or english.match(spaced(part)):
+            return True
+        if len(part) <= _LONGEST_STATE and not part.isascii() and chinese.search(text):
+            return True
+    return False
+
+
+@cache
+def _sounding(kind: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    words = said(kind)
+    starts = "|".join(spaced(word) for word in words.values() if word.isascii())
+    within = "|".join(word for word in words if len(word) > 1 and not word.isascii() and word not in said("alone"))
+    following = "|".join(said("following"))
+    return re.compile(rf"(?:{starts})(?:$|\d|(?:{following})s? )"), re.compile(f"(?<![不非无])(?:{within})")
 
 
 @cache
 def _refusals() -> dict[str, re.Pattern[str]]:
     lists = word_lists("access")["refusals"]
     label, word = (f"(?x:{lists[kind].removeprefix('(?x)')}\n)" for kind in ("label", "word"))
-    return {
-        "request": re.compile(lists["request"]),
+    return {kind: re.compile(lists[kind]) for kind in ("request", "hint", "conditional", "quoted")} | {
         "label": re.compile(label),
         "apart": re.compile(rf"(?<![^\W_])(?<![a-z] )(?:{label})(?! ?[^\W_])|(?![a-z])(?:{label})\W*$"),
         "bracketed": re.compile(rf"[(\[【〔<]\s*({word})\s*[)\]】〕>]|^({word})\s*:"),
@@ -206,20 +285,35 @@ def _stems() -> re.Pattern[str]:
 @lru_cache(maxsize=4096)
 def refusal_in(text: str, kind: CellKind) -> str:
     """Return the words by which a cell asks not to be published, such as 家屬要求不公開, or else nothing."""
-    if not may_refuse(text):
+    if kind not in REMARKS and not may_refuse(text):
         return ""
-    patterns, folded = _refusals(), fold_header(text) if len(text) < 500 else fold_header.__wrapped__(text)
-    anywhere = kind in ("remark", "hidden") and (len(text) <= _LONGEST_REMARK or not text.isascii())
+    patterns, text = _refusals(), _LOOSE_JOINS.sub(lambda join: " " if join.lastgroup else "", text)
+    if kind == "rights":
+        text = _unconditional(text)
+    elif kind == "other":
+        text = patterns["quoted"].sub("", text)
+
+    folded, is_hidden = fold_header.__wrapped__(text), kind.startswith("hidden")
+    anywhere = (is_hidden or kind == "remark") and (len(text) <= _LONGEST_REMARK or not text.isascii())
     found = (
         patterns["request"].search(folded)
         or patterns["label" if anywhere else "apart"].search(folded)
-        or (kind != "hidden" and patterns["bracketed"].search(folded))
+        or (not is_hidden and patterns["bracketed"].search(folded))
+        or (kind in REMARKS and patterns["hint"].search(folded))
     )
     if not found and kind != "title" and compared(text) not in _everyday():
         found = patterns["word"].fullmatch(folded)
     if not found:
         return ""
     return (text if len(text) == len(folded) else folded)[found.start() : found.end()].strip(f" .。{BREAK}")
+
+
+def _unconditional(text: str) -> str:
+    """Return a statement of rights without what it forbids only to those who have no permission."""
+    folded = fold_header(text)
+    found = _refusals()["conditional"].search(folded)
+    text = text if len(text) == len(folded) or not found else folded
+    return text[: found.start()] + text[found.end() :] if found else text
 
 
 @cache
