@@ -25,6 +25,7 @@ nav:
       - curators/photos.md
       - curators/reports.md
       - curators/names.md
+      - curators/counting.md
       - curators/harvesting-in.md
       - curators/website.md
   - Technicians:

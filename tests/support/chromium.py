@@ -14,12 +14,17 @@ FLAGS = [
 ]  # fmt: skip
 
 
-def chromium(profile):
-    """A driver whose browser asks for Taiwan's Chinese. Use it in a `with`."""
+def chromium(profile, own_hosts=""):
+    """A driver whose browser asks for Taiwan's Chinese. Use it in a `with`.
+
+    `own_hosts` is a pattern for host names that lead to loopback, where a test serves them with its own certificates.
+    """
     options = webdriver.ChromeOptions()
     options.binary_location = program("chromium", "chromium-browser", "google-chrome")
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in [*FLAGS, *as_root, f"--user-data-dir={profile}"]:
+    options.accept_insecure_certs = bool(own_hosts)
+    flags = [flag.replace("=MAP", f"=MAP {own_hosts} 127.0.0.1, MAP") for flag in FLAGS] if own_hosts else FLAGS
+    for flag in [*flags, *as_root, f"--user-data-dir={profile}"]:
         options.add_argument(flag)
     options.add_experimental_option("prefs", {"intl.accept_languages": "zh-TW"})
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})

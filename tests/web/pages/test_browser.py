@@ -1,15 +1,19 @@
 """A visit in headless Chromium, which can reach loopback only."""
 
+import openpyxl
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
-from support import album, photos
+from selenium.webdriver.support.ui import Select
+from support import album, museum, photos
 from support.chromium import axe_violations, chromium
 from support.samples import CLAM
 from support.servers import served, wait_for
 
 from duizhao.site.write.settings import change_settings
+
+pytestmark = pytest.mark.slow
 
 
 class Visit:
@@ -197,3 +201,69 @@ def test_the_editor_works_without_script(visit):
     visit.find("#query").send_keys("ASK { ?r dc:titel ?t }")
     visit.until_loaded(visit.find("#ask button").click)
     assert "您是指 dc:title 嗎" in visit.find("#hints").text
+
+
+@pytest.fixture(scope="module")
+def asking(driver, museum_site):
+    with served(museum_site) as server:
+        yield Visit(driver, server.url)
+
+
+def test_objects_are_counted_by_material(asking):
+    asking.open()
+    asking.follow("統計")
+    asking.follow("材質")
+    assert asking.texts("#figures tbody tr") == ["竹 2", "木 1", "棕 1"]
+    asking.until_loaded(asking.find("#chart a").click)
+    assert asking.texts(".entries h3") == ["蓑衣", "竹籃"]
+
+
+def test_yilans_records_are_counted_by_decade_and_the_sparql_agrees(asking):
+    asking.open("search")
+    asking.until_loaded(asking.find("#facets a[href^='?county=%E5%AE%9C']").click)
+    asking.follow("統計這些紀錄")
+    Select(asking.find("[name=by]")).select_by_value("decade")
+    asking.until_loaded(asking.find(".blanks button").click)
+    assert asking.texts("#figures td") == ["1", "1", "1", "2"]
+    asking.follow("顯示 SPARQL")
+    assert asking.texts(".answers tbody tr") == ["1930 1", "1940 1", "1950 1", "1960 2"]
+
+
+def test_people_in_two_archives_are_found_and_a_blank_is_completed(asking):
+    asking.open()
+    asking.follow("提問")
+    asking.follow("不只一個典藏")
+    assert asking.texts("#answer tbody tr") == ["林甲 2 2 老相簿、頭城文物館"]
+
+    asking.open("questions/works-by")
+    asking.find("[name=name]").send_keys("陈")
+    wait_for(lambda: asking.find("datalist").get_property("childElementCount") == 1)
+    assert asking.find("datalist option").get_attribute("value") == "陳阿土"
+    asking.type("[name=name]", "陳阿土", Keys.ENTER)
+    assert len(asking.texts("#answer tbody tr")) == 2
+
+
+def test_records_with_no_photo_are_saved_as_a_workbook(asking, driver, tmp_path):
+    driver.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    asking.open("search?project=museum")
+    asking.follow("沒有影像")
+    driver.find_element(By.LINK_TEXT, "Excel").click()
+    wait_for((tmp_path / "search.xlsx").exists)
+    _, *rows = openpyxl.load_workbook(tmp_path / "search.xlsx").active.values
+    assert [row[0] for row in rows] == [key for key in museum.RECORDS if key not in ("2", "5")]
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "count", "count?by=museum:材質&and=decade", "count?by=county", "count?by=township", "count?by=x", "questions",
+        "questions/works-by?name=林甲", "questions/by-decade", "search?view=map", "doc/museum/1.html",
+    ],
+)  # fmt: skip
+@pytest.mark.parametrize("width", [1280, 360])
+def test_counts_maps_and_questions_pass_axe_and_fit_the_screen(asking, driver, path, width):
+    size = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    asking.open(path)
+    assert axe_violations(driver) == {}
+    assert driver.execute_script("return document.documentElement.scrollWidth") <= width
