@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import ssl
 import time
 from collections.abc import Callable, Mapping
 from email.utils import parsedate_to_datetime
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 import httpx
@@ -53,11 +55,13 @@ class Answer(NamedTuple):
 def connection(contact: str = "", headers: Mapping[str, str] | None = None, **options: Any) -> httpx.Client:
     """Return an httpx client that names duizhao and `contact` in its User-Agent, and verifies certificates."""
     agent = f"duizhao/{__version__}" + (f" ({contact})" if contact else "")
-    return httpx.Client(headers={"User-Agent": agent, **(headers or {})}, verify=_certificates(), **options)
+    trusted = _certificates(os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR"))
+    return httpx.Client(headers={"User-Agent": agent, **(headers or {})}, verify=trusted, **options)
 
 
-def _certificates() -> ssl.SSLContext:
-    """Trust Mozilla's root certificates and the system's.
+@cache
+def _certificates(*_settings: str | None) -> ssl.SSLContext:
+    """Trust Mozilla's root certificates and the system's. Reading them is slow, so it is done once for these settings.
 
     Python 3.13 also refuses a root with no Subject Key Identifier, such as TWCA Global Root CA, which many of Taiwan's
     institutions use. Only that strictness is lifted: the chain, the dates and the host name are still verified.

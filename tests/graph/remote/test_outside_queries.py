@@ -97,6 +97,14 @@ ANSWERED = [
     "SELECT ?name { ?a ^dcterms:creator ?r ; rdfs:label ?name FILTER NOT EXISTS { ?r dc:language [] } }",
     f"SELECT ?r (UCASE(?t) AS ?u) (STRLEN(?t) AS ?n) (SUBSTR(?t, 2, 3) AS ?part) {{ {TITLED} }}",
     f"SELECT ?r (STRBEFORE(?t, '朝') AS ?b) {{ {TITLED} FILTER (REGEX(?t, '朝|^[a-z]', 'i') && !STRENDS(?t, 'b')) }}",
+    *(
+        f"SELECT ?r {{ {TITLED} BIND (STR(?t) AS ?u) FILTER REGEX({text}, '{pattern}') }}"
+        for text in ("STR(?t)", "?u", "CONCAT(?t, '')", "STRBEFORE(?t, '儀')", "REPLACE(STR(?t), 'x', '')")
+        for pattern in ("唐朝", "^.{2,3}$")
+    ),
+    f"SELECT ?r {{ {TITLED} FILTER (REGEX(STR(?r), 'lanyang') && !REGEX(STR(?t), '[朝巾]', 'i')) }}",
+    f"SELECT ?r {{ {TITLED} OPTIONAL {{ ?r dc:language ?l }} FILTER REGEX(STR(?l), '.*') }}",
+    f"SELECT ?r (REPLACE(LCASE(STR(?t)), '^.', '') AS ?a) (REPLACE(xsd:string(?t), '.$', '') AS ?b) {{ {TITLED} }}",
     "SELECT ?r (LANG(?t) AS ?l) { ?r dcterms:title ?t FILTER LANGMATCHES(LANG(?t), 'zh') }",
     f"SELECT ?r (IF(BOUND(?l), 'yes', 'no') AS ?has) {{ {TITLED} OPTIONAL {{ ?r dc:language ?l }} }}",
 ]

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import os
-import ssl
 import tempfile
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import IO, Any
 from urllib.parse import urlencode, urlsplit, urlunsplit
 
 import httpx
 
-from duizhao import __version__
+from duizhao import http
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message, verbatim
 from duizhao.values.text import shorten
@@ -69,13 +67,7 @@ class Client:
 
     def __init__(self, variables: str, seconds: float | None) -> None:
         """Credentials are the environment's VARIABLES_TOKEN, or VARIABLES_USER and VARIABLES_PASSWORD."""
-        self._http = httpx.Client(
-            auth=_login(variables),
-            headers={"User-Agent": f"duizhao/{__version__}"},
-            timeout=patience(seconds),
-            verify=_system_certificates(),
-            trust_env=False,
-        )
+        self._http = http.connection(auth=_login(variables), timeout=patience(seconds), trust_env=False)
 
     def close(self) -> None:
         self._http.close()
@@ -94,18 +86,13 @@ class Client:
             for finished in (*response.history, response):
                 finished.stream = httpx.ByteStream(b"")
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
-            reason = verbatim(str(error) or type(error).__name__)
+            reason = http.certificate_problem(error) or verbatim(str(error) or type(error).__name__)
             raise StoreError(address, Message("store.failed", reason=reason)) from None
 
     def send(self, method: str, url: str, **request: Any) -> None:
         with self.answer(method, url, **request) as response:
             for _ in response.iter_raw():  # a connection is used again only once it is read to the end
                 pass
-
-
-@cache
-def _system_certificates() -> ssl.SSLContext:
-    return ssl.create_default_context()
 
 
 def _explanation(response: httpx.Response) -> str:
