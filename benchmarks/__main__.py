@@ -7,16 +7,20 @@ import os
 from functools import partial
 from pathlib import Path
 
-from benchmarks import converting, loading, results, web
+from benchmarks import converting, loading, outside_store, results, web
 from benchmarks.bench import Bench
 
 PARTS = {
-    "convert": partial(converting.convert, project="lanyang"),
-    "shanhai": partial(converting.convert, project="shanhai"),
+    "start": converting.start,
+    "dc-xml": converting.against_catmandu,
+    "rdf": converting.against_morph,
+    "xlsx": converting.workbook,
+    "archives": converting.archives,
     "load": loading.embedded,
     "serve": web.serve,
-    "virtuoso": loading.virtuoso,
-    "million": loading.million,
+    "export": web.export,
+    "virtuoso": outside_store.virtuoso,
+    "million": partial(outside_store.virtuoso, times=10),
 }
 
 
@@ -26,11 +30,13 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--parts", nargs="*", choices=PARTS, default=list(PARTS)[:-1], help="default: all but million")
     parser.add_argument("--work", type=Path, default=Path(__file__).parent / ".work", help="scratch and results")
+    parser.add_argument("--against", metavar="COMMIT", default="", help="also measure this commit, in turn with ours")
+    parser.add_argument("--rounds", type=int, default=3, help="how often to repeat the shorter work")
     arguments = parser.parse_args()
 
     # pip compiles the peers, so we must not start from source each time.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    bench = Bench(arguments.work.resolve(), arguments.records, arguments.seed)
+    bench = Bench(arguments.work.resolve(), arguments.records, arguments.seed, arguments.rounds, arguments.against)
     for name in arguments.parts:
         results.keep(bench.folder, name, PARTS[name](bench))
     print(results.table(bench.folder, PARTS))

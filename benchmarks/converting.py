@@ -1,49 +1,70 @@
-"""`convert`, against tools that map the same file and do not validate."""
+"""Starting a command, and `convert`: from each kind of file, and against tools that map the same file."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks import agree, peers
-from benchmarks.bench import Bench
-from benchmarks.measure import in_turn, run
-from benchmarks.results import Row
+from benchmarks import agree, generate, peers
+from benchmarks.bench import OURS, Bench
+from benchmarks.measure import Cost, in_turn, run
+from benchmarks.results import Row, compared
 
-ROUNDS = 3
+_WITH_PEERS = ("lanyang", "shanhai")
+_ARCHIVES = ("folklore", "lanyang", "litienlu", "shanhai", "utheatre")
 
 
-def convert(bench: Bench, project: str) -> Iterator[Row]:
+def start(bench: Bench) -> Iterator[Row]:
+    yield bench.row("`duizhao --help`", bench.each_build(lambda build: run([*build.command, "--help"]), rounds=9))
+
+
+def against_catmandu(bench: Bench) -> Iterator[Row]:
     if not peers.has_catmandu():
         raise SystemExit("Catmandu is needed. On Debian: apt-get install libcatmandu-perl libtext-csv-xs-perl")
-    for row in (_against_catmandu(bench, project), _against_morph(bench, project)):
-        yield row if project == "lanyang" else row._replace(work=f"{row.work}, Shanhai", goal="")
+    for project in _WITH_PEERS:
+        source, theirs = bench.source(project=project), bench.folder / "theirs"
+        peer = partial(run, peers.catmandu_command(bench.work, project, source), theirs)
+        builds = [partial(bench.convert, project, source, build) for build in reversed(bench.builds)]
+        catmandu, *others, ours = in_turn(bench.rounds, peer, *builds)  # ours last, so that its output is checked
+        agree.dublin_core(project, bench.folder / "ours", theirs)
+
+        work = f"`convert --to dc-xml`, {project}"
+        yield compared(work, ours, "Catmandu", catmandu)
+        if others:
+            yield bench.row(work, [ours, *others])
 
 
-def _against_catmandu(bench: Bench, project: str) -> Row:
-    theirs, command = (
-        bench.folder / "theirs",
-        peers.catmandu_command(bench.work, project, bench.source(project=project)),
-    )
-    catmandu, seconds = in_turn(ROUNDS, lambda: run(command, theirs).seconds, partial(bench.convert, project=project))
-    agree.dublin_core(project, bench.folder / "ours", theirs)
-    return Row("`convert --to dc-xml`", f"{seconds:.1f} s", f"Catmandu {catmandu:.1f} s", seconds / catmandu, "≤ 0.75")
+def against_morph(bench: Bench) -> Iterator[Row]:
+    for project in _WITH_PEERS:
+        source, made, theirs = bench.source(project=project), bench.folder / "ours", bench.folder / "theirs.nt"
+        command = peers.morph_command(bench.work, project, source, theirs)
+
+        def peer(command: list[str] = command) -> Cost:
+            (bench.folder / "theirs.nt").unlink(missing_ok=True)
+            return run(command)
+
+        convert = partial(bench.convert, project, source, options=["--to", "ntriples", "--no-links"])
+        morph, ours = in_turn(bench.rounds, peer, convert)
+        shared = agree.triples(project, bench.count, made, theirs)
+        with made.open("rb") as file:
+            count = sum(1 for _ in file)
+        made.unlink()
+        theirs.unlink()
+
+        work = f"`convert --to ntriples --no-links`, {project}, {count / 1e6:.1f} M triples"
+        yield compared(work, ours, f"Morph-KGC, {shared / 1e6:.1f} M", morph)
 
 
-def _against_morph(bench: Bench, project: str) -> Row:
-    ours, theirs = bench.folder / "ours", bench.folder / "theirs.nt"
-    command = peers.morph_command(bench.work, project, bench.source(project=project), theirs)
+def workbook(bench: Bench) -> Iterator[Row]:
+    sources = bench.source(), generate.write_workbook(bench.folder / "records.xlsx", "lanyang", bench.count, bench.seed)
+    for build in bench.builds:
+        csv, xlsx = in_turn(bench.rounds, *(partial(bench.convert, "lanyang", source, build) for source in sources))
+        yield compared("`convert` from XLSX" + ("" if build == OURS else f", {build.name}"), xlsx, "from CSV", csv)
 
-    def peer() -> float:
-        theirs.unlink(missing_ok=True)
-        return run(command).seconds
 
-    morph, seconds = in_turn(ROUNDS, peer, partial(bench.convert, "--to", "ntriples", "--no-links", project=project))
-    shared = agree.triples(project, bench.count, ours, theirs)
-    with ours.open("rb") as file:
-        made = sum(1 for _ in file)
-    ours.unlink()
-    theirs.unlink()
-
-    mine, peers_own = f"{seconds:.1f} s, {made / 1e6:.1f} M triples", f"Morph-KGC {morph:.1f} s, {shared / 1e6:.1f} M"
-    return Row("`convert --to ntriples --no-links`", mine, peers_own, seconds / morph, "≤ 1")
+def archives(bench: Bench) -> Iterator[Row]:
+    """Convert copies of each bundled archive's examples, whose rules and shapes differ widely."""
+    for project in _ARCHIVES:
+        source = generate.write_copies(bench.folder / "copies.csv", project, bench.count)
+        costs = bench.each_build(partial(bench.convert, project, source))
+        yield bench.row(f"`convert` of copies of {project}'s examples", costs)

@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import csv
 import random
+import re
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, cycle
 from pathlib import Path
+
+import xlsxwriter
+
+from duizhao.model import Column, pack_layout
+from duizhao.project import Project
 
 MAPPINGS = Path(__file__).parent.parent / "mappings"
 
@@ -83,4 +89,30 @@ def rows(project: str, count: int, seed: int, edited: bool = False) -> Iterator[
 def write(path: Path, project: str, count: int, seed: int, edited: bool = False) -> Path:
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(rows(project, count, seed, edited))
+    return path
+
+
+def write_workbook(path: Path, project: str, count: int, seed: int) -> Path:
+    """Write the same records as Excel would keep them: texts as shared strings, and whole numbers as numbers."""
+    with xlsxwriter.Workbook(path, {"strings_to_urls": False}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows(project, count, seed)):
+            sheet.write_row(number, 0, [int(cell) if cell.isdecimal() and cell[0] != "0" else cell for cell in row])
+    return path
+
+
+def write_copies(path: Path, project: str, count: int) -> Path:
+    """Write a bundled project's example records over and over, each time with a key of its own."""
+    with (MAPPINGS / project / "examples" / "records.csv").open(encoding="utf-8", newline="") as file:
+        header, *examples = csv.reader(file)
+    rules = Project.find(project, None)
+    binding = rules.headers.bind(pack_layout([Column((name,)) for name in header]))
+    position = binding.positions[rules.definition.key[0]][0]
+
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        for number, row in zip(range(count), cycle(examples)):
+            numbered = re.sub(r"(?=\.\w+$)|$", f"-{number}", row[position], count=1)  # before any extension
+            writer.writerow([*row[:position], numbered, *row[position + 1 :]])
     return path

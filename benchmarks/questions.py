@@ -12,11 +12,12 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from benchmarks.bench import Build
+from benchmarks.measure import Cost
 from benchmarks.serving import served_by
 
 
 class Answer(NamedTuple):
-    seconds: float
+    cost: Cost
     rows: list[list[str]]
 
 
@@ -34,18 +35,21 @@ def ask(build: Build, site: Path, names: Iterable[str], rounds: int = 1, limit: 
             if limit and not re.search(r"LIMIT \d+\s*$", text):
                 text += f"\nLIMIT {limit}"
 
-            tries = [client.get(f"/sparql?{urlencode({'query': text})}", "text/csv") for _ in range(rounds)]
-            seconds, body = min(tries)
-            answers[name] = Answer(seconds, list(csv.reader(io.StringIO(body.decode()))))
-            print(f"  {site.name} {name}: {seconds:.2f} s", file=sys.stderr, flush=True)
+            path = f"/sparql?{urlencode({'query': text})}"
+            cost, body = min(client.timed(path, "text/csv") for _ in range(rounds))
+            answers[name] = Answer(cost, list(csv.reader(io.StringIO(body.decode()))))
+            print(f"  {site.name} {name}: {cost}", file=sys.stderr, flush=True)
     return answers
 
 
-def total(answers: dict[str, Answer]) -> float:
-    return sum(answer.seconds for answer in answers.values())
+def total(answers: dict[str, Answer]) -> Cost:
+    return Cost(*map(sum, zip(*(answer.cost for answer in answers.values()), strict=True)))
 
 
-def check_same(ours: dict[str, Answer], theirs: dict[str, Answer]) -> None:
-    for name, answer in theirs.items():
-        if sorted(ours[name].rows) != sorted(answer.rows):
-            raise SystemExit(f"{name}: the answer is not the release's")
+def alike(answers: list[dict[str, Answer]]) -> list[dict[str, Answer]]:
+    """Return each build's answers, without the questions on which the builds differ. Those are named on stderr."""
+    ours, theirs = answers[0], answers[-1]
+    differing = [name for name in ours if sorted(ours[name].rows) != sorted(theirs[name].rows)]
+    if differing:
+        print(f"  Left out, as the builds answer them differently: {differing}", file=sys.stderr)
+    return [{name: answer for name, answer in some.items() if name not in differing} for some in answers]

@@ -8,22 +8,22 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.measure import Cost
+
 
 class Row(NamedTuple):
     work: str
     ours: str
-    against: str
-    ratio: float
-    #: Such as "≤ 0.5" or "≥ 3".
-    goal: str = ""
+    against: str = ""
+    ratio: str = ""
 
     def __str__(self) -> str:
-        verdict = ""
-        if self.goal:
-            sign, limit = self.goal.split()
-            met = self.ratio <= float(limit) if sign == "≤" else self.ratio >= float(limit)
-            verdict = "met" if met else "**missed**"
-        return f"| {self.work} | {self.ours} | {self.against} | {self.ratio:.2f} | {self.goal} | {verdict} |"
+        return f"| {' | '.join(self)} |"
+
+
+def compared(work: str, ours: Cost, name: str, theirs: Cost) -> Row:
+    """Return the row for a cost beside another, which `name` describes."""
+    return Row(work, str(ours), f"{name}: {theirs}", ours.over(theirs))
 
 
 def keep(folder: Path, part: str, rows: Iterable[Row]) -> None:
@@ -36,7 +36,7 @@ def keep(folder: Path, part: str, rows: Iterable[Row]) -> None:
 
 
 def table(folder: Path, parts: Iterable[str]) -> str:
-    lines = ["| Work | duizhao | Against | Ratio | Goal | |", "|---|---|---|---|---|---|"]
+    lines = ["| Work | duizhao | Against | Ratio |", "|---|---|---|---|"]
     for path in (folder / f"{part}.json" for part in parts):
         if path.exists():
             lines += [str(Row(**row)) for row in json.loads(path.read_text(encoding="utf-8"))]

@@ -1,4 +1,4 @@
-"""Measurements over HTTP, on loopback. Run as a module, this is the server: ours, plus an empty route."""
+"""Measurements over HTTP, on loopback."""
 
 from __future__ import annotations
 
@@ -7,19 +7,30 @@ import random
 import re
 import statistics
 import subprocess
-import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from benchmarks import generate
+from benchmarks.measure import Cost, cpu_of
+
+
+class Crowd(NamedTuple):
+    """The pages served in a second, and in a second of the server's processor time, and the requests that failed."""
+
+    rate: float
+    cpu_rate: float
+    errors: int
 
 
 class Client:
-    def __init__(self, port: int) -> None:
-        self.port, self._connection = port, http.client.HTTPConnection("127.0.0.1", port, timeout=700)
+    def __init__(self, server: subprocess.Popen[str], port: int) -> None:
+        self.server, self.port = server, port
+        self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=700)
 
     def get(self, path: str, accept: str = "*/*") -> tuple[float, bytes]:
         started = time.perf_counter()
@@ -30,44 +41,43 @@ class Client:
             raise SystemExit(f"{path}: {response.status} {body[:300].decode(errors='replace')}")
         return time.perf_counter() - started, body
 
+    def timed(self, path: str, accept: str = "*/*") -> tuple[Cost, bytes]:
+        before = cpu_of(self.server.pid)
+        seconds, body = self.get(path, accept)
+        return Cost(seconds, cpu_of(self.server.pid) - before), body
+
     def latencies(self, paths: list[str]) -> list[float]:
         return [self.get(path)[0] for path in paths]
 
-    def harvest(self) -> tuple[float, int, float]:
-        """Seconds and records of a full harvest, and the last full page's time over the first's."""
-        paths, records, started = ["/oai?verb=ListRecords&metadataPrefix=oai_dc"], 0, time.perf_counter()
+    def each(self, paths: list[str]) -> Cost:
+        """Return the median wait for these addresses, and the server's mean processor time for one."""
+        before = cpu_of(self.server.pid)
+        return Cost(statistics.median(self.latencies(paths)), (cpu_of(self.server.pid) - before) / len(paths))
+
+    def harvest(self) -> tuple[Cost, int]:
+        """Return the cost of a full harvest, and how many records it gave."""
+        path, records = "/oai?verb=ListRecords&metadataPrefix=oai_dc", 0
+        started, before = time.perf_counter(), cpu_of(self.server.pid)
         while True:
-            body = self.get(paths[-1])[1]
+            body = self.get(path)[1]
             records += body.count(b"<oai_dc:dc ")
             if not (token := re.search(rb">([\w-]+)</resumptionToken>", body[-600:])):
-                break
-            paths.append(f"/oai?verb=ListRecords&resumptionToken={token[1].decode()}")
-        seconds = time.perf_counter() - started
-        first, last = (statistics.median(self.latencies([path] * 21)) for path in (paths[0], paths[-2:][0]))
-        return seconds, records, last / first
+                return Cost(time.perf_counter() - started, cpu_of(self.server.pid) - before), records
+            path = f"/oai?verb=ListRecords&resumptionToken={token[1].decode()}"
 
-    def rate(self, work: Path, paths: list[str]) -> float:
-        """Requests a second from wrk: a Python client would be the bottleneck, and flatter the ratio."""
+    def crowd(self, work: Path, paths: list[str], seconds: int) -> Crowd:
+        """Have twenty clients ask for these addresses in turn. They are wrk's, as Python's would be the bottleneck."""
         script = work / "paths.lua"
         listed = ",".join(f'"{path}"' for path in paths)
         script.write_text(
             f'p = {{{listed}}}; i = 0\nrequest = function() i = i % #p + 1; return wrk.format("GET", p[i]) end'
         )
-        command = ["wrk", "-t1", "-c1", "-d2s", "-s", str(script), f"http://127.0.0.1:{self.port}"]
-        report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-        if "Non-2xx" in report:
-            raise SystemExit(report)
-        return float(report.split("Requests/sec:")[1].split()[0])
-
-
-@contextmanager
-def served(site: Path) -> Iterator[Client]:
-    with subprocess.Popen([sys.executable, "-m", "benchmarks.serving", site], stdout=subprocess.PIPE) as server:
-        try:
-            assert server.stdout
-            yield Client(int(server.stdout.readline()))
-        finally:
-            server.terminate()
+        command = ["wrk", "-t1", "-c20", f"-d{seconds}s", "--timeout=60s", "-s", str(script)]
+        before = cpu_of(self.server.pid)
+        report = subprocess.check_output([*command, f"http://127.0.0.1:{self.port}"], text=True)
+        cpu, pages = cpu_of(self.server.pid) - before, int(report.partition(" requests in")[0].split()[-1])
+        failures = " ".join(re.findall(r"(?:Socket errors|responses):(.*)", report))
+        return Crowd(pages / seconds, pages / cpu, sum(map(int, re.findall(r"\d+", failures))))
 
 
 @contextmanager
@@ -78,7 +88,9 @@ def served_by(duizhao: list[str], site: Path) -> Iterator[Client]:
         try:
             assert server.stderr
             addresses = (re.search(r" at http://127.0.0.1:(\d+)/", line) for line in server.stderr)
-            yield Client(int(next(filter(None, addresses))[1]))
+            port = int(next(filter(None, addresses))[1])
+            threading.Thread(target=server.stderr.read, daemon=True).start()  # a full pipe would stop the server
+            yield Client(server, port)
         finally:
             server.terminate()
 
@@ -98,12 +110,7 @@ def search_paths(seed: int) -> list[str]:
     return [f"/search?{urlencode(search)}" for search in searches]
 
 
-if __name__ == "__main__":
-    from duizhao import create_app
-    from duizhao.web import server
-
-    app = create_app(sys.argv[1])
-    app.add_url_rule("/empty", "empty", lambda: "")
-    with server.listen("127.0.0.1", 0) as listener:
-        print(listener.getsockname()[1], flush=True)
-        server.run(app, listener)
+def mixed_paths(count: int, seed: int) -> list[str]:
+    """Return addresses of which a fifth search for one character, and the others are records' pages."""
+    paths, text = record_paths(count, "html", seed), generate.Text(seed)
+    return [path if n % 5 else f"/search?{urlencode({'q': text.words(1)[0][0]})}" for n, path in enumerate(paths)]
