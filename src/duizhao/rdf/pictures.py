@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 from duizhao.rdf import ntriples
@@ -132,14 +133,16 @@ def recordings_of(base: str, document: str) -> list[MediaFile]:
     return list(reversed(found.values()))
 
 
+@lru_cache(maxsize=8)
+def _image_links(base: str) -> re.Pattern[str]:
+    """This cannot match inside a literal, where a line's end is escaped."""
+    spaces = "|".join(map(re.escape, (SCHEMA, namespace(base, "core"))))
+    return re.compile(rf"> <(?:{spaces})image> <([^> ]*)> \.\n")
+
+
 def pictures_of(base: str, document: str) -> list[Picture]:
     """The images in a record's N-Triples: its own photos in order, then those that it links to."""
-    predicates = f"<{SCHEMA}image>", f"<{namespace(base, 'core')}image>"
-    linked = [
-        ntriples.text_of(value)
-        for _, predicate, value in ntriples.split(document)
-        if predicate in predicates and ntriples.is_iri(value)
-    ]
+    linked = _image_links(base).findall(document)
     own = own_pictures(base, document) if any(picture_id(base, url) for url in linked) else []
     urls = dict.fromkeys([*(picture_url(base, picture) for picture in own), *linked])
     return [Picture(url, thumbnail_of(base, url), picture_id(base, url)) for url in urls]

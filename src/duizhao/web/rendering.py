@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import cache, wraps
+from typing import Any, NamedTuple, ParamSpec
 from urllib.parse import urlencode
+from weakref import WeakKeyDictionary
 
-from flask import Response, render_template, request
+from flask import Response, g, render_template, request
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from duizhao.ledger.search.entry import TERM_FACETS
@@ -25,6 +26,7 @@ from duizhao.site.saved_questions import SLOT, SavedQuestion
 from duizhao.web.context import catalogue, is_static, runtime
 from duizhao.web.responses import local, send
 
+P = ParamSpec("P")
 #: The union catalog's labels, in its order.
 LABELS = {
     "title": "題名", "identifier": "資料識別", "type": "資料類型", "creator": "著作者", "subject": "主題與關鍵字",
@@ -191,6 +193,37 @@ def here(**changes: object) -> str:
     return "?" + urlencode(kept, doseq=True)
 
 
+class _Page(NamedTuple):
+    html: str
+    link: str
+
+
+#: For each commit, the pages that were shown last, by all that they depend on. A commit's pages go when it does.
+_recent: WeakKeyDictionary[State, dict[object, _Page]] = WeakKeyDictionary()
+_RECENT_PAGES, _LARGEST_KEPT = 400, 100_000
+
+
+def remembered(view: Callable[P, Response]) -> Callable[P, Response]:
+    """Let a view's page be sent again, for as long as the commit and the settings stay the same.
+
+    It is for pages that many visitors ask for, and that depend on nothing but their address and language.
+    """
+
+    @wraps(view)
+    def answer(*arguments: P.args, **named: P.kwargs) -> Response:
+        pages, accept = _recent.setdefault(catalogue().state, {}), request.headers.get("Accept")
+        key = request.path, request.query_string, accept, language(), runtime().settings, is_static()
+        found = pages.pop(key, None)
+        response = _as_response(*found) if found else view(*arguments, **named)
+        if (found := found or g.pop("page", None)) and len(found.html) <= _LARGEST_KEPT:
+            pages[key] = found
+            for oldest in list(pages)[:-_RECENT_PAGES] if len(pages) > _RECENT_PAGES else ():
+                pages.pop(oldest, None)
+        return response
+
+    return answer
+
+
 def page(template: str, status: int = 200, link: str = "", **values: Any) -> Response:
     state, chosen = catalogue().state, language()
     root = local(state.base)
@@ -207,11 +240,19 @@ def page(template: str, status: int = 200, link: str = "", **values: Any) -> Res
         name_url=lambda kind, label, extension="html": f"{Name(kind, label).iri(root + 'about/')}.{extension}",
         **values,
     )
+    if status == 200:
+        g.page = _Page(html, link)
+    return _as_response(html, link, status)
 
+
+def _as_response(html: str, link: str, status: int = 200) -> Response:
+    chosen = language()
     headers = [("Vary", "Accept, Accept-Language, Cookie"), ("Content-Language", chosen)]
     if link:
         headers.append(("Link", link))
     response = send(html, "text/html", headers=headers) if status == 200 else Response(html, status, headers)
     if "lang" in request.args:
-        response.set_cookie("lang", chosen, max_age=365 * 86400, path=root, samesite="Lax", httponly=True)
+        response.set_cookie(
+            "lang", chosen, max_age=365 * 86400, path=local(catalogue().state.base), samesite="Lax", httponly=True
+        )
     return response

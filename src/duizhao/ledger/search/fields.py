@@ -42,11 +42,11 @@ def follow(project: Project, key: str, document: bytes, path: tuple[str, ...]) -
     """Return the texts at the end of a path of properties that starts at a record."""
     nodes = [f"<{record_iri(project.base, project.name, key)}>".encode()]
     for predicate in path:
-        nodes = [value for node in nodes for value in _objects(document, b"%b <%b> " % (node, predicate.encode()))]
+        nodes = [value for node in nodes for value in objects(document, b"%b <%b> " % (node, predicate.encode()))]
     return [text_of(node.decode()) for node in nodes]
 
 
-def _objects(document: bytes, opening: bytes) -> list[bytes]:
+def objects(document: bytes, opening: bytes) -> list[bytes]:
     """Return the rest of each statement that opens in this way."""
     found, start = [], document.find(opening)
     while start >= 0:

@@ -99,7 +99,7 @@ FACETS = ("project", "type", "decade", "language", "licence", "county", "townshi
 #: How many of a name facet's commonest values are counted.
 NAMES_COUNTED = 12
 #: In a larger result, the commonest names are picked from an even sample of this size. Their counts are still exact.
-_SAMPLE = 1500
+_SAMPLE = 800
 
 _listings: WeakKeyDictionary[object, Listings] = WeakKeyDictionary()
 _reading = threading.Lock()

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from duizhao.formats.registry import DOCUMENTS
-from duizhao.rdf.graph import RecordGraph
+from duizhao.ledger.search.fields import objects
+from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, page_url, project_iri, record_iri
 from duizhao.rdf.pictures import pictures_of, recordings_of
 from duizhao.site.catalogue import Item
@@ -74,14 +75,18 @@ def linkset(base: str, item: Item) -> dict[str, Any]:
 
 def _signposts(base: str, item: Item) -> list[Link]:
     """The most needed come first."""
-    graph = RecordGraph(base, record_iri(base, item.project, item.key), item.rdf)
-    links = [Link("cite-as", graph.iri)]
+    record, document = record_iri(base, item.project, item.key), item.document
+    links = [Link("cite-as", record)]
 
-    classes = [iri.removeprefix(SCHEMA) for iri in graph.iris(f"{RDF}type") if iri.startswith(SCHEMA)]
+    def iris(predicate: str) -> list[str]:
+        found = objects(item.rdf, f"<{record}> <{predicate}> ".encode())
+        return [value[1:-1].decode() for value in found if value.startswith(b"<")]
+
+    classes = [iri.removeprefix(SCHEMA) for iri in iris(f"{RDF}type") if iri.startswith(SCHEMA)]
     links += [Link("type", f"https://schema.org/{name}") for name in ("AboutPage", *(classes[:1] or ["CreativeWork"]))]
 
     # The profile allows one licence. Of several, none can stand for the rest.
-    if len(licences := graph.links(f"{DCTERMS}license")) == 1:
+    if len(licences := [iri for iri in iris(f"{DCTERMS}license") if not names.parse(base, iri)]) == 1:
         links += [Link("license", licence) for licence in licences]
 
     for row in _DESCRIPTIONS:
@@ -89,9 +94,9 @@ def _signposts(base: str, item: Item) -> list[Link]:
         links.append(Link("describedby", url, row.media_type, row.profile))
     links.append(Link("collection", project_iri(base, item.project), "text/html"))
 
-    links += [Link("author", iri) for iri in graph.iris(f"{DCTERMS}creator")]
-    links += [Link("item", file.url, file.media_type or _UNKNOWN) for file in recordings_of(base, item.document)]
-    links += [Link("item", picture.url, _picture_type(picture.url)) for picture in pictures_of(base, item.document)]
+    links += [Link("author", iri) for iri in iris(f"{DCTERMS}creator")]
+    links += [Link("item", file.url, file.media_type or _UNKNOWN) for file in recordings_of(base, document)]
+    links += [Link("item", picture.url, _picture_type(picture.url)) for picture in pictures_of(base, document)]
     return links
 
 

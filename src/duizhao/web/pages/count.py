@@ -23,7 +23,7 @@ from duizhao.web.pages.downloads import TABLES, Row, table_file, wanted_form
 from duizhao.web.pages.filters import dimension, query_string, wanted_search
 from duizhao.web.pages.record_view import is_column
 from duizhao.web.pages.results import page_number
-from duizhao.web.rendering import HEADINGS, Words, language, page
+from duizhao.web.rendering import HEADINGS, Words, language, page, remembered
 from duizhao.web.responses import local, see_other, send
 
 blueprint = Blueprint("count", __name__)
@@ -53,6 +53,7 @@ def _linker(count: Count, root: str) -> Callable[..., str]:
 
 
 @blueprint.get("/count")
+@remembered
 def counts() -> Response:
     wanted, form = wanted_search(), wanted_form(TABLES)
     count = _asked(wanted)

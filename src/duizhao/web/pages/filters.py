@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from urllib.parse import urlencode
+from urllib.parse import quote_plus, urlencode
 
-from flask import abort, request
+from flask import abort, g, request
 
 from duizhao.errors import nearest
 from duizhao.ledger.search.entry import NAME_FACETS
@@ -15,7 +15,7 @@ from duizhao.ledger.search.listings import ORDERS, Box
 from duizhao.ledger.search.query import FACETS, Search, listings_of
 from duizhao.messages import Message
 from duizhao.web.context import catalogue
-from duizhao.web.rendering import HEADINGS, here
+from duizhao.web.rendering import HEADINGS
 
 _FILTERS = (*FACETS, *NAME_FACETS, "has", "lacks", "without")
 _FIELD = re.compile(r"[A-Za-z][\w-]*:.+")
@@ -104,7 +104,8 @@ def query_string(wanted: Search, *more: tuple[str, str]) -> str:
 
 def here_with(facet: str, values: list[str]) -> str:
     """Return this page's query string with other values for a filter, however the request spelt its name."""
-    changes: dict[str, object] = {
-        argument: None for argument in request.args if request.args[argument] and _facet_of(argument) == facet
-    }
-    return here(**changes | {"page": None, facet: values})
+    if "kept_arguments" not in g:
+        given = [(name, value) for name, value in request.args.items(multi=True) if value and name != "page"]
+        g.kept_arguments = [(_facet_of(name), urlencode({name: value})) for name, value in given]
+    kept = [argument for filtered, argument in g.kept_arguments if filtered != facet]
+    return "?" + "&".join([*kept, *(f"{quote_plus(facet)}={quote_plus(value)}" for value in values)])

@@ -22,7 +22,7 @@ from duizhao.web import rendering
 from duizhao.web.context import catalogue, runtime
 from duizhao.web.linked_data import discovery
 from duizhao.web.pages.results import Card, cards
-from duizhao.web.rendering import page
+from duizhao.web.rendering import page, remembered
 from duizhao.web.responses import choose, send_rdf
 
 _SEVERITIES = ("violation", "info", "warning")
@@ -88,6 +88,7 @@ def _ways_in(**filters: str) -> dict[str, dict[str, int]]:
 
 
 @blueprint.get("/")
+@remembered
 def home() -> Response:
     view = catalogue()
     showcases = {project: _showcase(project) for project in view.state.projects}
@@ -107,6 +108,7 @@ def home() -> Response:
 
 
 @blueprint.get("/project/<project>")
+@remembered
 def project_page(project: str) -> Response:
     view = catalogue()
     if project not in view.state.projects:

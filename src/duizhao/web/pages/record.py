@@ -24,7 +24,7 @@ from duizhao.rdf.names import Name
 from duizhao.site.catalogue import Item
 from duizhao.web.context import catalogue, is_static
 from duizhao.web.linked_data.name_documents import other_spellings
-from duizhao.web.pages import maps
+from duizhao.web.pages import fragments, maps
 from duizhao.web.pages.record_view import RecordView
 from duizhao.web.pages.results import Card, cards, published_at
 from duizhao.web.rendering import Words, page, standalone
@@ -200,6 +200,7 @@ def record_page(item: Item, link: str) -> Response:
     return page(
         "record.html",
         link=link,
+        fragments=fragments,
         record=record,
         project=record.project,
         statements=Statements(record, other_spellings),
@@ -241,4 +242,8 @@ def record_fragment(project: Project, outcome: Outcome, language: str) -> Markup
     """HTML in the classes of site.css. It has no live links and loads no picture."""
     record = RecordView(project, _Unpublished(outcome.record.key, outcome.dc, outcome.document()))
     template = standalone().get_template("record_preview.html")
-    return Markup(template.render(t=Words(language), record=record, statements=Statements(record), live=False))
+    return Markup(
+        template.render(
+            t=Words(language), record=record, statements=Statements(record), fragments=fragments, live=False
+        )
+    )

@@ -9,8 +9,11 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+from markupsafe import Markup
+
 from duizhao.formats.record import Content
 from duizhao.ledger.search.entry import years_in
+from duizhao.ledger.search.fields import objects
 from duizhao.model import ELEMENTS
 from duizhao.project import Project
 from duizhao.project.definition import Field
@@ -19,7 +22,7 @@ from duizhao.project.rule import Rule
 from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, RDF, SCHEMA, record_iri, web_link
 from duizhao.rdf.names import Name
-from duizhao.rdf.ntriples import is_iri, literal, split, text_of
+from duizhao.rdf.ntriples import is_iri, literal, text_of
 from duizhao.rdf.pictures import Picture, page_of, pictures_of
 from duizhao.values.text import natural, shorten
 
@@ -68,20 +71,45 @@ def has_own_layout(project: Project) -> bool:
     return is_drafted or any(field.caption or field.caption_en for field in project.fields)
 
 
+@lru_cache(maxsize=64)
+def lang_attribute(project: Project) -> Markup:
+    language = project.definition.language
+    return Markup(' lang="{}"').format(language) if language else Markup()
+
+
+@lru_cache(maxsize=4096)
+def _fields_read(project: Project, rule_name: str) -> list[Field]:
+    return project.fields_behind(term for rule in project.rules if rule.name == rule_name for term in rule.reads)
+
+
+@lru_cache(maxsize=64)
+def _date_fields(project: Project) -> list[Field]:
+    return [field for field in project.sources_of("date") if field.date]
+
+
 class RecordView:
     def __init__(self, project: Project, item: Content) -> None:
         self.project, self.item, self.dc = project, item, item.dc
         self.iri = record_iri(project.base, project.name, item.key)
         self.title = " / ".join(self.dc.get("title", [item.key]))
         self._core, self.document = project.definition.core, item.rdf.decode()
-
-        self._graph: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for subject, predicate, value in split(self.document):
-            self._graph[text_of(subject)][text_of(predicate)].append(value)
-        self._own = dict(self._graph[self.iri])
+        #: The attribute that gives an element the language of the record's text.
+        self.lang = lang_attribute(project)
 
     def _texts(self, node: str, predicate: str) -> list[str]:
-        return [text_of(value) for value in self._graph[node].get(predicate, [])]
+        """A card wants only a few of a record's statements, so they are looked for and the rest is not parsed."""
+        return [text_of(value.decode()) for value in objects(self.item.rdf, f"<{node}> <{predicate}> ".encode())]
+
+    @cached_property
+    def _own(self) -> dict[str, list[str]]:
+        """Each predicate of the record itself, with its objects."""
+        own: dict[str, list[str]] = defaultdict(list)
+        opening = f"<{self.iri}> <"
+        for line in self.document.split("\n"):
+            if line.startswith(opening):
+                predicate, _, value = line[len(opening) : -2].partition("> ")
+                own[predicate].append(value)
+        return own
 
     def _links(self, predicate: str) -> list[str]:
         return [link for text in self._texts(self.iri, predicate) if (link := web_link(text))]
@@ -117,7 +145,7 @@ class RecordView:
     @property
     def typed_date(self) -> str:
         """Its date as the archive wrote it, such as 民國52年. A span of two columns is given as in dc:date."""
-        dated = [field for field in self.project.sources_of("date") if field.date]
+        dated = _date_fields(self.project)
         if not self.date or any(field.end for field in dated):
             return self.date
         return next((text for field in dated for text in self._texts(self.iri, field.term)), self.date)
@@ -169,13 +197,18 @@ class RecordView:
                 for node in self._groups(self.project.definition.groups[field.group].term):
                     yield from self._filled(node, members)
 
+    @cached_property
+    def filled(self) -> list[tuple[Field, list[str]]]:
+        return list(self.fields())
+
     def columns(self) -> Iterator[tuple[Field, list[str]]]:
         """The same without the fields that are only cut from another public one."""
-        return ((field, texts) for field, texts in self.fields() if is_column(self.project, field))
+        return ((field, texts) for field, texts in self.filled if is_column(self.project, field))
 
     def _filled(self, node: str, fields: list[Field]) -> Iterator[tuple[Field, list[str]]]:
         for field in fields:
-            if texts := self._texts(node, field.term):
+            is_own = node == self.iri
+            if texts := list(map(text_of, self._own.get(field.term, ()))) if is_own else self._texts(node, field.term):
                 yield field, texts
 
     @cached_property
@@ -183,7 +216,7 @@ class RecordView:
         """Each heading of RELATIONS → the names that the record links to in that way."""
         linked: dict[str, list[str]] = {heading: [] for heading in RELATIONS.values()}
         for predicate, values in self._own.items():
-            heading = RELATIONS.get(re.split("[/#]", predicate)[-1])
+            heading = RELATIONS.get(predicate.rpartition("/")[2].rpartition("#")[2])
             if heading:
                 linked[heading] += [text_of(value) for value in values if is_iri(value)]
         return {heading: self._names(iris) for heading, iris in linked.items()}
@@ -206,11 +239,11 @@ class RecordView:
         """Return where each Dublin Core value came from. `rules_json` is the ledger's note of each one's rule."""
         rules = {rule.name: rule for rule in self.project.rules}
         made_by = json.loads(rules_json)
-        filled = {field for field, _ in self.fields()}
+        filled = {field for field, _ in self.filled}
         for element in ELEMENTS:
             for value, name in zip(self.dc.get(element, []), made_by.get(element, []), strict=True):
                 rule = rules.get(name)
-                read = self.project.fields_behind(rule.reads) if rule else []
+                read = _fields_read(self.project, name) if rule else []
                 yield Origin(element, value, rule, [field for field in read if field in filled])
 
     def schema_org(self) -> dict[str, Any]:

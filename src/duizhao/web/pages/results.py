@@ -33,11 +33,11 @@ class Card:
         self.url = page_url(state.base, item.project, item.key)
         self._words = tuple(words)
 
-    @property
+    @cached_property
     def thumbnail(self) -> str:
         return self.record.pictures[0].thumbnail if self.record.pictures else ""
 
-    @property
+    @cached_property
     def initial(self) -> str:
         """Stands in for a picture."""
         return next((character for character in self.record.title if character.isalnum()), "")
@@ -80,7 +80,7 @@ class Card:
         for element, values in record.dc.items():
             if element not in ("title", "description"):
                 yield from values
-        for _, values in record.fields():
+        for _, values in record.filled:
             yield from (value for value in values if value not in record.title)
 
 

@@ -14,7 +14,7 @@ from duizhao.web.pages.count import in_editor
 from duizhao.web.pages.downloads import search_file, wanted_form
 from duizhao.web.pages.filters import query_string, wanted_search
 from duizhao.web.pages.results import Card, Results, chosen_filters, whole_title
-from duizhao.web.rendering import Words, language, page
+from duizhao.web.rendering import Words, language, page, remembered
 from duizhao.web.responses import send
 
 blueprint = Blueprint("search", __name__)
@@ -23,6 +23,7 @@ for helper in (chosen_filters, whole_title, query_string):
 
 
 @blueprint.get("/search")
+@remembered
 def find() -> Response:
     form = wanted_form(registry.CONVERT_FORMATS)
     if form not in ("html", "json"):
