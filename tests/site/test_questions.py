@@ -6,6 +6,9 @@ import tomllib
 
 import openpyxl
 import pytest
+import tomlkit
+from openpyxl.comments import Comment
+from openpyxl.styles import Font
 from support.drafts import CASES, DEFAULT_FLAGS, DEFAULTS, table
 from support.gifts import Listener
 from support.samples import ROOT, put
@@ -344,6 +347,155 @@ def test_convert_leaves_out_what_would_wait(cli):
     assert converted.status == 1
     assert "風箏" in converted.out
     assert "ZQ" not in converted.out
+
+
+def workbook(path, text, change):
+    book = openpyxl.Workbook()
+    for line in text.splitlines():
+        book.active.append(line.split("¦"))
+    change(book.active)
+    book.save(path)
+    return path
+
+
+def hide_column(sheet):
+    sheet.column_dimensions["C"].hidden = True
+
+
+def comment_on_header(sheet):
+    sheet["C1"].comment = Comment("此欄不公開", "")
+
+
+@pytest.mark.parametrize("change", [hide_column, comment_on_header])
+def test_a_column_that_a_later_workbook_marks_waits(site, tmp_path, change):
+    begin(site, table(tmp_path, "id¦title¦description\nA1¦Kite¦red"))
+    Site(site).load("p", workbook(tmp_path / "b.xlsx", "id¦title¦description\nA1¦Kite¦ZQ\nA2¦Fan¦ZQ", change))
+    assert keys(site) == ["A1", "A2"]
+    assert_no_marker(site)
+    Site(site).answer("p", {only_question(site).id: True})
+    assert "ZQ" in str(shown(site))
+
+
+def test_a_hidden_column_that_the_curator_has_made_public_asks_nothing(site, tmp_path):
+    file = workbook(tmp_path / "a.xlsx", "id¦title¦description\nA1¦Kite¦crimson", hide_column)
+    Site(site).new("p", file, Choices(default=DEFAULTS, public=["description"]))
+    assert Site(site).load("p", file).questions == []
+    assert "crimson" in str(shown(site))
+
+
+@pytest.mark.parametrize(
+    "month",
+    [
+        "id¦title¦Web\nA2¦Fan¦✓\nA3¦ZQ¦",
+        "id¦title¦Tier\nA2¦Fan¦public\nA3¦ZQ¦elders",
+        "id¦title¦\nA2¦Fan¦\nA3¦ZQ¦不公開",
+        "id¦title\nA2¦Fan\n以下不公開¦\nA3¦ZQ",
+    ],
+)
+def test_a_later_file_marks_a_record_in_a_new_way(site, tmp_path, month):
+    begin(site, table(tmp_path, "id¦title\nA1¦Kite"))
+    assert Site(site).load("p", table(tmp_path, month)).waiting
+    Site(site).rebuild()
+    assert keys(site) == ["A1", "A2"]
+
+
+@pytest.mark.parametrize(("caption", "waiting"), [("內部資料，請勿公開", 1), ("風箏清冊（未經同意不得公開）", 0)])
+def test_a_line_above_the_header(site, tmp_path, caption, waiting):
+    assert begin(site, table(tmp_path, f"{caption}¦¦\nid¦title¦date\nA1¦Kite¦1950")).waiting == waiting
+
+
+def test_an_ordinary_month_asks_nothing(site, tmp_path):
+    begin(site, table(tmp_path, "id¦title¦Status¦State\nA1¦Kite¦Catalogued¦CA"))
+    month = """id¦title¦Status¦State¦Framed¦數量¦是否修復¦Grade
+A2¦Fan¦On loan¦TX¦Yes¦1¦否¦1
+A3¦Top¦In storage¦Ohio¦No¦1¦是¦2
+A4¦Drum¦Catalogued¦NY¦No¦1¦是¦3"""
+    assert Site(site).load("p", table(tmp_path, month)).questions == []
+
+
+@pytest.mark.parametrize("is_answered", [False, True])
+def test_a_file_without_the_column_that_hid_a_record_is_stopped(site, tmp_path, is_answered):
+    begin(site, table(tmp_path, "id¦title¦備註\nA1¦Kite¦\nA2¦Fan¦家屬要求不公開"))
+    if is_answered:
+        Site(site).answer("p", {only_question(site).id: False})
+    month = table(tmp_path, "id¦title\nA1¦Kite\nA2¦Fan")
+    with pytest.raises(DuizhaoError, match='no column "備註", which has kept A2 hidden'):
+        Site(site).load("p", month)
+    assert keys(site) == ["A1"]
+    assert Site(site).load("p", month, yes=True).returned == ["A2"]
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "marked", "expected"),
+    [("是否公開", "是", "否", ["A1", "A2", "A3"]), ("備註", "", "本人要求不公開", ["A1", "A3"])],
+)
+def test_a_new_column_of_a_second_table(site, tmp_path, header, usual, marked, expected):
+    objects = put(tmp_path / "objects.csv", "id,title,donor_id\nA1,Kite,D1\nA2,Fan,D2\nA3,Top,D1\n")
+    begin(site, [objects, put(tmp_path / "donors.csv", "donor_id,name\nD1,Ann\nD2,Bea\n")])
+    Site(site).load("p", put(tmp_path / "donors.csv", f"donor_id,name,{header}\nD1,Ann,{usual}\nD2,ZQ,{marked}\n"))
+    assert keys(site) == expected
+    assert "Ann" in str(shown(site))
+    assert_no_marker(site)
+    assert only_question(site).column == f"donors/{header}"
+
+
+def test_a_hold_follows_its_record_to_a_new_key(site, tmp_path):
+    file = table(tmp_path, "id¦title¦number\nA1¦Kite¦n1\nA2¦ZQ¦n2")
+    begin(site, file)
+    Site(site).hold("p", "A2", "The family asked")
+    Site(site).new("p", file, Choices(key=["number"], force=True))
+    Site(site).load("p", file, yes=True)
+    assert keys(site) == ["n1"]
+
+
+def test_drafting_again_keeps_an_approved_new_name(site, tmp_path):
+    begin(site, table(tmp_path, "id¦title¦產地\nA1¦Kite¦宜蘭"))
+    Site(site).answer("p", renamed={"產地": "製作地點"})
+    Site(site).new("p", table(tmp_path, "id¦title¦製作地點\nA1¦Kite¦宜蘭"), Choices(force=True))
+    assert list(tomllib.loads((site / "mappings/p/project.toml").read_text("utf-8"))["fields"]) == [
+        "id",
+        "title",
+        "產地",
+    ]
+
+
+def strike(sheet):
+    sheet["A3"].font = Font(strike=True)
+
+
+@pytest.mark.parametrize(("name", "change"), [("a.xlsx", strike), ("不公開.xlsx", lambda sheet: None)])
+def test_a_mark_comes_back_with_a_marked_workbook(cli, site, tmp_path, name, change):
+    begin(site, table(tmp_path, "id¦title\nA1¦Kite"))
+    Site(site).load("p", workbook(tmp_path / name, "id¦title\n¦\nA2¦ZQ", change))
+    assert cli("report", "p", "--format", "xlsx", "--out", tmp_path / "back.xlsx").status == 0
+    assert Site(site).load("p", tmp_path / "back.xlsx").waiting == 1
+    assert keys(site) == ["A1"]
+
+
+@pytest.mark.parametrize("language", ["en", "zh-Hant"])
+def test_a_marked_workbooks_own_comments_ask_nothing(cli, site, tmp_path, language):
+    begin(site, table(tmp_path, "id¦title¦是否公開¦Notes\nA1¦Kite¦是¦\nA2¦Fan¦否¦\nA3¦Top¦是¦do not publish"))
+    cli("report", "p", "--format", "xlsx", "--language", language, "--out", tmp_path / "back.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "back.xlsx")
+    book.active["C3"], book.active["D4"] = "是", "torn"
+    book.save(tmp_path / "back.xlsx")
+    assert Site(site).load("p", tmp_path / "back.xlsx").questions == []
+    assert keys(site) == ["A1", "A2", "A3"]
+
+
+def test_an_earlier_copy_of_a_standard_crosswalk_is_warned_of_until_it_is_drafted_again(site):
+    file = CASES / "standards" / "mods-edge.xml"
+    Site(site).new("p", file, Choices(default=DEFAULTS))
+    settings = site / "mappings/p/project.toml"
+    earlier = tomlkit.parse(settings.read_text("utf-8"))
+    del earlier["fields"]["donor"]
+    settings.write_text(tomlkit.dumps(earlier), "utf-8")
+
+    assert "donors may be public" in [finding.cause for finding in Site(site).load("p", file).findings]
+    assert "Anna" in str(shown(site))
+    Site(site).new("p", file, Choices(force=True))
+    assert "donors may be public" not in [finding.cause for finding in Site(site).load("p", file).findings]
+    assert "Anna" not in str(shown(site))
 
 
 @pytest.mark.slow

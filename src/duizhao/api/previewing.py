@@ -9,12 +9,11 @@ from duizhao.api.folder import SiteFolder
 from duizhao.draft import Plan, Profile, extend, profile_files, profile_rows, propose
 from duizhao.draft.choices import full_name
 from duizhao.draft.overrides import withholding
-from duizhao.draft.standards import standard_crosswalks
 from duizhao.ledger import connection, history
 from duizhao.ledger.sources import StoredRow
 from duizhao.model import Record
 from duizhao.project import Project
-from duizhao.project.files import project_names
+from duizhao.project.files import project_names, standard_crosswalks
 from duizhao.readers import ReadOptions
 from duizhao.site.catalogue import viewing
 from duizhao.site.conversion import PathLike, paths

@@ -19,11 +19,10 @@ from duizhao.draft.plan import ColumnPlan, Plan, Withholding, WrittenRule
 from duizhao.draft.propose import extend, propose
 from duizhao.draft.sample.profile import ColumnProfile, Profile, profile_rows
 from duizhao.draft.sample.reading import profile_files
-from duizhao.draft.standards import standard_crosswalks
 from duizhao.draft.summary import Draft, summarise
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message, joined
-from duizhao.project.files import check_name, project_names
+from duizhao.project.files import check_name, project_names, standard_crosswalks
 from duizhao.readers import ReadOptions
 
 __all__ = [

@@ -24,7 +24,7 @@ from duizhao.draft.redraft import (
     start_redraft,
 )
 from duizhao.draft.sample.profile import ColumnProfile, Profile
-from duizhao.draft.standards import standard_plan
+from duizhao.draft.standards import guard_donors, standard_plan
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
 
@@ -106,6 +106,7 @@ def _sketch(plan: Plan, profile: Profile) -> Sketch:
 
 def _from_standard(plan: Plan, profile: Profile, choices: Choices) -> Plan:
     """A standard format's crosswalk is known, so nothing is guessed. Other fields join only if a choice names them."""
+    guard_donors(plan)
     before = deepcopy(plan)
     plan.source |= profile.given
     sketch = _sketch(plan, profile)

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 
 from duizhao.draft.choices import element_named
@@ -14,24 +12,14 @@ from duizhao.draft.files.readback import read_plan
 from duizhao.draft.plan import Plan
 from duizhao.errors import DuizhaoError
 from duizhao.messages import Message
-from duizhao.project.files import project_folder, project_names
+from duizhao.project.files import standard_crosswalks
 from duizhao.project.tomlfile import read_text
+from duizhao.site.donors import DONOR
 from duizhao.site.examples import example_files
 from duizhao.values.text import clean
 
 #: The crosswalk's own description of itself, which says nothing true of a collection.
 _ABOUT_THE_CROSSWALK = ("title_en", "description", "description_en", "credit")
-
-
-@cache
-def standard_crosswalks() -> dict[str, str]:
-    """Each standard, as readers name it → its bundled project."""
-    found = {}
-    for name in project_names(None):
-        settings = tomllib.loads(read_text(project_folder(None, name) / "project.toml"))
-        if "standard" in settings:
-            found[settings["standard"]] = name
-    return found
 
 
 def standard_plan(name: str, standard: str) -> Plan:
@@ -53,6 +41,12 @@ def standard_plan(name: str, standard: str) -> Plan:
 
     plan.examples = {path.name: read_text(path) for path in example_files(None, source) if path.suffix == ".xml"}
     return plan
+
+
+def guard_donors(plan: Plan) -> None:
+    """Give an earlier copy of a standard's crosswalk the field that keeps donors private, if it has none."""
+    if all(column.term != DONOR for column in plan.columns):
+        plan.columns += [column for column in standard_plan(plan.name, plan.standard).columns if column.term == DONOR]
 
 
 def with_defaults(site: Path, name: str, defaults: Mapping[str, str]) -> Plan:

@@ -100,7 +100,9 @@ class _Marking:
         return marks
 
     def _mark(self, findings: list[Finding]) -> tuple[str, str]:
-        return _gravest(findings), "\n".join(dict.fromkeys(self._say(finding.message) for finding in findings))
+        """Return a cell's colour and its comment, which is signed so that a load does not take it for a curator's."""
+        texts = dict.fromkeys(self._say(finding.message) for finding in findings)
+        return _gravest(findings), OURS + "\n".join(texts)
 
     def _why_held(self, record: Record) -> str:
         """A row that looks whole in a workbook, but is not, must not load until someone has looked at it."""

@@ -38,6 +38,8 @@ class Field:
 
     # Who may see it
     private: bool
+    #: Whether it says `private = false` outright, so that a load does not doubt that it is public.
+    is_vouched_for: bool
     #: The tests of `private_if`. The field is hidden in a record where any of them holds.
     guards: tuple[Condition, ...]
 
@@ -214,6 +216,7 @@ def read_field(name: str, table: Table, term: TermReader, absent: tuple[str, ...
         unless_filled=table.get("unless_filled", ""),
         ditto=frozenset(map(loose, table.texts("ditto"))),
         private=table.get("private", False),
+        is_vouched_for=table.data.get("private") is False,
         guards=tuple(map(Condition.read, guard_tables(table))),
         caption=table.get("caption", ""),
         caption_en=table.get("caption_en", ""),

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import tomllib
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -110,3 +112,14 @@ class SavedQuery(NamedTuple):
 def saved_queries(site: Path) -> dict[str, SavedQuery]:
     texts = {path.stem: read_text(path) for path in find(site, "queries/*.rq").values()}
     return {name: SavedQuery(name, *opening_comment(text), text) for name, text in sorted(texts.items())}
+
+
+@cache
+def standard_crosswalks() -> dict[str, str]:
+    """Return the bundled project of each standard format, under the name that readers give the format."""
+    found = {}
+    for name in project_names(None):
+        settings = tomllib.loads(read_text(project_folder(None, name) / "project.toml"))
+        if "standard" in settings:
+            found[settings["standard"]] = name
+    return found

@@ -89,6 +89,9 @@ class Found:
     unread_sheets: list[str] = field(default_factory=list)
     hidden_columns: list[Column] = field(default_factory=list)
     hidden_rows: int = 0
+    #: By the name of a sheet: the texts above its header, and the comments on its header, each under its position.
+    captions: dict[str, list[str]] = field(default_factory=dict)
+    header_comments: dict[str, dict[int, str]] = field(default_factory=dict)
     #: The name of the standard format that the records are in, if any, and whether they came by OAI-PMH.
     standard: str = ""
     harvested: bool = False

@@ -15,7 +15,7 @@ from duizhao.ledger.sources import Sources
 from duizhao.messages import Message
 from duizhao.model import Finding, Location, Record, folded_key
 from duizhao.pipeline import privacy
-from duizhao.pipeline.cells import Cells
+from duizhao.pipeline.cells import Cells, key_of
 from duizhao.pipeline.intake.records import Intake
 from duizhao.pipeline.privacy import questions
 from duizhao.pipeline.privacy.bars import Memory
@@ -24,6 +24,9 @@ from duizhao.project import Project
 from duizhao.project.approvals import PRECEDENTS, value_digest
 from duizhao.project.conditions import Condition
 from duizhao.values.text import visible
+
+#: A new column is judged by this many rows.
+_JUDGED_ROWS = 5000
 
 
 class Precedents:
@@ -71,16 +74,36 @@ def with_precedents(db: sqlite3.Connection, project: Project) -> Project:
     loaded = stored.compile(project.base)
     if not loaded.own_file(PRECEDENTS):
         precedents, layouts = Precedents(loaded), set()
-        for row in Sources(db, project.name).every():
-            cells = Cells(loaded, row.record)
-            layouts.add(cells.layout)
-            if row.fate == "published":
-                precedents.add_values(questions.signs_in(loaded, row.record, cells, ()))
+        with closing(new_intake(db, loaded)) as intake:
+            for row in Sources(db, project.name).every():
+                record = intake.tables.join(row.record) if intake.tables else row.record
+                cells = Cells(loaded, record)
+                layouts.add(cells.layout)
+                if row.fate == "published":
+                    precedents.add_values(questions.signs_in(loaded, record, cells, ()))
         precedents.add_columns(layouts)
         loaded = precedents.added_to(loaded)
 
     released = _released(Sources(db, project.name), loaded, project)
     return project.with_file(PRECEDENTS, "\n".join(sorted(loaded.approvals.precedents | released)))
+
+
+def with_new_columns(intake: Intake) -> Project:
+    """Return the intake's project with the precedents that its new columns earn, each judged as a whole."""
+    project = intake.project
+    known = project.approvals.precedents
+    new = {name for name in intake.unknown_columns() if questions.seen(name) not in known}
+    if not new or questions.LOADED not in known or project.definition.standard:
+        return project
+
+    values: dict[str, list[str]] = defaultdict(list)
+    for record in intake.first_records(_JUDGED_ROWS):
+        cells = Cells(project, record)
+        for column, value in zip(cells.binding.columns, cells.values, strict=False):
+            if column.name in new:
+                values[column.name].append(value)
+    earned = filter(None, (questions.judge_new(project, name, found) for name, found in values.items()))
+    return project.with_file(PRECEDENTS, "\n".join(sorted(known.union(earned))))
 
 
 def _released(sources: Sources, old: Project, new: Project) -> set[str]:
@@ -165,6 +188,16 @@ def _hides(intake: Intake, key: str) -> bool:
         if screening.withheld or screening.hidden:
             return True
     return False
+
+
+def carry_holds(db: sqlite3.Connection, project: Project) -> None:
+    """Put each hold on the key that its record has under these rules too, in case an edit has changed the key."""
+    held, sources = holds.by_key(db, project.name), Sources(db, project.name)
+    for key, hold in held.items():
+        now = {key_of(project, row.record.layout, row.record.values)[0] for row in sources.of_keys([key])}
+        holds.place(
+            db, (hold._replace(key=new) for new in now - held.keys() if new and folded_key(new) != folded_key(key))
+        )
 
 
 def new_intake(db: sqlite3.Connection | None, project: Project) -> Intake:

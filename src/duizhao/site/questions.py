@@ -49,7 +49,15 @@ class Question:
         kind: str = self.kind
         if kind == "value":
             kind = "values" if len(self.covers) > 1 else "value" if self.value else "blank"
-        asked = kind if kind in ("key", "header") else "field" if self.is_partial else "records"
+        asked = (
+            "header"
+            if kind == "column"
+            else kind
+            if kind in ("key", "header")
+            else "field"
+            if self.is_partial
+            else "records"
+        )
         values = [shorten(value, 20) for value in list(self.covers.values())[:3]]
         about = Message(
             f"review.found-{kind}",

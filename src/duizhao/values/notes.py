@@ -21,9 +21,11 @@ Note = Literal[
     "authority",  # the IRI of whom or what its text names
     "media",  # the local pictures that its text names
     "origin",  # the repository that a harvested record came from
-    "look",  # how a workbook shows the cell: "struck" through, "concealed" by its format, or in a "hidden" row
+    "look",  # how a workbook shows the cell: "struck" through, "concealed", in a "hidden" row or a hidden "column"
     "comment",  # the text of a workbook's comment on the cell
     "place",  # on a row's first cell: a sheet, folder or file around it whose name may restrict access
+    "caption",  # on a row's first cell: a line above it, such as the sheet's title, that may restrict access
+    "header",  # a comment on the cell's header that may restrict access
     "hidden",  # on a last good version's first cell: the fields that a newer, rejected row hides
 ]
 #: Excel's and LibreOffice's errors, and the hashes of a column that is too narrow.

@@ -1,6 +1,5 @@
 """Rows that parse but are out of order, and columns that only look private."""
 
-import openpyxl
 import pytest
 from support.samples import put
 
@@ -48,13 +47,3 @@ def test_a_stray_quote_that_swallows_rows_rejects(tmp_path, rows):
 )
 def test_ordinary_rows_are_not_doubted(tmp_path, rows):
     assert loaded(put(tmp_path / "a.csv", f"{HEADER}{rows}\n")) == ([], [])
-
-
-@pytest.mark.parametrize(("hidden", "warnings"), [("C", []), ("E", ["hidden column"])])
-def test_a_hidden_column_of_a_public_field_is_warned_about(tmp_path, hidden, warnings):
-    book = openpyxl.Workbook()
-    for line in (HEADER.strip(), "A,T,1,ok,n", "B,T,2,ok,n"):
-        book.active.append(line.split(","))
-    book.active.column_dimensions[hidden].hidden = True
-    book.save(tmp_path / "a.xlsx")
-    assert loaded(tmp_path / "a.xlsx") == ([], warnings)

@@ -11,10 +11,10 @@ from duizhao.draft.fields import as_list
 from duizhao.draft.files.readback import read_plan
 from duizhao.draft.guess.headers import best_rank
 from duizhao.draft.sample.profile import ColumnProfile, Join, Profile, Table
-from duizhao.draft.standards import standard_crosswalks
 from duizhao.draft.words import words
 from duizhao.errors import DuizhaoError, at
 from duizhao.messages import Message
+from duizhao.project.files import standard_crosswalks
 from duizhao.project.headers import normal
 from duizhao.readers import ReadOptions, Source, open_sources, read
 from duizhao.values.splitting import SEPARATORS, Splitter

@@ -18,7 +18,7 @@ from duizhao.model import Column, Finding, Record, Row, pack_cells, pack_layout,
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake import multi_row
-from duizhao.pipeline.privacy import doubt_of
+from duizhao.pipeline.privacy import doubt_of, signs
 from duizhao.project import Project
 from duizhao.project.fields import Field, JoinedTable
 from duizhao.project.headers import JOINED, Binding, is_joined, joined_column, normal
@@ -181,7 +181,7 @@ class Tables:
                 if is_missing or self._has_unread_parts(table, binding, field):
                     texts = [noted("", "error")]
             cells += [(joined_column(field), text) for text in texts or [""]]
-        return cells
+        return cells + _restricting_cells(table, binding, values)
 
     def _has_unread_parts(self, table: JoinedTable, binding: Binding, field: Field) -> bool:
         """Whether its value may stand one level down, as in `"status": {"value": "secret"}`."""
@@ -191,6 +191,15 @@ class Tables:
             for column in binding.unknown
             for depth in range(1, len(column.steps))
         )
+
+
+def _restricting_cells(table: JoinedTable, binding: Binding, values: list[str]) -> list[tuple[Column, str]]:
+    """Return the cells of a table's row that feed no field, but may restrict access and so must be screened."""
+    return [
+        (Column((JOINED + table.name, column.name)), text)
+        for column, text in (zip(binding.columns, values, strict=False) if binding.unknown else ())
+        if column in binding.unknown and not is_id(table, column) and signs.may_restrict(column.path, clean(text))
+    ]
 
 
 def bound(project: Project, table: JoinedTable, row: Row | Record) -> tuple[Binding, list[str]]:

@@ -18,17 +18,16 @@ from duizhao.messages import Message, pack, unpack
 from duizhao.model import Finding, Location, Progress, Record, Row, pack_cells, to_json
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import key_in, key_of
-from duizhao.pipeline.intake import multi_row, workbook_roundtrip
+from duizhao.pipeline.intake import multi_row, surroundings, workbook_roundtrip
 from duizhao.pipeline.intake.columns import ColumnCheck
 from duizhao.pipeline.intake.duplicate_keys import settle
 from duizhao.pipeline.intake.joins import Tables
-from duizhao.pipeline.privacy import signs
 from duizhao.pipeline.privacy.bars import Bars, Memory
 from duizhao.project import Project
 from duizhao.project.fields import Field
 from duizhao.readers import ReadOptions, Roles, Source, open_sources, read
 from duizhao.readers.trees.selectors import is_selector
-from duizhao.values.notes import noted, origin_of
+from duizhao.values.notes import origin_of
 
 #: What a run of rows has in common: its file, the unit of its row numbers, its sheet and its layout.
 _Origin = tuple[str, str, str, str]
@@ -178,6 +177,10 @@ class Intake:
     def unknown_columns(self) -> list[str]:
         return self._columns.unknown_names
 
+    def first_records(self, count: int) -> Iterator[Record]:
+        """Yield the first rows as they were read."""
+        return (record for _, record in islice(self._spool.numbered(), count))
+
     def bars(self) -> Bars:
         return Bars(self.project, self.memory, self.rows_of)
 
@@ -245,7 +248,7 @@ class Intake:
         earlier = self._spool.last_number
         if source.header:
             rows = workbook_roundtrip.restored(rows)
-        rows = _with_closed_places(source, rows)
+        rows = surroundings.noted_on(source, rows)
         records = self._keyed(source, multi_row.with_dittos(self.project, rows))
         for batch in batched(multi_row.with_continuations(self.project, records), 1000):
             self._spool.add(batch)
@@ -331,18 +334,3 @@ class Intake:
         for number, stored in self._spool.numbered():
             if record := changed.get(number, stored):
                 yield bars.put_on(self.tables.join(record) if joins else record)
-
-
-def _with_closed_places(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
-    """Note on each row the sheet, the file and the folders around it whose names may restrict access.
-
-    Of the folders above the path that was given, only the nearest counts, since the others are the computer's own.
-    """
-    given = PurePath(source.given)
-    names = [given.parent.name, given.name, *source.name.removeprefix(source.given).split("/")]
-    closed = [] if source.harvested else [name for name in names if signs.is_closed_name(name.partition(".")[0])]
-    for row in rows:
-        places = [*closed, row.place.sheet] if row.place.sheet and signs.is_closed_name(row.place.sheet) else closed
-        for place in places if row.values else ():
-            row = row._replace(values=[noted(row.values[0], "place", place), *row.values[1:]])
-        yield row

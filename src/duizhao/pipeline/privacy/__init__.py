@@ -143,7 +143,8 @@ def _heed_signs(project: Project, record: Record, found: list[Sign], screening: 
     if refusal:
         cause = Message("review.refused-cause")
         message = Message("review.refused", record=record.key, sign=refusal.cause())
-        screening.findings.append(Finding("info", cause, message, record.place, record.key, value=refusal.text))
+        columns = (refusal.column,) if refusal.column else ()
+        screening.findings.append(Finding("info", cause, message, record.place, record.key, "", columns, refusal.text))
 
 
 def _unsettled(project: Project, cells: Cells, condition: Condition, guarded: Field | None = None) -> list[Sign]:

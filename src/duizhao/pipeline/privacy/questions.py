@@ -21,16 +21,21 @@ from duizhao.project import Project
 from duizhao.project.approvals import digest, value_digest
 from duizhao.project.conditions import Condition
 from duizhao.project.fields import Field
-from duizhao.project.headers import is_ours, normal
+from duizhao.project.headers import JOINED, is_joined, is_ours, normal
 from duizhao.values.notes import notes_of
 from duizhao.values.photos import matches_in
 from duizhao.values.text import NOTE_MARK, NULLS, has_word, shorten, spaced
 
-Kind = Literal["value", "refusal", "struck", "hidden", "concealed", "comment", "place", "folder", "header", "key"]
+Kind = Literal[
+    "value", "refusal", "struck", "hidden", "concealed", "column", "comment", "place", "caption", "folder", "header",
+    "key",
+]  # fmt: skip
 #: Stands among the precedents of any project that has been loaded.
 LOADED = digest("loaded")
 #: A status with more values than this is no state of work, so its new values raise no question.
 MOST_STATES = 12
+#: A question names a field, rather than a selector that is longer than this.
+_LONGEST_HEADER = 60
 
 
 class Sign(NamedTuple):
@@ -88,12 +93,31 @@ def has_any_value(column: str) -> str:
     return digest("any value", normal(column))
 
 
+def shows_access(column: str) -> str:
+    """Return the precedent which says that a column's values, when it was new, showed that it is about access."""
+    return digest("shows access", normal(column))
+
+
+def judge_new(project: Project, column: str, values: Sequence[str]) -> str | None:
+    """Return the precedent that a new column earns by all its values together, which no single row could show."""
+    role, filled = role_in(project, column), [value for value in values if value and value not in NULLS]
+    if not filled or signs.is_harmless(column):
+        return None
+    are_marks = sum(map(signs.is_mark, filled)) >= len(filled) / 2
+    if role is None or role.kind == "watched":
+        is_telling = any(signs.compared(value) in signs.said("telling") for value in filled)
+        if is_telling and len(set(filled)) <= MOST_STATES:
+            return shows_access(column)
+        return None if are_marks or role else has_any_value(column)
+    return shows_access(column) if are_marks and role.kind in ("flag", "hint") and not role.certain else None
+
+
 class Watched(NamedTuple):
     """A column whose values may restrict access."""
 
     position: int
     name: str
-    #: None for a column that feeds no field and whose header says nothing.
+    #: This is None only for a new column whose header says nothing.
     role: Role | None
     field: Field | None
     #: The fields that its values are about. With none, they are about the record.
@@ -101,6 +125,8 @@ class Watched(NamedTuple):
     is_tested: bool = False
     #: Whether only a test of the project's makes it a status. Whoever wrote that test knew its present values.
     by_test_alone: bool = False
+    #: Whether it feeds no field, and the project's earlier loads did not have it.
+    is_new: bool = False
 
 
 class _Layout(NamedTuple):
@@ -152,14 +178,16 @@ def _of_value(project: Project, column: Watched, value: str) -> Sign | None:
     role, approvals = column.role, project.approvals
     is_declared = approvals.governs.get(normal(column.name))
     if not value or value in NULLS:
-        asks_consent = role and role.kind == "flag" and role.certain and role.yes_allows
+        asks_consent = role and role.kind in ("flag", "hint") and role.certain and role.yes_allows
         needs_answer = is_declared or (asks_consent and not column.is_tested)
         return value_sign(column.name, "", column.guarded) if needs_answer else None
 
-    is_new = column.field is None and LOADED in approvals.precedents and seen(column.name) not in approvals.precedents
+    is_new = column.is_new
     if role is None:
-        may_govern = is_new and (signs.is_mark(value) or (len(value) <= 20 and signs.sounds_closed(value)))
-        return value_sign(column.name, value) if may_govern else None
+        is_answer = signs.is_mark(value) and has_any_value(column.name) not in approvals.precedents
+        return (
+            value_sign(column.name, value) if is_answer or (len(value) <= 20 and signs.sounds_closed(value)) else None
+        )
 
     if signs.meaning(role, value) == "open":
         return _if_refused(project, column, value)
@@ -191,6 +219,8 @@ def _marks(project: Project, record: Record, cells: Cells, layout: _Layout) -> I
 
         for place in notes_of(cell, "place"):
             yield Sign("place", "", place, digest("place", place))
+        for caption in notes_of(cell, "caption"):
+            yield Sign("caption", "", shorten(caption), digest("caption", caption))
         for comment in notes_of(cell, "comment"):
             if words := signs.refusal_in(comment, "remark"):
                 yield Sign("comment", name, words, own, text=shorten(comment, 200))
@@ -200,6 +230,11 @@ def _marks(project: Project, record: Record, cells: Cells, layout: _Layout) -> I
         if field and not field.private:
             if "struck" in looks:
                 yield Sign("struck", "", "", own, text=shorten(text))
+            if "column" in looks and not field.is_vouched_for:
+                yield Sign("column", name, "", digest("hidden column", normal(name)), alone, shorten(text))
+            for comment in notes_of(cell, "header"):
+                words, named = signs.refusal_in(comment, "remark"), digest("comment", normal(name), comment)
+                yield Sign("comment", name, words, named, alone, shorten(comment, 200))
             if "concealed" in looks:
                 yield Sign("concealed", name, "", own, alone, shorten(text))
             for folder in (folder for match in matches_in(cell) for folder in match.folders):
@@ -211,6 +246,8 @@ def _layout(project: Project, layout: str) -> _Layout:
     binding = project.headers.bind(layout)
     fields = {at: field for field in project.fields if not field.source for at in binding.positions.get(field, ())}
     names = [_name(column, fields.get(position)) for position, column in enumerate(binding.columns)]
+    if not any(column.steps for column in binding.columns):  # a remark is often typed beside a table, with no header
+        names = [name if binding.columns[at].path else f"#{at + 1}" for at, name in enumerate(names)]
     cautioned = [
         (binding.columns.index(column), field)
         for field, columns in binding.doubtful.items()
@@ -220,9 +257,9 @@ def _layout(project: Project, layout: str) -> _Layout:
 
     resembling = {position for position, _ in cautioned}
     columns = (
-        _watched(project, position, name, fields.get(position))
+        _watched(project, position, binding.columns[position], name, fields.get(position))
         for position, name in enumerate(names)
-        if name and position not in resembling
+        if name and binding.columns[position].path and position not in resembling
     )
     watched = list(filter(None, columns))
     as_values = {column.position for column in watched if _is_about_access(column)}
@@ -232,20 +269,15 @@ def _layout(project: Project, layout: str) -> _Layout:
 
 
 def _cell_kind(project: Project, name: str, field: Field | None) -> signs.CellKind | None:
-    """Return how refusals are looked for in a column, or None if they are not.
-
-    A standard format's notes on access and use are written for the public, about the things themselves.
-    """
-    if (
-        not name
-        or name.endswith("/@audience")
-        or has_word(spaced(name), signs.header_words("quoting"))
-        or (project.definition.standard and re.search("(?i)restrict|access|rights|^(506|540|310|371)", name))
-    ):
+    """Return how refusals are looked for in a column, or None if they are not."""
+    if not name or name.endswith("/@audience") or has_word(spaced(name), signs.header_words("quoting")):
         return None
+    if project.definition.standard and re.search("(?i)restrict|access|rights|^(506|540|310|371)", name):
+        return "notice"
     if field and field in project.sources_of("title"):
         return "title"
-    is_remark = has_word(spaced(name), signs.header_words("remarks"))
+
+    is_remark = signs.is_remark(name) or name.startswith("#")
     if field is None or field.private:
         return "hidden remark" if is_remark else "hidden"
     return "rights" if field in project.sources_of("rights") else "remark" if is_remark else "other"
@@ -253,7 +285,9 @@ def _cell_kind(project: Project, name: str, field: Field | None) -> signs.CellKi
 
 def _name(column: Column, field: Field | None) -> str:
     """Return a column's name in questions, which is empty for a column that is duizhao's own."""
-    return "" if is_ours(column) or not column.path else field.column if field else column.name
+    if field:
+        return field.name if len(field.column) > _LONGEST_HEADER and "[" in field.column else field.column
+    return "" if is_ours(column) or not (column.path and column.path[-1]) else column.name.removeprefix(JOINED)
 
 
 def role_in(project: Project, name: str) -> Role | None:
@@ -262,6 +296,8 @@ def role_in(project: Project, name: str) -> Role | None:
     said = project.approvals.governs.get(normal(name))
     if said is False:
         return None
+    if shows_access(name) in project.approvals.precedents:
+        return role._replace(certain=True) if role and role.kind != "watched" else Role("access")
     if said and role and role.kind in ("flag", "hint", "access", "until"):
         return role._replace(certain=True)
     return Role("status") if said or (role is None and normal(name) in project.approvals.answered) else role
@@ -279,13 +315,19 @@ def _levels(name: str) -> list[str]:
     return levels
 
 
-def _watched(project: Project, position: int, name: str, field: Field | None) -> Watched | None:
+def _watched(project: Project, position: int, column: Column, name: str, field: Field | None) -> Watched | None:
     role, definition = role_in(project, name), project.definition
     if project.approvals.governs.get(normal(name)) is False:
         return None
     if field is None:
-        is_expected = definition.standard or not definition.warns_of_unknown
-        return Watched(position, name, role, None) if role or not is_expected else None
+        if is_joined(column):  # it speaks for the row of the second table
+            table = column.path[0].removeprefix(JOINED)
+            guarded = tuple(other for other in project.fields if other.table == table and not other.private)
+            return Watched(position, name, role, None, guarded) if role else None
+        precedents = project.approvals.precedents
+        is_new = LOADED in precedents and seen(name) not in precedents
+        is_expected = definition.standard or not definition.warns_of_unknown or signs.is_harmless(name)
+        return Watched(position, name, role, None, is_new=is_new) if role or (is_new and not is_expected) else None
 
     withholding = [test for test in definition.withhold if test.field == field.name]
     guards = {test for other in project.fields for test in other.guards if test.field == field.name}

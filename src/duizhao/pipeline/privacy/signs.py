@@ -17,7 +17,8 @@ from duizhao.values.text import HAN, has_word, loose, spaced
 Meaning = Literal["open", "closed", "unknown"]
 #: A title may be just the word 機密, and a remark may put its refusal in the middle of a sentence. In a cell that
 #: is hidden already, a label such as "Private:" speaks of the cell alone. Rights forbid much without hiding anything.
-CellKind = Literal["title", "remark", "hidden", "hidden remark", "rights", "other"]
+#: A standard format's `notice` of access is written for the public, and is about the thing rather than its record.
+CellKind = Literal["title", "remark", "hidden", "hidden remark", "rights", "notice", "other"]
 REMARKS: tuple[CellKind, ...] = ("remark", "hidden remark")
 _LONGEST_STATE = 10  # characters
 _LONGEST_REMARK = 40  # characters of English in which a label counts wherever it stands
@@ -264,8 +265,9 @@ def _sounding(kind: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
 def _refusals() -> dict[str, re.Pattern[str]]:
     lists = word_lists("access")["refusals"]
     label, word = (f"(?x:{lists[kind].removeprefix('(?x)')}\n)" for kind in ("label", "word"))
-    return {kind: re.compile(lists[kind]) for kind in ("request", "hint", "conditional", "quoted")} | {
+    return {kind: re.compile(lists[kind]) for kind in ("request", "hint", "conditional", "quoted", "below")} | {
         "label": re.compile(label),
+        "bare": re.compile(f"(?x:{lists['request'].removeprefix('(?x)')}\n)|[不非]公开"),
         "apart": re.compile(rf"(?<![^\W_])(?<![a-z] )(?:{label})(?! ?[^\W_])|(?![a-z])(?:{label})\W*$"),
         "bracketed": re.compile(rf"[(\[【〔<]\s*({word})\s*[)\]】〕>]|^({word})\s*:"),
         "word": re.compile(word),
@@ -288,6 +290,8 @@ def refusal_in(text: str, kind: CellKind) -> str:
     if kind not in REMARKS and not may_refuse(text):
         return ""
     patterns, text = _refusals(), _LOOSE_JOINS.sub(lambda join: " " if join.lastgroup else "", text)
+    if kind == "notice":
+        return text if patterns["bare"].fullmatch(fold_header(text).strip(" .。")) else ""
     if kind == "rights":
         text = _unconditional(text)
     elif kind == "other":
@@ -319,6 +323,35 @@ def _unconditional(text: str) -> str:
 @cache
 def _everyday() -> frozenset[str]:
     return frozenset(map(compared, word_lists("access")["refusals"]["everyday"]))
+
+
+def is_closed_caption(text: str) -> bool:
+    """Say whether a line above a table's header, such as its title, may mean that the table is not for the public."""
+    return bool(refusal_in(_unconditional(text), "remark")) or (len(text) <= _LONGEST_STATE and is_closed_name(text))
+
+
+def closes_what_follows(text: str) -> bool:
+    """Say whether a line among a table's rows says that those below it are not for the public."""
+    return bool(_refusals()["below"].search(text.lower())) and (is_closed_caption(text) or sounds_closed(text))
+
+
+def may_restrict(levels: Sequence[str], text: str) -> bool:
+    """Say whether a cell under this header would raise a question, whatever earlier loads have had."""
+    role = role_of_path(levels)
+    if not text:
+        return bool(role and role.kind == "flag" and role.certain and role.yes_allows)
+    if role and (sounds_closed(text) if role.kind == "status" else meaning(role, text) != "open"):
+        return True
+    return bool(refusal_in(text, "hidden remark" if is_remark(levels[-1]) else "hidden"))
+
+
+def is_remark(header: str) -> bool:
+    return has_word(spaced(header), header_words("remarks"))
+
+
+def is_harmless(header: str) -> bool:
+    """Say whether a header is plainly about something else than access, as 數量 and "On display" are."""
+    return has_word(spaced(header), [*header_words("harmless"), *header_words("never")])
 
 
 @lru_cache(maxsize=4096)

@@ -13,6 +13,7 @@ from duizhao.model import Column, Location, Row, pack_layout
 from duizhao.readers.source import MAX_COLUMNS, Source, check_cells, noted
 from duizhao.readers.tables.header import HEAD, Grid, Header, are_column_names, columns_of, find_header, head_of
 from duizhao.readers.workbooks.sheets import Line, Sheet
+from duizhao.values.notes import note_of
 from duizhao.values.text import NOTE_MARK, clean, is_ditto
 
 
@@ -59,7 +60,8 @@ def read_table(
     source.detected["header"] = "-".join(dict.fromkeys([str(header.first + 1), str(header.last + 1)]))
     source.hidden_columns = [c for i, c in enumerate(header.columns) if i in sheet.hidden_columns and c.path]
     table.warn_of_rows_above(head)
-    table.warn_of_hidden_columns()
+    table.note_header(head)
+    table.note_hidden_columns()
     table.marks_hidden_rows = not (sheet.filtered or source.options.hidden_rows)
     if delimiter:
         table.delimiter = delimiter
@@ -81,6 +83,7 @@ class _Table:
         self._unnamed = [i for i, column in enumerate(header.columns) if not column.path]
         self._warned_of: set[int] = set()
         self._short: list[int] = []
+        self._hidden_columns: set[int] = set()
         #: Of a table in text: what parts its cells, and how many a sound row has.
         self.delimiter, self.usual_width = "", 0
         #: Whether a hidden row is noted as such, so that its record waits for a curator's answer.
@@ -92,14 +95,24 @@ class _Table:
                 message = Message("workbooks.above-header")
                 self._source.warn(Message("workbooks.cause-skipped"), message, self._place._replace(row=number))
 
-    def warn_of_hidden_columns(self) -> None:
-        """Hiding a column in a workbook does not make its field private, as a curator may think."""
+    def note_header(self, head: Grid) -> None:
+        """Keep what stands above the header, and the comments on it, since either may restrict what is below."""
+        found, sheet = self._source.found, self._place.sheet
+        above, own = head[: self._header.first], head[self._header.first : self._header.last + 1]
+        found.captions[sheet] = list(dict.fromkeys(filter(None, (clean(cell) for row in above for cell in row))))
+        cells = ((position, cell) for row in own for position, cell in enumerate(row[: self._width]))
+        found.header_comments[sheet] = {at: text for at, cell in cells if (text := note_of(cell, "comment"))}
+
+    def note_hidden_columns(self) -> None:
+        """Find the hidden columns that feed public fields. Their cells are noted, and so wait for an answer."""
         source = self._source
-        for column in source.hidden_columns:
-            field = source.field_of(column)
-            if field and field not in source.roles.private | source.roles.keys:
-                message = Message("workbooks.hidden-column", field=field)
-                source.warn(Message("workbooks.cause-hidden-column"), message, self._place, column.name)
+        public = (
+            column for column in source.hidden_columns if source.field_of(column) not in (None, *source.roles.keys)
+        )
+        self._hidden_columns = {position for column in public for position in self._positions_of(column)}
+
+    def _positions_of(self, wanted: Column) -> list[int]:
+        return [position for position, column in enumerate(self._header.columns) if column == wanted]
 
     def rows(self, lines: Iterable[Line], header_rows: Grid, hidden_rows: set[int]) -> Iterator[Row]:
         """Blank rows are passed over, and so is the header where a printout repeats it."""
@@ -128,6 +141,11 @@ class _Table:
             if len(values) != self._width:
                 values, misfit = self._fitted(values, place)
                 fault = fault or misfit
+            if self._hidden_columns:
+                values = [
+                    noted(cell, "look", "column") if position in self._hidden_columns and clean(cell) else cell
+                    for position, cell in enumerate(values)
+                ]
             if below_skipped := below_skipped and self._leans_on_row_above(values):
                 fault = fault or Message("workbooks.below-skipped")
             if not self._unnamed or self._has_named_values(values, place) or fault:
@@ -225,7 +243,7 @@ def _read_transposed(source: Source, lines: Iterator[Line], name: str, sheet: Sh
     table = _Table(source, Header(0, 0, columns, source.known(columns)), Location(source.name, 1, "record", name))
     rows = [number - 1 for number, _ in fields]
     source.hidden_columns = [column for column, row in zip(columns, rows, strict=True) if row in sheet.hidden_rows]
-    table.warn_of_hidden_columns()
+    table.note_hidden_columns()
 
     records = zip_longest(*(cells for _, cells in fields), fillvalue=_MISSING)
     return table.rows(enumerate(map(list, records), 1), [], sheet.hidden_columns)

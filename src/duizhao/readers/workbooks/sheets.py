@@ -79,6 +79,8 @@ class Sheet:
 
     def comment(self, row: int, column: int, text: str) -> None:
         """Note a comment on its cell, if its row holds anything."""
+        if text.startswith("duizhao: "):  # a marked workbook's own comment, which says nothing new
+            return
         if (cells := self.rows.get(row)) and text.strip():
             self.put(row, column, noted(cells[column] if column < len(cells) else "", "comment", text[:1000]))
 

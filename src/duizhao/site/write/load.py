@@ -17,7 +17,7 @@ from duizhao.model import Progress
 from duizhao.pipeline.intake.records import Intake
 from duizhao.project import Project
 from duizhao.readers import ReadOptions, shown_name
-from duizhao.site.memory import new_intake
+from duizhao.site.memory import new_intake, with_new_columns
 from duizhao.site.settings import Settings
 from duizhao.site.write.changes import LoadResult
 from duizhao.site.write.run import Run
@@ -55,6 +55,7 @@ def load(run: Run, name: str, delivery: Delivery) -> LoadResult:
         project = writer.with_precedents(project) if writer else project
         intake = stack.enter_context(closing(new_intake(writer.db if writer else None, project)))
         intake.read(delivery.files, delivery.options, run.progress)
+        project = intake.project = with_new_columns(intake)
 
         if writer is None:  # only now, so that a mistyped command leaves no site behind
             site = Path(stack.enter_context(tempfile.TemporaryDirectory())) if run.dry_run else site

@@ -18,8 +18,9 @@ from duizhao.model import Finding, Record
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake.records import Intake
-from duizhao.pipeline.privacy.questions import LOADED, seen
+from duizhao.pipeline.privacy.questions import LOADED, columns_in, seen
 from duizhao.project.fields import Field
+from duizhao.project.headers import is_joined, normal
 from duizhao.site.write.changes import Change, LoadResult, Renaming, compare_dc, compare_graphs
 from duizhao.site.write.entries import Publication
 from duizhao.site.write.publisher import Effect
@@ -48,6 +49,9 @@ class Review:
         #: Of the rows that are being replaced: the keys that were withheld, and the fields that each other key hid.
         self._were_withheld: set[str] = set()
         self._were_hidden: dict[str, set[str]] = defaultdict(set)
+        #: Each such key → the columns that made it wait, and each column → the keys that are shown for lack of it.
+        self._hidden_by: dict[str, set[str]] = {}
+        self._shown_without: dict[str, list[str]] = defaultdict(list)
         #: The public fields that earlier files had a column for and these have not, and those columns that are new.
         self._gone: list[Field] = []
         self._new: list[str] = []
@@ -67,6 +71,9 @@ class Review:
     def replacing(self, row: StoredRow) -> None:
         """Take note of a stored row that is about to give way to another."""
         key, old = row.record.key, self.edit.old
+        if (row.fate == "withheld" or row.is_waiting) and not self.result.undoing:
+            hiding = (one for one in row.findings if one.question or one.cause == Message("review.refused-cause"))
+            self._hidden_by[key] = {column for finding in hiding for column in finding.columns}
         if row.fate == "withheld":
             self._were_withheld.add(key)
             return
@@ -93,7 +100,17 @@ class Review:
         if effect == "added" and (has_past or key in self._were_withheld):
             self.result.returned.append(key)
         self.result.disclosure.fields.update(columns | self._cleared_columns(record))
+        for column in self._lacking(record, self._hidden_by.get(key, set())):
+            self._shown_without[column].append(key)
         return effect
+
+    def _lacking(self, record: Record, columns: set[str]) -> set[str]:
+        """Return those of the columns that a table's row lacks. XML and JSON leave out what is empty."""
+        cells = Cells(self._project, record) if columns else None
+        if cells is None or any(column.steps or is_joined(column) for column in cells.binding.columns):
+            return set()
+        present = {*columns_in(self._project, cells.layout)[0], *(column.name for column in cells.binding.columns)}
+        return {name for name in columns if normal(name) not in map(normal, present) and not name.startswith("#")}
 
     def _was_here(self, key: str) -> bool:
         name = self._project.name
@@ -174,8 +191,10 @@ class Review:
         return result
 
     def _guard(self) -> None:
-        """Stop a mass withdrawal, and a column's loss that looks like a change of its name."""
+        """Stop a mass withdrawal, and the loss of a column that seems to be renamed or that kept records hidden."""
         objections = [renaming.objection(self._project.name) for renaming in self.result.renamings]
+        for column, keys in self._shown_without.items():
+            objections.append(Message("review.hiding-column-gone", column=column, count=len(keys), keys=keys[:5]))
         if self._guarded > self._published_before / 2:
             total = self._published_before
             objections.insert(0, Message("site.too-many", lost=self._guarded, total=total, project=self._project.name))

@@ -18,7 +18,7 @@ from duizhao.messages import Message
 from duizhao.model import Record, Row
 from duizhao.pipeline.intake.records import Intake, batched
 from duizhao.project import Project
-from duizhao.site import memory
+from duizhao.site import donors, memory
 from duizhao.site.write import joins, photos
 from duizhao.site.write.changes import LoadResult
 from duizhao.site.write.evaluation import Evaluation
@@ -86,6 +86,7 @@ class _Update:
             changed_ids |= joins.store(self.db, self.event, intake, task.replace)
             self._gather(intake, changed_ids)
             review.before_evaluating(intake)
+            review.found(donors.unguarded_donors(intake))
 
             # 3. Give each row its status, and publish or withdraw its record.
             lost_rows = any(ids - intake.tables.given.get(table, {}).keys() for table, ids in changed_ids.items())
@@ -182,6 +183,8 @@ class _Update:
 
     def _gather(self, intake: Intake, changed_ids: joins.Ids) -> None:
         task, name = self.task, self.project.name
+        if self.edit.touches_privacy:
+            memory.carry_holds(self.db, self.project)
         if intake.has_records_file:
             memory.note_respellings(self.db, intake)
         holds.drop_respellings(self.db, name, lambda key: key in intake or self._has_rows(key))
