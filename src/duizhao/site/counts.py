@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from operator import itemgetter
+from heapq import nsmallest
 
 from duizhao.errors import DuizhaoError
 from duizhao.ledger.search.query import Matches, Search, listings_of
@@ -27,8 +27,12 @@ class Count:
 
     @cached_property
     def totals(self) -> dict[str, int]:
-        """Each value of `by` with its number of records. Decades are in their order, and others commonest first."""
-        return _in_order(self.by, self._column.counts(self.matches.records))
+        """Each value of `by` with its number of records, in no order."""
+        return self._column.counts(self.matches.records)
+
+    def first(self, most: int | None = None) -> dict[str, int]:
+        """Return the first totals, or all of them. Decades are in their order, and others commonest first."""
+        return _in_order(self.by, self.totals, most)
 
     @cached_property
     def second_totals(self) -> dict[str, int]:
@@ -53,13 +57,21 @@ class Count:
     def figures(self) -> list[tuple[tuple[str, ...], int]]:
         """Return every figure that is not 0, after its one or two values."""
         if not self.second:
-            return [((value,), records) for value, records in self.totals.items()]
-        rows, columns = ({value: n for n, value in enumerate(totals)} for totals in (self.totals, self.second_totals))
+            return [((value,), records) for value, records in self.first().items()]
+        rows, columns = ({value: n for n, value in enumerate(totals)} for totals in (self.first(), self.second_totals))
         return sorted(self.pairs.items(), key=lambda figure: (rows[figure[0][0]], columns[figure[0][1]]))
 
 
-def _in_order(dimension: str, counts: dict[str, int]) -> dict[str, int]:
+def _in_order(dimension: str, counts: dict[str, int], most: int | None = None) -> dict[str, int]:
     if dimension == "decade":
-        return {value: counts[value] for value in sorted(counts, key=int)}
-    by_value = sorted(counts.items(), key=itemgetter(0))
-    return dict(sorted(by_value, key=itemgetter(1), reverse=True))
+        return {value: counts[value] for value in sorted(counts, key=int)[:most]}
+    values = sorted(counts) if most is None or most >= len(counts) else _commonest(counts, most)
+    return {value: counts[value] for value in sorted(values, key=counts.__getitem__, reverse=True)}
+
+
+def _commonest(counts: dict[str, int], most: int) -> list[str]:
+    """Pick them without sorting every value, which would be most of the work for a page. Ties go by value."""
+    least = sorted(counts.values())[-most]
+    above = [value for value, records in counts.items() if records > least]
+    tied = [value for value, records in counts.items() if records == least]
+    return sorted(above + nsmallest(most - len(above), tied))

@@ -51,8 +51,10 @@ def count_query(view: Catalogue, count: Count, word: Callable[[str], str]) -> Wr
     variables = [writer.variable(name.rpartition(":")[2]) for name in count.dimensions]
     body = writer.patterns()
     for name, variable in zip(count.dimensions, variables, strict=True):
-        decades = count.totals if name == count.by else count.second_totals
-        body += writer.decades(variable, list(decades)) if name == "decade" else writer.values_of(name, variable)
+        if name == "decade":
+            body += writer.decades(variable, list(count.first() if name == count.by else count.second_totals))
+        else:
+            body += writer.values_of(name, variable)
 
     listed = " ".join(variables)
     head = f"{writer.comment(Message('counting.count-query'))}\nSELECT {listed} (COUNT(DISTINCT ?record) AS ?records)"

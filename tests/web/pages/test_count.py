@@ -91,6 +91,15 @@ def test_each_figure_of_the_table_and_the_drawing_leads_to_its_records(visitor, 
     assert set() < set(root.xpath("//svg//a/@href")) <= set(in_table)
 
 
+@pytest.mark.parametrize("by", ["decade", "subject", "creator"])
+def test_the_tables_pages_have_the_figures_in_the_downloads_order(visitor, monkeypatch, by):
+    monkeypatch.setattr("duizhao.web.pages.count._ROWS", 1)
+    rows = visitor.get(f"/count?by={by}", headers=JSON).json["rows"]
+    pages = [page(visitor, f"/count?by={by}&page={n + 1}") for n in range(len(rows))]
+    links = [link for root in pages for link in root.xpath("//*[@id='figures']//a/@href")]
+    assert [urlsplit(link).query for link in links] == [urlsplit(row["search"]).query for row in rows]
+
+
 def test_the_records_with_no_value_are_told_apart(visitor):
     link = page(visitor, "/count?by=museum:材質").get_element_by_id("without")
     assert link.text == "沒有「材質」的有 1 筆紀錄"

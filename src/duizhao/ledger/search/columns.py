@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import compress, count
+from itertools import chain, compress, count
 
 from duizhao.ledger.search.sets import RecordSet, flags, record_set
 
 Values = tuple[str, ...]
+#: When fewer records than this share a code, counting each record in C is faster than adding up the codes in Python.
+_FEW_SHARE = 10
 
 
 class Column:
@@ -23,7 +25,8 @@ class Column:
             code = numbered.setdefault(values, len(numbered))
             for number in ids:
                 self._codes[number] = code
-        self._values = list(numbered)
+        shared: dict[str, str] = {}  # one copy of each text saves memory, and is faster to count
+        self._values = [tuple(map(shared.setdefault, values, values)) for values in numbered]
 
     def of(self, number: int) -> Values:
         """Return the values of the record with this id."""
@@ -41,8 +44,11 @@ class Column:
 
     def counts(self, records: RecordSet) -> dict[str, int]:
         """Return how many of the records have each value."""
+        codes = compress(self._codes, flags(records))
+        if len(self._values) * _FEW_SHARE > len(self._codes):
+            return Counter(chain.from_iterable(map(self._values.__getitem__, codes)))
         counts: dict[str, int] = {}
-        for code, holders in Counter(compress(self._codes, flags(records))).items():
+        for code, holders in Counter(codes).items():
             for value in self._values[code]:
                 counts[value] = counts.get(value, 0) + holders
         return counts

@@ -123,7 +123,7 @@ def _page(wanted: Search, count: Count | None) -> Response:
         return page("count.html", wanted=wanted, total=matches.total, choices=choices, count=None)
 
     number, link = page_number(), _linker(count, local(view.state.base))
-    rows = dict(islice(count.totals.items(), (number - 1) * _ROWS, number * _ROWS))
+    rows = dict(islice(count.first(number * _ROWS).items(), (number - 1) * _ROWS, None))
     columns = _commonest(count.second_totals, _COLUMNS) if count.second else []
     series = _commonest(count.second_totals, SERIES) if count.second else []
     return page(
@@ -137,7 +137,7 @@ def _page(wanted: Search, count: Count | None) -> Response:
         records_at=link,
         number=number,
         pages=math.ceil(len(count.totals) / _ROWS),
-        map=maps.of_areas(count.by, count.totals, link, words) if count.by in ("county", "township") else None,
+        map=maps.of_areas(count.by, count.first(), link, words) if count.by in ("county", "township") else None,
         bars=[
             _bar(count, value, series, link, words) for value in islice(rows, _ROWS if count.by == "decade" else _BARS)
         ],
