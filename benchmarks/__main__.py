@@ -7,7 +7,7 @@ import os
 from functools import partial
 from pathlib import Path
 
-from benchmarks import converting, loading, outside_store, results, web
+from benchmarks import converting, counting, loading, outside_store, results, web
 from benchmarks.bench import Bench
 
 PARTS = {
@@ -18,6 +18,7 @@ PARTS = {
     "archives": converting.archives,
     "load": loading.embedded,
     "serve": web.serve,
+    "count": counting.counts,
     "export": web.export,
     "virtuoso": outside_store.virtuoso,
     "million": partial(outside_store.virtuoso, times=10),
