@@ -13,6 +13,7 @@ from duizhao.model import Progress
 from duizhao.pipeline import privacy
 from duizhao.pipeline.cells import Cells
 from duizhao.pipeline.intake.records import Intake
+from duizhao.pipeline.privacy.signs import is_closed_name
 
 
 def cases(name):
@@ -65,3 +66,13 @@ def test_a_mark_one_level_down_in_json(tmp_path, usual, marked):
 def test_a_mark_in_an_attribute(tmp_path, usual, marked):
     records = (f"{start}<id>A{n}</id><title>Kite {n}</title></r>" for n, start in enumerate([usual, usual, marked], 1))
     assert hidden_in(put(tmp_path / "a.xml", f"<all>{''.join(records)}</all>")) == ["A3"]
+
+
+@pytest.mark.parametrize("name", ["Restricted items", "private_files", "Embargoed 2025", "待授權", "do-not-publish"])
+def test_a_closed_name(name):
+    assert is_closed_name(name)
+
+
+@pytest.mark.parametrize("name", ["Sheet1", "Private collection", "items", "密宗法器", "2025", "online"])
+def test_an_ordinary_name(name):
+    assert not is_closed_name(name)

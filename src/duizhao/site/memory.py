@@ -79,8 +79,8 @@ def with_precedents(db: sqlite3.Connection, project: Project) -> Project:
                 record = intake.tables.join(row.record) if intake.tables else row.record
                 cells = Cells(loaded, record)
                 layouts.add(cells.layout)
-                if row.fate == "published":
-                    precedents.add_values(questions.signs_in(loaded, record, cells, ()))
+                found = questions.signs_in(loaded, record, cells, ()) if row.fate != "withheld" else ()
+                precedents.add_values(sign for sign in found if sign.tentative or row.fate == "published")
         precedents.add_columns(layouts)
         loaded = precedents.added_to(loaded)
 

@@ -63,6 +63,8 @@ def _flag(column: ColumnProfile, role: Role, sketch: Sketch) -> _Flag | None:
 
     if role.kind == "hint":  # its values show whether it is a flag
         is_flag = column.share(signs.is_mark) >= 0.5
+        if role.vague and not is_flag:
+            return None
         role = role._replace(kind="flag") if is_flag else Role("watched")
 
     known = role._replace(certain=True, kind="status" if role.kind == "watched" else role.kind)

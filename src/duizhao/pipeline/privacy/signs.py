@@ -95,11 +95,17 @@ def role_of(header: str) -> Role | None:
     point = _without_padding(bare)
     if role := _named_role(bare) or (point and _named_role(point)):
         return role
-    for kind in ("hiding", "allowing"):
+    kinds = () if has_word(name, header_words("no-hints")) else ("hiding", "allowing")
+    for kind in kinds:
         if is_named(point, f"{kind}-names") or has_word(spaced(bare), header_words(f"{kind}-words")):
             is_negated = kind == "allowing" and has_word(spaced(point), header_words("negations"))
             return Role("hint", yes_allows=kind == "allowing" and not is_negated, certain=False)
-    return Role("watched") if has_word(spaced(bare), header_words("watched")) else None
+    if has_word(spaced(bare), header_words("watched")):
+        return Role("watched")
+    for kind in kinds:
+        if has_word(spaced(bare), header_words(f"{kind}-faintly")):
+            return Role("hint", yes_allows=kind == "allowing", certain=False, vague=True)
+    return None
 
 
 def _named_role(header: str) -> Role | None:
@@ -178,6 +184,8 @@ def meaning(role: Role, value: str) -> Meaning:
     if role.kind == "until":
         return _of_day(value, role.certain)
 
+    if role.kind == "hint" and not role.certain and (text in said("faint") or (role.vague and not is_mark(value))):
+        return "open"
     closed: Meaning = "unknown" if role.kind == "hint" else "closed"  # only a curator can say what a hint means
     if role.kind in ("flag", "hint", "access"):
         if text in said("yes") or text in said("ticks"):
@@ -204,8 +212,9 @@ def _is_no_answer(role: Role, value: str) -> bool:
         return True
     if role.certain or is_mark(value) or (not role.yes_allows and _of_day(value, certain=False) != "open"):
         return False
-    if role.kind == "hint":
-        return not _value_pattern("denying").search(fold_header(value[:200]))
+    is_denial = bool(_value_pattern("denying").search(fold_header(value[:200])))
+    if role.kind == "hint" or (is_denial and role.yes_allows and not role.vague):
+        return not is_denial
     is_year = role.yes_allows and re.search(r"\d{4}", value)
     return bool(role.vague or role.about or len(value) > _LONGEST_STATE or is_year)
 
@@ -265,7 +274,9 @@ def _sounding(kind: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
 def _refusals() -> dict[str, re.Pattern[str]]:
     lists = word_lists("access")["refusals"]
     label, word = (f"(?x:{lists[kind].removeprefix('(?x)')}\n)" for kind in ("label", "word"))
-    return {kind: re.compile(lists[kind]) for kind in ("request", "hint", "conditional", "quoted", "below")} | {
+    return {
+        kind: re.compile(lists[kind]) for kind in ("request", "hint", "conditional", "quoted", "below", "contents")
+    } | {
         "label": re.compile(label),
         "bare": re.compile(f"(?x:{lists['request'].removeprefix('(?x)')}\n)|[不非]公开"),
         "apart": re.compile(rf"(?<![^\W_])(?<![a-z] )(?:{label})(?! ?[^\W_])|(?![a-z])(?:{label})\W*$"),
@@ -358,6 +369,8 @@ def is_harmless(header: str) -> bool:
 def is_closed_name(name: str) -> bool:
     """Say whether the name of a sheet, a folder or a file may mean that what is in it is not for the public."""
     folded, patterns = fold_header(re.sub("[_-]+", " ", name)).strip(), _refusals()
+    if patterns["request"].search(folded) or patterns["hint"].search(folded):
+        return True
     if name.isascii():
-        return bool(patterns["request"].search(folded)) or any(patterns[k].fullmatch(folded) for k in ("label", "word"))
-    return any(patterns[kind].search(folded) for kind in ("request", "label", "word"))
+        return any(patterns[kind].fullmatch(patterns["contents"].sub("", folded).strip()) for kind in ("label", "word"))
+    return any(patterns[kind].search(folded) for kind in ("label", "word"))
