@@ -76,3 +76,9 @@ def test_a_closed_name(name):
 @pytest.mark.parametrize("name", ["Sheet1", "Private collection", "items", "密宗法器", "2025", "online"])
 def test_an_ordinary_name(name):
     assert not is_closed_name(name)
+
+
+@pytest.mark.parametrize(("folder", "hidden"), [("do not publish", 3), ("what we do not publish and what we do", 0)])
+def test_the_folder_around_a_file_must_say_nothing_else(tmp_path, folder, hidden):
+    (tmp_path / folder).mkdir()
+    assert len(hidden_in(column(tmp_path / folder, "colour", "red", "red", "blue"))) == hidden

@@ -19,8 +19,10 @@ def noted_on(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
     Of the folders above the path that was given, only the nearest counts, since the others are the computer's own.
     """
     given = PurePath(source.given)
-    names = [given.parent.name, given.name, *source.name.removeprefix(source.given).split("/")]
-    places = [] if source.harvested else [name for name in names if signs.is_closed_name(name.partition(".")[0])]
+    names = [given.name, *source.name.removeprefix(source.given).split("/")]
+    places = [given.parent.name] if signs.is_closed_name(given.parent.name.partition(".")[0], wholly=True) else []
+    places += [name for name in names if signs.is_closed_name(name.partition(".")[0])]
+    places = [] if source.harvested else places
 
     for sheet, of_sheet in groupby(rows, lambda row: row.place.sheet):
         found, is_table = source.found, bool(source.header)

@@ -366,11 +366,14 @@ def is_harmless(header: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def is_closed_name(name: str) -> bool:
-    """Say whether the name of a sheet, a folder or a file may mean that what is in it is not for the public."""
+def is_closed_name(name: str, wholly: bool = False) -> bool:
+    """Say whether the name of a sheet, a folder or a file may mean that what is in it is not for the public.
+
+    With `wholly`, an English name must say nothing else.
+    """
     folded, patterns = fold_header(re.sub("[_-]+", " ", name)).strip(), _refusals()
-    if patterns["request"].search(folded) or patterns["hint"].search(folded):
-        return True
-    if name.isascii():
-        return any(patterns[kind].fullmatch(patterns["contents"].sub("", folded).strip()) for kind in ("label", "word"))
-    return any(patterns[kind].search(folded) for kind in ("label", "word"))
+    if not name.isascii():
+        return any(patterns[kind].search(folded) for kind in ("request", "hint", "label", "word"))
+    bare = patterns["contents"].sub("", folded).strip()
+    is_whole = any(patterns[kind].fullmatch(text) for kind in ("request", "label", "word") for text in (folded, bare))
+    return is_whole or (not wholly and bool(patterns["request"].search(folded)))
