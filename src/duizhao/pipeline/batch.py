@@ -1,4 +1,4 @@
-"""One batch of records, from cells to verdicts."""
+"""Taking one batch of records from their cells to their statuses: published, withheld or rejected."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ Depth = Literal["dc", "fields", "links"]
 
 @dataclass
 class Outcome:
-    """A record's verdict. `mapped` is None if the record never reached the rules."""
+    """This is what became of one record. `mapped` is None if the record never reached the rules."""
 
     record: Record
     cells: Cells
@@ -44,7 +44,7 @@ class Outcome:
         return self.mapped.dc if self.mapped else {}
 
     def document(self) -> bytes:
-        """The record's graph as N-Triples."""
+        """Return the record's graph as N-Triples."""
         return self.mapped.document() if self.mapped else b""
 
 
@@ -79,7 +79,7 @@ def process(
 
 
 def _wanted(project: Project, depth: Depth) -> Predicates:
-    """For Dublin Core alone, only what a rule or a shape reads need be lifted."""
+    """Return the predicates to lift. For Dublin Core alone, they are only those that a rule or a shape reads."""
     mapping, checking = predicates(project.rules), project.shapes.reads
     if depth != "dc" or mapping is None or checking is None:
         return None
@@ -92,7 +92,7 @@ def _validator(project: Project, quick_screen: bool) -> Validator:
 
 
 def _admit(project: Project, record: Record) -> Outcome:
-    """What can be decided before any rule runs. Withholding comes first: it holds for invalid records too."""
+    """Decide what can be decided before any rule runs. Withholding comes first, as it holds for invalid rows too."""
     cells = Cells(project, record)
     screening = privacy.screen(project, record, cells)
     findings = screening.findings
@@ -113,7 +113,7 @@ def _admit(project: Project, record: Record) -> Outcome:
 
 
 def _problem(project: Project, record: Record, cells: Cells) -> Finding | None:
-    """Why a row cannot be a record at all."""
+    """Say why a row cannot be a record at all."""
     if record.fault:
         return Finding("violation", Message("privacy.unreadable-row"), verbatim(record.fault), record.place, record.key)
     if record.clash:

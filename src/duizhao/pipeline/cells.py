@@ -31,33 +31,33 @@ class Cells:
         self.values, self.stripped = clean_all(typed)
 
     def filled(self, field: Field) -> list[int]:
-        """The positions of the field's non-empty cells."""
+        """Return the positions of the field's non-empty cells."""
         return [position for position in self.binding.positions.get(field, ()) if self.values[position]]
 
     def of(self, field: Field) -> list[str]:
         return [self.values[position] for position in self.binding.positions.get(field, ()) if self.values[position]]
 
     def tested(self, field: Field) -> list[str]:
-        """What a privacy test reads. Each row of a second table answers for itself, even with an empty cell."""
+        """Return what a privacy test reads. Each row of a second table answers for itself, even with an empty cell."""
         if field.table:
             return [self.values[position] for position in self.binding.positions.get(field, ())]
         return self.of(field)
 
     def column(self, field: Field) -> str:
-        """The field's column as this file spells it."""
+        """Return the field's column as this file spells it."""
         positions = self.binding.positions.get(field)
         return self.binding.columns[positions[0]].name if positions else field.column
 
 
 def key_of(project: Project, layout: str, values: list[str]) -> tuple[str, str]:
-    """A row's key, or why it has none."""
+    """Return a row's key, or why it has none."""
     if project.has_selectors:
         layout, values = project.select(layout, values)
     return key_in(project.definition, project.headers.bind(layout), values)
 
 
 def key_in(definition: Definition, binding: Binding, values: list[str]) -> tuple[str, str]:
-    """The same, for a row that is bound already."""
+    """Return the key of a row whose columns are bound to fields already, or why it has none."""
     parts: list[str] = []
     for field in definition.key:
         found = set()
@@ -78,7 +78,7 @@ def key_in(definition: Definition, binding: Binding, values: list[str]) -> tuple
 
 
 def as_key(definition: Definition, text: str) -> str:
-    """The key that a cell means when it refers to another record."""
+    """Return the key that a cell means when it refers to another record."""
     return _cut(definition, visible(text))
 
 
@@ -87,7 +87,7 @@ def _cut(definition: Definition, key: str) -> str:
 
 
 def _mangled(text: str, cell: str) -> str:
-    """What a spreadsheet program has done to a key, if it has lost it."""
+    """Return what a spreadsheet program has done to a key, if the key is lost."""
     if "+" in text and _ROUNDED.fullmatch(text):
         return Message("intake.rounded-key", value=text)
     if (not text or text[0] == "#" or ":" in text) and (error := error_in(cell)):

@@ -33,7 +33,7 @@ class Mapped:
 
     @property
     def values(self) -> dict[str, dict[str, Maker]]:
-        """The Dublin Core, with the maker of each value."""
+        """Return the Dublin Core, with the maker of each value."""
         subject = self.lifted.subject
         values: dict[str, dict[str, Maker]] = {element: {} for element in self.dc}
         for maker, element, texts, givers in self._said:
@@ -43,7 +43,7 @@ class Mapped:
         return values
 
     def document(self) -> bytes:
-        """The graph as N-Triples, in a fixed order: the record itself, then its parts."""
+        """Return the graph as N-Triples, in a fixed order: the record itself, then its parts."""
         found = sorted(set(self.lines))
         start = bisect_left(found, self.lifted.subject)
         return b"".join(found[start:] + found[:start])
@@ -75,7 +75,7 @@ class Crosswalk:
         self._lines: dict[bytes, list[bytes]] = {}
 
     def made(self, wanted: Predicates) -> bytes:
-        """The output, as N-Triples, of the rules of the crosswalk that can make one of these predicates."""
+        """Return the output, as N-Triples, of the rules of the crosswalk that can make one of these predicates."""
         return b"".join([output.document for output in self._outputs if _feeds(output.rule, wanted)])
 
     def plain_values(self, predicate: str) -> ntriples.PlainValues | None:
@@ -166,7 +166,7 @@ class Crosswalk:
 
 
 def predicates(rules: Iterable[Rule]) -> Predicates:
-    """The only predicates that the rules can match."""
+    """Return the only predicates that the rules can match."""
     rules = list(rules)
     if any(rule.open for rule in rules):
         return None
@@ -175,7 +175,7 @@ def predicates(rules: Iterable[Rule]) -> Predicates:
 
 @lru_cache(maxsize=64)
 def vocabulary(project: Project, wanted: Predicates) -> bytes:
-    """The vocabulary's triples that have these predicates."""
+    """Return the vocabulary's triples that have these predicates."""
     return ntriples.having(project.vocabulary.document.encode(), wanted)
 
 
@@ -184,7 +184,7 @@ def _feeds(rule: Rule, wanted: Predicates) -> bool:
 
 
 def _by_record(said: list[Said], count: int) -> list[DublinCore]:
-    """Each record's Dublin Core, from each rule's."""
+    """Return each record's Dublin Core, gathered from the output of each rule."""
     columns = {}
     for element in ELEMENTS:
         if by_rule := [some.texts for some in said if some.element == element and any(some.texts)]:
@@ -195,7 +195,7 @@ def _by_record(said: list[Said], count: int) -> list[DublinCore]:
 
 
 def _values_of_each(by_rule: list[list[tuple[str, ...]]]) -> list[list[str]]:
-    """One element's values in each record: the first rule's, then the next one's, and none twice."""
+    """Return one element's values in each record: the first rule's, then the next one's, and none twice."""
     values, *others = by_rule
     for more in others:
         values = list(map(add, values, more))

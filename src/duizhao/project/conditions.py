@@ -41,7 +41,10 @@ class Condition:
         return cls(table.text("field"), given[0], words, reason, *flags)
 
     def holds(self, cells: Sequence[str], split: Splitter | None = None) -> bool:
-        """Whether any of a field's filled cells, or any part of one, says to hide. No cell is an empty cell."""
+        """Say whether any of a field's filled cells, or any part of one, says to hide.
+
+        No cells count as an empty one.
+        """
         if len(cells) == 1:
             return self._holds_for(cells[0], split)
         return any(self._holds_for(cell, split) for cell in cells or [""])

@@ -46,7 +46,7 @@ class Precedents:
                 self._states[sign.column].add(sign.digest)
 
     def add_columns(self, layouts: Iterable[str], in_question: Iterable[str] = ()) -> None:
-        """A column that has raised a question stays new until the question is answered."""
+        """Note the columns that a load has had. One that has raised a question stays new until it is answered."""
         project, asked = self._project, set(in_question)
         for layout in layouts:
             names, states = questions.columns_in(project, layout)
@@ -129,7 +129,7 @@ def _tests(project: Project) -> list[Condition]:
 
 
 def _still_asks(project: Project, dropped: Condition) -> bool:
-    """A test that asks would take an approval for an answer, though the edit only added a value to its list."""
+    """Say whether a dropped test's field has another that asks, which would take an approval for an answer."""
     return any(test.field == dropped.field and test.ask for test in _tests(project))
 
 

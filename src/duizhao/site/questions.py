@@ -45,7 +45,7 @@ class Question:
 
     @property
     def text(self) -> Message:
-        """The question in a curator's words."""
+        """Return the question in a curator's words."""
         kind: str = self.kind
         if kind == "value":
             kind = "values" if len(self.covers) > 1 else "value" if self.value else "blank"

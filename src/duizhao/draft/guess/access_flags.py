@@ -85,7 +85,7 @@ def _flag(column: ColumnProfile, role: Role, sketch: Sketch) -> _Flag | None:
 
 
 def _answers(column: ColumnProfile, role: Role, opened: list[str], is_full: bool) -> _Flag | None:
-    """An empty cell is consent only where refusals alone are marked, and with a plain no."""
+    """Return the test for a column of answers. An empty cell is consent only where just plain noes are marked."""
     if opened and (role.yes_allows or is_full):
         return _Flag("unless", opened)
     is_plain_no = (compared(value) in said("no") or compared(value) in said("closed") for value in column.values)
@@ -105,7 +105,7 @@ def _about_pictures(column: ColumnProfile) -> str:
 
 
 def _guarded(flag: ColumnProfile, about: str, sketch: Sketch) -> list[ColumnProfile] | None:
-    """The columns that a flag is about, or None if it is about the whole record."""
+    """Return the columns that a flag is about, or None if it is about the whole record."""
     others = [column for column in sketch.public if column is not flag and column.table == flag.table]
     others = [column for column in others if sketch.planned[column].term not in sketch.plan.key]
     headings = sketch.headings(flag)
@@ -137,5 +137,5 @@ def _is_pictures(column: ColumnProfile, sketch: Sketch) -> bool:
 
 
 def _is_a_part(heading: str) -> bool:
-    """Whether a flag under a heading is about that part of the record alone."""
+    """Say whether a flag under a heading is about that part of the record alone."""
     return has_word(spaced(heading), header_words("parts")) or bool(parse_header(heading).stated)

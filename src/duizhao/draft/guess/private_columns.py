@@ -36,7 +36,7 @@ _WHERE = ("位置", "location", "locations", "loc", "position")
 
 
 def why_private(column: ColumnProfile) -> Message | None:
-    """The reason to keep a column from the public until a curator says otherwise, if there is one."""
+    """Return the reason to keep a column from the public until a curator says otherwise, if there is one."""
     if column.hidden:
         return Message("drafts.why-hidden")
     if (kind := kind_of_header(column.path)) and not _belies(column, kind):
@@ -90,6 +90,6 @@ def _kind_of_values(column: ColumnProfile) -> str | None:
 
 
 def _is_shelf_code(value: str) -> bool:
-    """Such as `A-3`, `2F-05` or `Box 12`. A pair of coordinates is none."""
+    """Say whether a value looks like `A-3`, `2F-05` or `Box 12`, and not like a pair of coordinates."""
     digits = sum(map(str.isdigit, value))
     return len(value) <= 24 and digits > 0 and "." not in value and "/" not in value[:1]

@@ -46,14 +46,14 @@ class Tables:
         return bool(self._tables)
 
     def recognise(self, column: Column) -> str | None:
-        """For a reader, which cannot know yet whose file it is reading."""
+        """Return the field of a column in any table, for a reader that cannot know yet which table it is reading."""
         for headers in (self._project.headers, *self._project.table_headers.values()):
             if name := headers.recognise(column):
                 return name
         return next((JOINED + table.name for table in self._tables.values() if is_id(table, column)), None)
 
     def identify(self, source: Source, head: list[Row]) -> JoinedTable | None:
-        """The table that a file or sheet is, evaluated by its name or its columns. None if it holds the records."""
+        """Return the second table that a file or sheet holds, going by its name or columns, or None for the records."""
         if not self._tables or not (head or source.header):
             return None
         file = PurePath(source.name).name
@@ -85,7 +85,7 @@ class Tables:
         return None
 
     def _share(self, table: JoinedTable, row: Row) -> float:
-        """How much of a table a row has. Nothing, without its id and some field."""
+        """Return the share of a table's columns that a row has. It is 0 without the id and at least one field."""
         binding, _ = bound(self._project, table, row)
         found = len(binding.positions)
         if not found or not _id_positions(table, row.layout):
@@ -114,13 +114,13 @@ class Tables:
         return findings
 
     def _is_internal_unheeded(self, table: JoinedTable, row: Row) -> bool:
-        """A reader lets such a row pass if any field reads the mark, but that may be the records' own."""
+        """Say whether a row is marked audience=internal, and no field of its own table reads that mark."""
         if "internal" not in row.values or self._project.table_headers[table.name].recognise(AUDIENCE):
             return False
         return (AUDIENCE, "internal") in zip(unpack_layout(row.layout), row.values, strict=False)
 
     def ids_in(self, record: Record, table: JoinedTable) -> list[str]:
-        """The ids that a record refers to, in order."""
+        """Return the ids that a record refers to, in order."""
         return self._ids(Cells(self._project, record), table)
 
     def _ids(self, own: Cells, table: JoinedTable) -> list[str]:
@@ -129,7 +129,7 @@ class Tables:
         return list(dict.fromkeys(_as_id(part) for text in texts for part in field.parts(text)))
 
     def join(self, record: Record) -> Record:
-        """The record with the cells that it refers to, in place of any that it had."""
+        """Return the record with the cells that it refers to, in place of any that it had."""
         record = without_joined(record)
         own = Cells(self._project, record)
         cells = [cell for table in self._tables.values() for cell in self._cells(table, own)]
@@ -138,7 +138,7 @@ class Tables:
         return record._replace(layout=layout, cells=record.cells + pack_cells([text for _, text in cells]))
 
     def _cells(self, table: JoinedTable, own: Cells) -> list[tuple[Column, str]]:
-        """A cell for each field and row."""
+        """Return a cell for each of the table's fields, in each row that a record refers to."""
         fields, ids = self._fields(table), self._ids(own, table)
         cells = []
         if doubt_of(self._project, own, self._project.definition.fields[table.on]):
@@ -158,12 +158,12 @@ class Tables:
         return cells
 
     def _cells_of_unknown_row(self, table: JoinedTable) -> list[tuple[Column, str]]:
-        """Errors, so that no test passes them."""
+        """Return error cells for a row that the table lacks, so that no privacy test passes them."""
         fields = self._fields(table) if self._guards_more_than_itself(table) else []
         return [(joined_column(field), noted("", "error")) for field in fields]
 
     def _guards_more_than_itself(self, table: JoinedTable) -> bool:
-        """Whether a test on one of its fields may hide a record, or a field of another table."""
+        """Say whether a test on one of its fields may hide a record, or a field of another table."""
         definition = self._project.definition
         conditions = list(definition.withhold)
         conditions += [guard for f in definition.fields.values() if f.table != table.name for guard in f.guards]
@@ -184,7 +184,7 @@ class Tables:
         return cells + _restricting_cells(table, binding, values)
 
     def _has_unread_parts(self, table: JoinedTable, binding: Binding, field: Field) -> bool:
-        """Whether its value may stand one level down, as in `"status": {"value": "secret"}`."""
+        """Say whether a field's value may stand one level down, as in `"status": {"value": "secret"}`."""
         candidates = self._project.table_headers[table.name].candidates
         return any(
             field in candidates(Column(column.path[:depth], column.steps[:depth]))
@@ -203,7 +203,7 @@ def _restricting_cells(table: JoinedTable, binding: Binding, values: list[str]) 
 
 
 def bound(project: Project, table: JoinedTable, row: Row | Record) -> tuple[Binding, list[str]]:
-    """A second table's row as its fields see it, once their selectors have acted."""
+    """Return a second table's row as its fields see it, once their selectors have acted."""
     layout, values = row.layout, row.values
     if any(column.steps for column in unpack_layout(layout)):
         try:
@@ -224,7 +224,7 @@ def _selectors(project: Project, table: JoinedTable) -> Selectors:
 
 
 def unknown_ids(table: JoinedTable, cells: Cells) -> list[str]:
-    """The ids in a joined record for which the table had no sound row."""
+    """Return the ids in a joined record for which the table had no sound row."""
     marker = _unknown_id_column(table)
     return [text for column, text in zip(cells.binding.columns, cells.values, strict=True) if column == marker]
 
@@ -238,7 +238,7 @@ def is_id(table: JoinedTable, column: Column) -> bool:
 
 
 def without_joined(record: Record) -> Record:
-    """A record as its own file had it."""
+    """Return a record as its own file had it."""
     layout, width = _narrowed(record.layout)
     return (
         record if layout == record.layout else record._replace(layout=layout, cells=pack_cells(record.values[:width]))

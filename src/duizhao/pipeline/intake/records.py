@@ -96,7 +96,7 @@ class Spool:
             yield number, Record(key, Location(file, row, unit, sheet), layout, cells, fault and unpack(fault))
 
     def _by_key(self, statement: str, *arguments: object) -> sqlite3.Cursor:
-        """The index is made only when it is needed, since making it in one go is quicker than row by row."""
+        """Run a statement that needs the index of keys, which is quicker to make in one go than row by row."""
         if not self._is_indexed:
             self._db.execute("CREATE INDEX by_key ON rows (key)")
             self._is_indexed = True
@@ -291,7 +291,10 @@ class Intake:
             self.layouts.add(layout)
 
     def _delete(self, row: Row, earlier: int) -> None:
-        """A record that comes again further down the same file stays. Rows up to `earlier` are from other files."""
+        """Drop a key's rows, unless it comes again further down the same file.
+
+        Rows up to `earlier` are other files'.
+        """
         if not (key := self._record(row).key):
             cause, message = Message("intake.keyless-deletion-cause"), Message("intake.keyless-deletion")
             self.findings.append(Finding("warning", cause, message, row.place))

@@ -1,7 +1,7 @@
 """Lifting: the public fields of a batch's records, as RDF in their project's vocabulary.
 
-privacy.py has already emptied the cells that must not be public. The batch is lifted field by field, not record by
-record, so that most of the work is done on whole lists.
+`privacy.conceal` has already emptied the cells that must not be public. The batch is lifted field by field, not record
+by record, so that most of the work is done on whole lists.
 """
 
 from __future__ import annotations

@@ -29,7 +29,7 @@ Doubt = Literal["no-column", "short-row", "error-cell", "no-joined-row", "has-pa
 
 
 def doubt_of(project: Project, cells: Cells, tested: Field) -> Doubt | None:
-    """Why this row's value of a tested field is not known, if it is not."""
+    """Say why this row's value of a tested field is not known, if it is not."""
     positions = cells.binding.positions.get(tested, ())
     if not positions and not is_left_out(cells, tested):
         return "no-column"
@@ -44,17 +44,17 @@ def doubt_of(project: Project, cells: Cells, tested: Field) -> Doubt | None:
 
 
 def is_left_out(cells: Cells, tested: Field) -> bool:
-    """Whether a field with no column is simply empty. XML and JSON leave empty fields out; a table does not."""
+    """Say whether a field with no column is simply empty. XML and JSON leave empty fields out; a table does not."""
     return tested not in cells.binding.doubtful and any(column.steps for column in cells.binding.columns)
 
 
 def is_ditto(cells: Cells, tested: Field) -> bool:
-    """Whether a tested cell only points to another row, which the field has no `ditto` setting to follow."""
+    """Say whether a tested cell only points to another row, which the field has no `ditto` setting to follow."""
     return any(map(text.is_ditto, cells.of(tested)))
 
 
 def _has_unread_parts(project: Project, cells: Cells, tested: Field) -> bool:
-    """Whether its value may stand one level down, as in `"status": {"value": "secret"}`."""
+    """Say whether a field's value may stand one level down, as in `"status": {"value": "secret"}`."""
     has_text = bool(cells.filled(tested))
     for column in cells.binding.unknown:
         if has_text and column.path[-1].startswith("@"):
@@ -66,7 +66,7 @@ def _has_unread_parts(project: Project, cells: Cells, tested: Field) -> bool:
 
 
 def is_unanswered(cells: Cells, guarded: Field, tested: Field) -> bool:
-    """Whether two fields repeat together, and some value of the guarded one has no answer of its own.
+    """Say whether two fields repeat together, and some value of the guarded one has no answer of its own.
 
     One donor's yes must not speak for the next.
     """
@@ -166,7 +166,7 @@ def conceal(project: Project, cells: Cells, screening: Screening) -> None:
 
 
 def hidden_positions(project: Project, cells: Cells, screening: Screening) -> list[int]:
-    """Where the cells of private fields stand, and those that a test hides in this row."""
+    """Return where the cells of private fields stand, and those that a test hides in this row."""
     positions = cells.binding.positions
     return [position for hidden in (*_private(project), *screening.hidden) for position in positions.get(hidden, ())]
 
@@ -177,7 +177,7 @@ def hidden_names(project: Project, record: Record) -> set[str]:
 
 
 def hiding(record: Record, names: set[str]) -> Record:
-    """A last good version that also hides these fields, because a newer, rejected row of its key does.
+    """Return a last good version that also hides these fields, because a newer, rejected row of its key does.
 
     They stay hidden until a good row replaces it.
     """
@@ -196,13 +196,13 @@ def _noted_as_hidden(record: Record) -> set[str]:
 
 
 def tested_fields(project: Project) -> list[Field]:
-    """The fields that some test reads."""
+    """Return the fields that some test reads."""
     conditions = [*project.definition.withhold, *(condition for _, condition in _guarded(project))]
     return list(dict.fromkeys(project.definition.fields[condition.field] for condition in conditions))
 
 
 def needed_fields(project: Project, present: set[Field]) -> list[Field]:
-    """The tested fields without which a file that has the `present` fields must not be loaded.
+    """Return the tested fields without which a file that has the `present` fields must not be loaded.
 
     A `private_if` asks for its column only if there is something to guard, and an empty cell would let it through.
     """
@@ -219,7 +219,7 @@ def _is_optional(project: Project, condition: Condition) -> bool:
 
 
 def _put(project: Project, cells: Cells, condition: Condition, guarded: Field | None = None) -> Doubt | bool:
-    """Whether a test says to hide, or why that is not known."""
+    """Say whether a test says to hide, or why that is not known."""
     tested = project.definition.fields[condition.field]
     if tested not in cells.binding.positions and _is_optional(project, condition):
         return False
@@ -291,7 +291,7 @@ def _joined_by(project: Project, referring: Field) -> list[Field]:
 
 
 def _too_short(project: Project, record: Record, cells: Cells) -> Finding | None:
-    """A short row may have lost a cell in the middle, so that its values have shifted.
+    """Return the fault of a short row that may have lost a cell in the middle, so that its values have shifted.
 
     Many programs leave out a row's last empty cells, so it is refused only if it lacks a tested cell, or if it
     lacks a private one and ends in what looks like that cell's text.

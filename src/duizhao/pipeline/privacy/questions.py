@@ -169,7 +169,7 @@ def columns_in(project: Project, layout: str) -> tuple[list[str], list[str]]:
 
 
 def _is_about_access(column: Watched) -> bool:
-    """Whether all of a column's closed values raise a question as values, and so need none as refusals."""
+    """Say whether a column's closed values all raise a question as values, and so need none as refusals."""
     role = column.role
     return bool(role and role.kind in ("flag", "access", "status") and role.certain and not column.by_test_alone)
 

@@ -111,17 +111,17 @@ class LoadResult:
 
     @property
     def questions(self) -> list[Question]:
-        """What must be answered before the waiting records and fields among these rows can be public."""
+        """Return what must be answered before the waiting records and fields among these rows can be public."""
         return questions.gather(self.findings)
 
     @property
     def waiting(self) -> int:
-        """How many records wait, wholly or in some field. Those that wait wholly count as `withheld` too."""
+        """Return how many records wait, wholly or in some field. Those that wait wholly count as `withheld` too."""
         return len({finding.key for finding in self.findings if finding.question})
 
     @property
     def discloses(self) -> bool:
-        """Whether anything that was kept from the public becomes public."""
+        """Say whether anything that was kept from the public becomes public."""
         return bool(self.disclosure or self.returned)
 
     def review(self) -> list[Message]:

@@ -23,7 +23,7 @@ from duizhao.values.text import shorten
 
 
 def suspicions(project: Project, outcomes: list[Outcome]) -> list[Finding]:
-    """For each field, a warning about the first published value in the batch that looks personal."""
+    """Return, for each field, a warning about the first published value in the batch that looks personal."""
     published = [outcome for outcome in outcomes if outcome.fate == "published"]
     findings = []
     for field in _watched(project):
@@ -47,7 +47,7 @@ def _warning(field: Field, kind: str, value: str, outcome: Outcome) -> Finding:
 
 @lru_cache(maxsize=64)
 def _watched(project: Project) -> list[Field]:
-    """The fields with no `private` setting at all. `private = false` says that the curator has looked."""
+    """Return the fields with no `private` setting at all. `private = false` says that the curator has looked."""
     (settings,) = [file.text for file in project.files if file.name.endswith("/project.toml")]
     declared = tomllib.loads(settings)["fields"]
     return [field for field in project.fields if "private" not in declared[field.name] and not field.link]
@@ -115,7 +115,7 @@ def publication_of(
 
 
 def _rules_of(outcome: Outcome) -> bytes:
-    """The name of the rule behind each Dublin Core value, as JSON."""
+    """Return the name of the rule behind each Dublin Core value, as JSON."""
     assert outcome.mapped
     rules = {}
     for element, makers in outcome.mapped.values.items():

@@ -110,7 +110,7 @@ class Evaluation:
         return [row for row in rows if not row.kept and row.id <= self._earlier]
 
     def _pass_over(self, record: Record, twin: StoredRow) -> None:
-        """The row has its status already. Only its place may have moved."""
+        """Count a row that the ledger has already, and note its new place in the file."""
         if twin.record.place != record.place:
             self._sources.move(twin.id, record.place)
         self._review.count("unchanged" if twin.fate == "published" else twin.fate)

@@ -44,7 +44,7 @@ def rebuild(run: Run) -> dict[str, LoadResult]:
 
 
 def _from_files(run: Run, writer: Writer, stored: projects.StoredProject) -> Project:
-    """A loaded project as its files now stand or, if they have been removed, as it was last loaded."""
+    """Return a loaded project as its files now stand or, if they have been removed, as it was last loaded."""
     try:
         return Project.find(stored.name, run.site, writer.settings.base_url)
     except DuizhaoError as error:

@@ -33,6 +33,8 @@ _NAMED = 1000
 
 
 class Review:
+    """This publishes and withdraws the records of one change, and keeps the account that a curator is shown."""
+
     def __init__(self, run: Run, writer: Writer, edit: Edit, undoing: bool) -> None:
         self.edit, self.result = edit, LoadResult(project=edit.new.name, undoing=undoing, is_edit=edit.is_edit)
         self._run, self._writer, self._db, self._project = run, writer, writer.db, edit.new

@@ -33,7 +33,7 @@ class Edit:
         self.touches_privacy = _settings_of(self.old) != _settings_of(new)
 
     def withholds(self, record: Record) -> bool:
-        """Whether a row that is now withheld owes that to the edit, and not to what it says."""
+        """Say whether a row that is now withheld owes that to the edit, and not to what it says."""
         if not self.touches_privacy:
             return False
         before = privacy.screen(self.old, record, Cells(self.old, record))
@@ -92,7 +92,7 @@ def check_stored_rows(edit: Edit, rows: Iterable[StoredRow]) -> None:
 
 
 def _newly_tested(edit: Edit) -> set[Field]:
-    """The tested fields that the stored rows were not checked for when they were loaded."""
+    """Return the tested fields that the stored rows were not checked for when they were loaded."""
     checked = [{field.column, *field.aliases} for field in privacy.tested_fields(edit.old)]
     return {
         field

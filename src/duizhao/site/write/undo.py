@@ -31,7 +31,7 @@ class Undone:
 
 
 def events(site: Path, project: str | None = None) -> list[Event]:
-    """The newest first."""
+    """Return the site's history, with the newest event first."""
     with viewing(site) as catalogue:
         catalogue.state.choose(project)
         return history.events(catalogue.db, project)

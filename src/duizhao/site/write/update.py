@@ -245,7 +245,7 @@ class _Update:
             yield from (row for row in self.sources.of_keys(some) if not row.kept)
 
     def _add_stored(self, intake: Intake, rows: Iterable[StoredRow]) -> None:
-        """A file's row for the same key wins."""
+        """Add stored rows to the intake, except where a file has brought a row with the same key."""
         for some in batched(rows, 2000):
             intake.add((as_row(row.record) for row in some), unless_present=True)
 

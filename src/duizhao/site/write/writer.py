@@ -73,7 +73,7 @@ def writing(site: Path, progress: Progress) -> Iterator[Writer]:
 
 @contextmanager
 def existing(site: Path, progress: Progress) -> Iterator[Writer]:
-    """The writer of a site that must be there already: `locked` alone would create one."""
+    """Give the writer of a site that must be there already, since `locked` alone would create one."""
     with storage_errors(site):
         connection.connect(site).close()
     with locked(site, progress=progress), writing(site, progress) as writer:
@@ -136,7 +136,7 @@ class Writer:
         return count
 
     def stored_project(self, name: str) -> Project | None:
-        """A project as it was last loaded, whatever has become of its files."""
+        """Return a project as it was last loaded, whatever has become of its files."""
         stored = projects.find(self.db, name)
         if stored is None:
             return None
@@ -151,7 +151,7 @@ class Writer:
         return with_precedents(self.db, project)
 
     def is_stale(self, project: Project) -> bool:
-        """Whether the project's records were made with other files or settings, or by another release."""
+        """Say whether the project's records were made with other files or settings, or by another release."""
         stored = projects.find(self.db, project.name)
         return stored is None or stored.fingerprint != self._fingerprint(project)
 
