@@ -73,7 +73,7 @@ def test_the_desk_keeps_an_administrator(site, admin, path):
 
 def test_the_button_makes_a_backup_and_restoring_it_first_says_what_returns(site, admin):
     Site(site).load("lanyang", [samples.examples("lanyang")])
-    backup = admin.open("/backups/").press("建立備份").download("下載")
+    backup = admin.open("/backups/").press("建立備份").download(".zip")
     assert "ledger.sqlite" in zipfile.ZipFile(io.BytesIO(backup)).namelist()
     assert "no-backup" not in [obstacle.code for obstacle in Site(site).check()]
 
