@@ -155,7 +155,7 @@ def test_the_marker_never_goes_public(site, browse, tmp_path, seed):
         assert MARKER not in "".join(path.read_text("utf-8") for path in site.glob("mappings/p/examples/*")), taken
     assert len(taken) > 5
 
-    archive.site.load("p", archive.write([archive.row("A", "open"), archive.row("B", "anonymous")]))
+    archive.site.load("p", archive.write([archive.row("A", "open"), archive.row("B", "anonymous")]), yes=True)
     client = browse()
     shown = exposure.routes(client, "p", [*KEYS, "W"]) + exposure.exports(site, tmp_path / "exports")
     archive.site.export_site(tmp_path / "website")

@@ -17,7 +17,9 @@ from duizhao.pipeline.privacy.signs import is_closed_name
 
 
 def cases(name):
-    return [line.split("¦") for line in (CASES / "privacy" / name).read_text("utf-8").splitlines()[1:]]
+    """Return the lines of a file of cases. Only every fourth is among the quick tests."""
+    lines = (CASES / "privacy" / name).read_text("utf-8").splitlines()[1:]
+    return [pytest.param(*line.split("¦"), marks=[pytest.mark.slow] if n % 4 else []) for n, line in enumerate(lines)]
 
 
 def hidden_in(file):

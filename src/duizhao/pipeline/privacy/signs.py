@@ -287,18 +287,18 @@ def _refusals() -> dict[str, re.Pattern[str]]:
 
 def may_refuse(text: str) -> bool:
     """Say quickly whether some cell of a row is worth giving to `refusal_in`."""
-    return _stems().search(text.lower()) is not None
+    return _stems("stems").search(text.lower()) is not None
 
 
 @cache
-def _stems() -> re.Pattern[str]:
-    return re.compile("|".join(map(re.escape, word_lists("access")["refusals"]["stems"])))
+def _stems(kind: str) -> re.Pattern[str]:
+    return re.compile("|".join(map(re.escape, word_lists("access")["refusals"][kind])))
 
 
 @lru_cache(maxsize=4096)
 def refusal_in(text: str, kind: CellKind) -> str:
     """Return the words by which a cell asks not to be published, such as 家屬要求不公開, or else nothing."""
-    if kind not in REMARKS and not may_refuse(text):
+    if not (may_refuse(text) or (kind in REMARKS and _may_hint(text))):
         return ""
     patterns, text = _refusals(), _LOOSE_JOINS.sub(lambda join: " " if join.lastgroup else "", text)
     if kind == "notice":
@@ -321,6 +321,10 @@ def refusal_in(text: str, kind: CellKind) -> str:
     if not found:
         return ""
     return (text if len(text) == len(folded) else folded)[found.start() : found.end()].strip(f" .。{BREAK}")
+
+
+def _may_hint(text: str) -> bool:
+    return _stems("hint-stems").search(text.lower()) is not None
 
 
 def _unconditional(text: str) -> str:
