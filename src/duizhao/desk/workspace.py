@@ -89,7 +89,7 @@ class Bench:
     def _extended(self) -> tuple[Plan, list[ColumnPlan]]:
         plan = deepcopy(self.work.plan) or self.desk.api.plan(self.name)
         with suppress(DuizhaoError):
-            _add_aliases(plan, self.desk.api.rules(self.name).approvals.renamed if self.exists else {})
+            plan.add_aliases(self.desk.api.rules(self.name).approvals.renamed if self.exists else {})
         is_told = self.work.files or plan.settings.get("unknown") != "ignore"
         if plan.editable and is_told and (profile := self.profile()):
             with suppress(DuizhaoError):  # a half-edited plan must still be shown, to be finished
@@ -189,15 +189,6 @@ class Bench:
 
         stamp = stamp_of(self.rows_stamp, self.version, _shape(work.plan) if work.plan else project.fingerprint)
         return self.desk.remember("records", stamp, read)
-
-
-def _add_aliases(plan: Plan, renamed: dict[str, str]) -> None:
-    """Let a plan know the new headers that the curator has approved, so that they are not taken for new columns."""
-    for column in plan.columns:
-        aliases = column.options.get("aliases", [])
-        aliases = [aliases] if isinstance(aliases, str) else aliases
-        if more := [new for new, old in renamed.items() if old in (column.name, *aliases) and new not in aliases]:
-            column.options["aliases"] = [*aliases, *more]
 
 
 def _is_rule(name: str, own: tuple[str, ...]) -> bool:

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from duizhao.messages import pack, unpack
+from duizhao.project.headers import normal
 
 
 @dataclass
@@ -108,6 +109,14 @@ class Plan:
     def standard(self) -> str:
         """The standard format whose crosswalk the project started from, if any."""
         return str(self.settings.get("standard", ""))
+
+    def add_aliases(self, renamed: dict[str, str]) -> None:
+        """Give columns the new headers that a curator has approved for them, so that none is taken for a new column."""
+        for column in self.columns:
+            aliases = column.options.get("aliases") or []
+            names = [column.name, *([aliases] if isinstance(aliases, str) else aliases)]
+            if more := [new for new, old in renamed.items() if normal(old) in map(normal, names) and new not in names]:
+                column.options["aliases"] = [*names[1:], *more]
 
     def column(self, term: str) -> ColumnPlan:
         return next(column for column in self.columns if column.term == term)

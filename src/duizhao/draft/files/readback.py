@@ -12,7 +12,6 @@ from duizhao.draft.files.rules import DraftedRule, read_drafted
 from duizhao.draft.plan import ColumnPlan, Plan, Withholding, WrittenRule
 from duizhao.project import Project
 from duizhao.project.files import File, gather, project_folder
-from duizhao.project.headers import normal
 from duizhao.project.rule import Rule
 from duizhao.project.tomlfile import read_text
 from duizhao.rdf.iris import DEFAULT_BASE
@@ -43,15 +42,8 @@ def read_plan(site: Path | None, name: str) -> Plan:
 
     for column in plan.columns:
         column.options = stated_options(plan, column, fields[column.term])
-        _add_aliases(column, project.approvals.renamed)
+    plan.add_aliases(project.approvals.renamed)
     return plan
-
-
-def _add_aliases(column: ColumnPlan, renamed: dict[str, str]) -> None:
-    """Give a column the new headers that a curator has approved for it, so that they are not taken for new columns."""
-    names = [column.name, *as_list(column.options.get("aliases"))]
-    if more := [new for new, old in renamed.items() if normal(old) in map(normal, names) and new not in names]:
-        column.options["aliases"] = [*names[1:], *more]
 
 
 def rule_files(*folders: Path) -> dict[str, Path]:
