@@ -43,7 +43,23 @@ class Column:
         return record_set(list(compress(count(), map(chosen.__getitem__, self._codes))))
 
     def counts(self, records: RecordSet) -> dict[str, int]:
-        """Return how many of the records have each value."""
+        """Return how many of the records have each value. If they are most of all, it counts the rest and subtracts."""
+        others = self.filled & ~records
+        if others.bit_count() * 2 >= self.filled.bit_count():
+            return self._counted(records)
+
+        counts = dict(self._totals)
+        for value, holders in self._counted(others).items():
+            counts[value] -= holders
+            if not counts[value]:
+                del counts[value]
+        return counts
+
+    @cached_property
+    def _totals(self) -> dict[str, int]:
+        return self._counted(self.filled)
+
+    def _counted(self, records: RecordSet) -> dict[str, int]:
         codes = compress(self._codes, flags(records))
         if len(self._values) * _FEW_SHARE > len(self._codes):
             return Counter(chain.from_iterable(map(self._values.__getitem__, codes)))
