@@ -275,7 +275,8 @@ def _refusals() -> dict[str, re.Pattern[str]]:
     lists = word_lists("access")["refusals"]
     label, word = (f"(?x:{lists[kind].removeprefix('(?x)')}\n)" for kind in ("label", "word"))
     return {
-        kind: re.compile(lists[kind]) for kind in ("request", "hint", "conditional", "quoted", "below", "contents")
+        kind: re.compile(lists[kind])
+        for kind in ("request", "hint", "conditional", "quoted", "below", "contents", "opening")
     } | {
         "label": re.compile(label),
         "bare": re.compile(f"(?x:{lists['request'].removeprefix('(?x)')}\n)|[不非]公开"),
@@ -314,6 +315,7 @@ def refusal_in(text: str, kind: CellKind) -> str:
         patterns["request"].search(folded)
         or patterns["label" if anywhere else "apart"].search(folded)
         or (not is_hidden and patterns["bracketed"].search(folded))
+        or (kind == "remark" and patterns["opening"].search(folded))
         or (kind in REMARKS and patterns["hint"].search(folded))
     )
     if not found and kind != "title" and compared(text) not in _everyday():
