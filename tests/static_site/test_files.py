@@ -187,3 +187,11 @@ def test_several_processes_write_the_same_files(archive, site, tmp_path, monkeyp
     archive.export_site(tmp_path / "one")
     Site(site, workers=Workers(jobs=2)).export_site(tmp_path / "two")
     assert contents(tmp_path / "one") == contents(tmp_path / "two")
+
+
+def test_an_index_of_names_with_several_pages(archive, tmp_path, monkeypatch):
+    monkeypatch.setattr("duizhao.web.pages.names.PAGE", 2)
+    archive.export_site(tmp_path / "out")
+    first = html.fromstring((tmp_path / "out/names/index.html").read_bytes())
+    (onward, *_) = first.xpath("//a[@rel='next']/@href")
+    assert "Birch" in (tmp_path / "out/names" / onward).read_text("utf-8")

@@ -87,9 +87,10 @@ class Addresses:
         path, _, query = url.partition("?")
         if path == "search":
             return self._search(dict(parse_qsl(query)), is_listed)
-        if path == "names":
+        if path == "names" and query:
             arguments = dict(parse_qsl(query))
-            return self.fixed.get(f"names?kind={arguments['kind']}&page={arguments.get('page', 1)}" if query else path)
+            usual = next((kind for kind in KINDS if f"names?kind={kind}&page=1" in self.fixed), "")
+            return self.fixed.get(f"names?kind={arguments.get('kind', usual)}&page={arguments.get('page', 1)}")
         if path in self.fixed:
             return self.fixed[path]
 
