@@ -24,12 +24,12 @@ class DuizhaoError(Exception):
 
 
 def at(place: object, problem: Message) -> Message:
-    """A problem after the place where it is: a file, a `Location` or an option."""
+    """Return a problem after the place where it is: a file, a `Location` or an option."""
     return Message("core.at", place=place, problem=problem)
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
-    """A "did you mean" sentence to end a message with, or nothing."""
+    """Return a "did you mean" sentence to end a message with, or nothing."""
     close = get_close_matches(name, list(known), n=1, cutoff=0.5)
     return Message("core.nearest", name=close[0]) if close else ""
 

@@ -142,7 +142,7 @@ class Finding:
     question: str = ""
 
     def as_message(self) -> Message:
-        """The message after its place and columns."""
+        """Return the message after its place and columns."""
         where = [self.place.as_message()]
         if self.columns:
             where.append(Message("core.column", columns=self.columns))
@@ -201,7 +201,10 @@ class Progress:
         """Something was done that the user did not ask for by name."""
 
     def confirm(self, question: Message, unattended: bool) -> bool:
-        """Whether to go on with what the last notes described. `unattended` is the answer if nobody can be asked."""
+        """Return whether to go on with what the last notes described.
+
+        `unattended` is the answer if nobody can be asked.
+        """
         return unattended
 
     def confirm_return(self, question: Message) -> bool:

@@ -25,7 +25,7 @@ def language() -> str:
 
 
 def named_language() -> str | None:
-    """The language that the user asked for, if any."""
+    """Return the language that the user asked for, if any."""
     return _chosen or language_of(os.environ.get("DUIZHAO_LANGUAGE", ""))
 
 
@@ -57,7 +57,7 @@ def _system_language() -> str | None:
 
 
 def paragraphs(text: str) -> list[str]:
-    """A help text as phrases/ has it: a paragraph at a time, each on one line."""
+    """Return a help text as phrases/ has it: a paragraph at a time, each on one line."""
     return [" ".join(paragraph.split()) for paragraph in inspect.cleandoc(text).split("\n\n")]
 
 

@@ -107,7 +107,7 @@ def outcome(relinked: int) -> Message:
 
 
 def _answer(prompt: Message, letters: str, highest: int) -> tuple[str, list[int]]:
-    """One of the letters or q, if any, and then any numbers. The end of the input is q."""
+    """Read one of the letters or q, if any, and then any numbers. The end of the input is q."""
     while True:
         say(prompt, err=True)
         line = sys.stdin.readline()

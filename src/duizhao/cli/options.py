@@ -25,7 +25,7 @@ Command = Callable[..., Any]
 
 
 def named_site(given: Path | None) -> Path | None:
-    """The site that the user named: after the command, before it, or in the environment."""
+    """Return the site that the user named: after the command, before it, or in the environment."""
     named = given or click.get_current_context().find_root().params["site"] or os.environ.get("DUIZHAO_SITE")
     return Path(named) if named else None
 

@@ -99,7 +99,7 @@ class Desk:
         return notices
 
     def loaded(self) -> dict[str, Project]:
-        """The projects that have been loaded, with the rules that they were loaded under."""
+        """Return the projects that have been loaded, with the rules that they were loaded under."""
         return self.api.projects()
 
     def remember(self, topic: str, stamp: str, make: Callable[[], T]) -> T:

@@ -36,7 +36,7 @@ class Glance:
         return bool(self.rows) and not self.is_table
 
     def fits(self, project: Project) -> bool:
-        """Whether these look like a project's files: they have its key, and it knows most of their columns."""
+        """Return whether these look like a project's files: they have its key, and it knows most of their columns."""
         columns: set[Column] = set()
         for row in self.rows:
             columns.update(column for column in unpack_layout(row.layout) if column.path)

@@ -70,7 +70,7 @@ class Troubles:
         return next((record for record in there if record.key == finding.key), unnamed)
 
     def cell(self, finding: Finding) -> str:
-        """The text of the cells that a finding points to."""
+        """Return the text of the cells that a finding points to."""
         record = self._record_of(finding)
         if record is None:
             return finding.value

@@ -49,7 +49,7 @@ def separator_choices(column: ColumnPlan) -> list[list[str]]:
 
 
 def offers(withholding: Withholding, values: Counter[str]) -> list[Offer]:
-    """A column's commonest values, and whatever else the withholding names already."""
+    """Return a column's commonest values, and whatever else the withholding names already."""
     counts: Counter[str] = Counter()
     spellings: dict[str, str] = {}
     for value, count in values.most_common():

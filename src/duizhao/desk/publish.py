@@ -19,7 +19,7 @@ def stamp(bench: Bench) -> str:
 
 
 def trial(bench: Bench) -> Job[LoadResult]:
-    """The job that finds out what publishing would do. It is begun if need be."""
+    """Return the job that finds out what publishing would do. It is begun if need be."""
     if bench.overtaken:
         raise DuizhaoError(Message("desk.overtaken"))
     project = bench.project()

@@ -75,7 +75,10 @@ def _check_required(shown: Preview, project: Project, plan: Plan, profile: Profi
 
 
 def _filled_rows(plan: Plan, profile: Profile, fields: list[Field]) -> set[int]:
-    """The rows in which any of these has a value. One that is cut from another, or joined, may have one in all."""
+    """Return the rows in which any of these has a value.
+
+    One that is cut from another, or joined, may have one in all.
+    """
     rows: set[int] = set()
     for column in (plan.column(source.name) for source in fields):
         if column.options.keys() & {"from", "table"}:
@@ -93,7 +96,7 @@ def _choose(shown: Preview, records: list[Record], choice: Choice) -> None:
 
 
 def _find(records: list[Record], search: str) -> int | None:
-    """The first record with this key, else on this row, else with this text in a cell."""
+    """Return the first record with this key, else on this row, else with this text in a cell."""
     encoded = search.encode()
     by_key = (i for i, record in enumerate(records) if record.key == search)
     by_row = (i for i, record in enumerate(records) if str(record.place.row) == search)

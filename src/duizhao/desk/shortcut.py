@@ -55,7 +55,9 @@ def _own_icon(extension: str) -> Path:
 
 def _launcher(path: Path, arguments: list[str]) -> Path:
     def quoted(word: str) -> str:
-        """The Desktop Entry specification escapes an argument once within its quotes, and then again as a value."""
+        """Return the Desktop Entry specification escapes an argument once within its quotes, and then
+        again as a value.
+        """
         return '"' + re.sub(r'["`$\\]', r"\\\g<0>", word).replace("\\", "\\\\").replace("%", "%%") + '"'
 
     command = " ".join(map(quoted, [sys.executable, *arguments])).replace("\n", "\\n")

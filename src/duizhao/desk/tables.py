@@ -78,12 +78,12 @@ def page_number() -> int:
 
 
 def enough_for(size: int) -> int:
-    """How many entries it takes to fill the page that is asked for, and to know whether another follows."""
+    """Return how many entries it takes to fill the page that is asked for, and to know whether another follows."""
     return page_number() * size + 1
 
 
 def paged(entries: Sequence[T], size: int) -> Paged[T]:
-    """The page that the request asks for, or the last if the list has since grown shorter."""
+    """Return the page that the request asks for, or the last if the list has since grown shorter."""
     last = max(len(entries) - 1, 0) // size + 1
     number = min(page_number(), last)
     return Paged(entries[(number - 1) * size : number * size], number, number < last)

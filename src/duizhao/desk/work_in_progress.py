@@ -43,7 +43,7 @@ class Work:
 
     @classmethod
     def of(cls, site: Path, name: str) -> Work:
-        """The saved work, or a fresh one that is not saved yet."""
+        """Return the saved work, or a fresh one that is not saved yet."""
         path = site / _FOLDER / name / _STATE
         if not path.exists():
             return cls(site, name)

@@ -165,7 +165,7 @@ class Bench:
         return self.desk.remember("glance", stamp_of(self.rows_stamp, self.name, self.begun), look)
 
     def profile(self) -> Profile | None:
-        """What each column holds. None if there are no rows, or they cannot be read."""
+        """Return what each column holds. Return None if there are no rows, or they cannot be read."""
         return self.desk.remember("profile", self.rows_stamp, self._profile)
 
     def _profile(self) -> Profile | None:
@@ -197,7 +197,7 @@ def _is_rule(name: str, own: tuple[str, ...]) -> bool:
 
 
 def _shape(plan: Plan) -> list[object]:
-    """The parts of a plan that decide how rows become records. Other edits need no new reading."""
+    """Return the parts of a plan that decide how rows become records. Other edits need no new reading."""
     key = [plan.column(term) for term in plan.key]
     columns = [(column.name, column.public, _reading_options(column)) for column in plan.columns]
     # A record is hidden with its parent, so there the values that are tested for matter too.
@@ -210,7 +210,7 @@ def _reading_options(column: ColumnPlan) -> dict[str, object]:
 
 
 def _check(plan: Plan) -> None:
-    """The slips that the mapping page allows, in that page's words."""
+    """Refuse the slips that the mapping page allows, in that page's words."""
     if not plan.key:
         raise DuizhaoError(Message("desk.no-key"))
     for column in map(plan.column, plan.key):

@@ -45,7 +45,10 @@ def draft(site: Path, name: str, files: Path | Sequence[Path], choices: Choices,
 
 
 def _earlier_plan(site: Path, name: str, force: bool) -> Plan | None:
-    """The project that has this name already. A standard crosswalk's name is free, as the site's copy will hide it."""
+    """Return the project that has this name already.
+
+    A standard crosswalk's name is free, as the site's copy will hide it.
+    """
     folder = site / "mappings" / name
     is_own = (folder / "project.toml").exists()
     known = [other for other in project_names(site) if is_own or other not in standard_crosswalks().values()]

@@ -41,7 +41,7 @@ class Choices:
 
 
 def element_named(name: str, flag: str) -> str:
-    """The element that a curator means, in English or Chinese."""
+    """Return the element that a curator means, in English or Chinese."""
     for element in ELEMENTS:
         if normal(name.removeprefix("dc:")) in (element, *words(element).names[:2]):
             return element
@@ -50,13 +50,13 @@ def element_named(name: str, flag: str) -> str:
 
 
 def full_name(column: ColumnPlan) -> str:
-    """A column's header, after the name of its table if that is a joined one."""
+    """Return a column's header, after the name of its table if that is a joined one."""
     table = column.options.get("table")
     return f"{table}/{column.name}" if table else column.name
 
 
 def column_named(name: str, columns: Sequence[ColumnPlan], flag: str, file: str) -> ColumnPlan:
-    """The column that a curator means by its name, its last level, half of a bilingual name, or its term."""
+    """Return the column that a curator means by its name, its last level, half of a bilingual name, or its term."""
     ways: list[Callable[[ColumnPlan], Iterable[str]]] = [
         lambda column: [full_name(column)],
         lambda column: [own_name(column)],
@@ -76,7 +76,7 @@ def column_named(name: str, columns: Sequence[ColumnPlan], flag: str, file: str)
 
 
 def columns_under(heading: str, columns: Sequence[ColumnPlan]) -> list[ColumnPlan]:
-    """The columns that stand under a heading, at any level."""
+    """Return the columns that stand under a heading, at any level."""
     wanted = normal(heading)
 
     def is_under(column: ColumnPlan) -> bool:

@@ -19,12 +19,12 @@ def prefix_of(plan: Plan) -> str:
 
 
 def item_term(column: ColumnPlan) -> str:
-    """The term under which lifting gives each value of a list."""
+    """Return the term under which lifting gives each value of a list."""
     return f"{column.term}Item"
 
 
 def new_term(path: tuple[str, ...], others: Iterable[ColumnPlan]) -> str:
-    """A name for a column that no other has, from the English half of its header if there is one."""
+    """Return a name for a column that no other has, from the English half of its header if there is one."""
     taken = {"record"}
     count = 0
     for other in others:
@@ -50,7 +50,7 @@ def _camel_case(text: str) -> str:
 
 
 def own_name(column: ColumnPlan) -> str:
-    """A header without the headings above it. A slash between a name's two languages is no level."""
+    """Return a header without the headings above it. A slash between a name's two languages is no level."""
     chinese, english = halves(column.name)
     return column.name if chinese != english and "/" not in chinese else column.name.rpartition("/")[2] or column.name
 
@@ -74,13 +74,18 @@ _PROSE = "[:：。；;—]"
 
 
 def is_list(column: ColumnPlan) -> bool:
-    """Whether lifting takes values out of the column's cells, so that a rule must read those and not the cell."""
+    """Return whether lifting takes values out of the column's cells, so that a rule must read those
+    and not the cell.
+    """
     cuts = any(map(column.options.get, ("split_pattern", "json", "drop_placeholders")))
     return bool(column.separators) or cuts or holds_names(column)
 
 
 def holds_names(column: ColumnPlan) -> bool:
-    """Whether a column's names are parted from their roles. Those of creators and contributors are, by default."""
+    """Return whether a column's names are parted from their roles.
+
+    Those of creators and contributors are, by default.
+    """
     return bool(column.options.get("names", not set(column.elements).isdisjoint(_CREDITS)))
 
 
@@ -92,7 +97,7 @@ def needs_item_term(plan: Plan, column: ColumnPlan) -> bool:
 
 
 def implied_settings(plan: Plan, column: ColumnPlan) -> dict[str, Any]:
-    """What follows from the elements that a column feeds."""
+    """Return what follows from the elements that a column feeds."""
     elements = column.elements if column.public else []
     settings: dict[str, Any] = {}
 
@@ -112,7 +117,7 @@ def implied_settings(plan: Plan, column: ColumnPlan) -> dict[str, Any]:
 
 
 def field_settings(plan: Plan, column: ColumnPlan) -> dict[str, Any]:
-    """The column's `[fields.TERM]` table."""
+    """Return the column's `[fields.TERM]` table."""
     settings: dict[str, Any] = {} if "from" in column.options else {"column": column.name}
     if column.separators:
         settings["split"] = column.separators
@@ -129,14 +134,14 @@ def field_settings(plan: Plan, column: ColumnPlan) -> dict[str, Any]:
 
 
 def _can_stand(plan: Plan, name: str, settings: dict[str, Any]) -> bool:
-    """Whether a setting is on, and has what it rests on: the setting that it refines, or a public column."""
+    """Return whether a setting is on, and has what it rests on: the setting that it refines, or a public column."""
     if settings[name] is None or (name in _REFINES and not settings.get(_REFINES[name])):
         return False
     return name not in _REFERENCES or bool(settings.get("private")) or plan.column(settings[name]).public
 
 
 def stated_options(plan: Plan, column: ColumnPlan, settings: dict[str, Any]) -> dict[str, Any]:
-    """The inverse of `field_settings`: the options that make the column's table say what `settings` says."""
+    """Do the inverse of `field_settings`: the options that make the column's table say what `settings` says."""
     implied = implied_settings(plan, column)
     options = {}
     for name in {**settings, **implied}:
@@ -151,10 +156,10 @@ def stated_options(plan: Plan, column: ColumnPlan, settings: dict[str, Any]) -> 
 
 
 def terms_referred_to(column: ColumnPlan) -> list[str]:
-    """The other columns from which lifting takes something for this one."""
+    """Return the other columns from which lifting takes something for this one."""
     return [column.options[name] for name in (*_REFERENCES, "from") if column.options.get(name)]
 
 
 def as_list(setting: str | list[str] | None) -> list[str]:
-    """A setting that may be one text or several."""
+    """Return a setting that may be one text or several."""
     return [setting] if isinstance(setting, str) else list(setting or [])

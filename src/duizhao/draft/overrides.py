@@ -19,7 +19,7 @@ def _named(sketch: Sketch, name: str, flag: str) -> ColumnPlan:
 
 
 def _named_or_under(sketch: Sketch, name: str, flag: str) -> tuple[list[ColumnPlan], list[ColumnPlan]]:
-    """The column of that name, if there is one, and those under a heading of that name."""
+    """Return the column of that name, if there is one, and those under a heading of that name."""
     under = columns_under(name, sketch.plan.columns)
     try:
         return [_named(sketch, name, flag)], under

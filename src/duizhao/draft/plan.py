@@ -59,7 +59,7 @@ class Withholding:
 
     @classmethod
     def from_table(cls, table: dict[str, Any]) -> Withholding:
-        """From a `[[withhold]]` or a `private_if` as project.toml has it."""
+        """Make one from a `[[withhold]]` or a `private_if` as project.toml has it."""
         options = dict(table)
         test = next(test for test in ("is", "contains", "unless") if test in options)
         term, values = options.pop("field"), options.pop(test)
@@ -122,7 +122,7 @@ class Plan:
         return next(column for column in self.columns if column.term == term)
 
     def columns_for(self, element: str) -> list[ColumnPlan]:
-        """The public columns that feed an element, in the order of its values."""
+        """Return the public columns that feed an element, in the order of its values."""
         order = self.order.get(element, [])
         feeding = [column for column in self.columns if column.public and element in column.elements]
         return sorted(feeding, key=lambda column: order.index(column.term) if column.term in order else len(order))
@@ -143,7 +143,7 @@ class Plan:
         return [column for column in doubted if is_used(column) or column.term in self.key]
 
     def tested_terms(self) -> set[str]:
-        """The columns that a `[[withhold]]` or a `private_if` reads."""
+        """Return the columns that a `[[withhold]]` or a `private_if` reads."""
         guards = [guard for column in self.columns for guard in column.guards]
         return {rule.term for rule in self.withhold} | {guard["field"] for guard in guards}
 
@@ -151,12 +151,12 @@ class Plan:
         return [rule for rule in self.running_rules() if element in rule.elements]
 
     def running_rules(self) -> list[WrittenRule]:
-        """The written rules that are switched on and read no private column."""
+        """Return the written rules that are switched on and read no private column."""
         private = {column.term for column in self.columns if not column.public}
         return [rule for rule in self.written if rule.active and private.isdisjoint(rule.terms)]
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan in a form that JSON can hold."""
+        """Return the plan in a form that JSON can hold."""
         data = asdict(self)
         for entry, column in zip(data["columns"], self.columns, strict=True):
             entry.update(why_private=pack(column.why_private), doubt=pack(column.doubt))

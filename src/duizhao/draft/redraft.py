@@ -49,7 +49,7 @@ def start_redraft(earlier: Plan) -> Plan:
 
 
 def match_columns(plan: Plan, profile: Profile) -> dict[ColumnProfile, ColumnPlan]:
-    """The plan's entry for each column of a sample that has one, as a load would match them.
+    """Return the plan's entry for each column of a sample that has one, as a load would match them.
 
     A column that only resembles a field is that field if the field has no better one.
     """
@@ -84,7 +84,7 @@ def _is_guarded_or_derived(column: ColumnPlan) -> bool:
 
 
 def _mentioned(plan: Plan) -> set[str]:
-    """The terms that a test, a written rule or a setting names."""
+    """Return the terms that a test, a written rule or a setting names."""
     terms = plan.tested_terms()
     terms.update(as_list(plan.settings.get("spread")), as_list(plan.settings.get("parent")))
     terms.update(table["on"] for table in plan.settings.get("tables", {}).values())
@@ -110,14 +110,14 @@ def hide_like_earlier(sketch: Sketch, earlier: Plan) -> None:
 
 
 def _named_private(plan: Plan, earlier: Plan) -> list[ColumnPlan]:
-    """The columns under a heading that was given to `--private`, or under what was itself a private column."""
+    """Return the columns under a heading that was given to `--private`, or under what was itself a private column."""
     headings = as_list(earlier.settings.get("draft", {}).get("private"))
     headings += [full_name(column) for column in earlier.columns if not column.public]
     return [column for heading in headings for column in columns_under(heading, plan.columns)]
 
 
 def _was_only_mapped(sketch: Sketch, earlier: Plan) -> bool:
-    """Whether the curator had hidden every column that fed nothing, and not just those that look private."""
+    """Return whether the curator had hidden every column that fed nothing, and not just those that look private."""
     if earlier.settings.get("draft", {}).get("only_mapped"):
         return True
 

@@ -23,7 +23,10 @@ _ABOUT_THE_CROSSWALK = ("title_en", "description", "description_en", "credit")
 
 
 def standard_plan(name: str, standard: str) -> Plan:
-    """A copy of the standard's crosswalk under another name. Its rules count as written, so they can be edited."""
+    """Return a copy of the standard's crosswalk under another name.
+
+    Its rules count as written, so they can be edited.
+    """
     source = standard_crosswalks()[standard]
     plan = read_plan(None, source)
     old_prefix = plan.settings.pop("prefix", source)

@@ -58,7 +58,7 @@ class Catalog:
         return b"".join(map(_big5, text)) if self.encoding == "big5" else text.encode()
 
     def wrote(self, data: bytes) -> bool:
-        """Whether a file is one of this project's, from any export."""
+        """Return whether a file is one of this project's, from any export."""
         return b"<DACatalog>" in data and f"<DigiArchiveID>{self.project}:".encode() in data
 
 
@@ -115,7 +115,7 @@ def _lines(values: dict[str, str]) -> str:
 
 @cache
 def _big5(character: str) -> bytes:
-    """The character in Big5 if every variant of Big5 reads it back alike, else a numeric reference."""
+    """Return the character in Big5 if every variant of Big5 reads it back alike, else a numeric reference."""
     data = character.encode("big5", "ignore")
     agreed = all(data.decode(codec, "replace") == character for codec in ("big5", "cp950", "big5hkscs"))
     return data if agreed and not b"\xc6\xa1" <= data <= b"\xc8\xfe" else f"&#{ord(character)};".encode()
@@ -126,7 +126,7 @@ def _photo_name(stem: str, number: int) -> str:
 
 
 def _file_name(project: str, key: str, taken: set[str]) -> str:
-    """A name that is safe on any system and, whatever its case, not yet `taken`."""
+    """Return a name that is safe on any system and, whatever its case, not yet `taken`."""
     safe = re.sub(r"[^A-Za-z0-9_-]+", "_", key)[:80]
     name = f"{project}_{safe}"
     if safe != key or name.lower() in taken:

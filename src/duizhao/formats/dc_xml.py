@@ -32,18 +32,18 @@ def tag(name: str, text: str) -> str:
 
 
 def tags(ending: str = "", /, **texts: str) -> str:
-    """An element for each keyword, in order, each followed by `ending`."""
+    """Return an element for each keyword, in order, each followed by `ending`."""
     return "".join(tag(name, text) + ending for name, text in texts.items())
 
 
 @lru_cache(maxsize=1024)
 def _form(*names: str) -> bytes:
-    """A record with these elements, and a slot for the text of each."""
+    """Return a record with these elements, and a slot for the text of each."""
     return "".join([_OPEN, *(f"  <dc:{name}>%b</dc:{name}>\n" for name in names), "</oai_dc:dc>\n"]).encode()
 
 
 def element(dc: Mapping[str, Collection[str]], repeated: bool = False) -> bytes:
-    """One record. An element's values are joined by line breaks, or `repeated` one to an element."""
+    """Return one record. An element's values are joined by line breaks, or `repeated` one to an element."""
     if repeated:
         form = _form(*[name for name, values in dc.items() for _ in values])
         texts = "\0".join(map("\0".join, dc.values()))

@@ -47,7 +47,7 @@ def _harmless(cell: str) -> str:
 
 
 def fits(text: str) -> bool:
-    """Whether a workbook's cell can hold a text. Excel counts a rare Han character twice."""
+    """Return whether a workbook's cell can hold a text. Excel counts a rare Han character twice."""
     return len(text) <= LONGEST_CELL // 2 or len(text.encode("utf-16-le", "surrogatepass")) <= 2 * LONGEST_CELL
 
 

@@ -35,7 +35,7 @@ class JudgedRows(NamedTuple):
 
 
 def workbook(projects: Iterable[JudgedRows], language: str) -> bytes:
-    """A sheet for each project. It holds private fields and withheld records too."""
+    """Return a sheet for each project. It holds private fields and withheld records too."""
     with closing(excel.Workbook()) as book:
         for judged in projects:
             _Marking(judged, language).write(book)
@@ -118,7 +118,7 @@ class _Marking:
         return ""
 
     def _would_open(self, record: Record, cells: Cells, screening: privacy.Screening) -> bool:
-        """Whether the table's row hides less than the record does, as when a doubt has become an empty cell."""
+        """Return whether the table's row hides less than the record does, as when a doubt has become an empty cell."""
         hidden = {field for field in screening.hidden if cells.filled(field)}
         if not (screening.withheld or hidden):
             return False
@@ -158,7 +158,7 @@ def _without_place(finding: Finding) -> str:
 
 
 def _add_sheets(book: excel.Workbook, project: Project, widths: list[int]) -> list[excel.Sheet]:
-    """The sheets that the project's [source] asks for. One that it asks for by number comes after enough others."""
+    """Add the sheets that the project's [source] asks for. One that it asks for by number comes after enough others."""
     wanted = [name for name in several(project.definition.source.sheet) if name != "*"] or [project.name]
     numbers = [int(name) for name in wanted if name.isdecimal() and int(name) <= 255]
     names = dict.fromkeys([*map(str, range(1, max(numbers, default=0) + 1)), *wanted])
@@ -168,6 +168,6 @@ def _add_sheets(book: excel.Workbook, project: Project, widths: list[int]) -> li
 
 
 def _header_row(project: Project) -> int:
-    """From 0. It is the last of the rows that the project's [source] names."""
+    """Return the header's row, from 0. It is the last of the rows that the project's [source] names."""
     last = re.search(r"[1-9]\d?$", project.definition.source.header)
     return int(last[0]) - 1 if last else 0

@@ -134,7 +134,7 @@ def array_of(item: Json) -> Json:
 
 
 def object_of(**properties: Json) -> Json:
-    """The schema of an object that always has these keys."""
+    """Return the schema of an object that always has these keys."""
     return {"type": "object", "required": list(properties), "properties": properties}
 
 
@@ -244,7 +244,7 @@ class _PlainRecord:
                 return self._document(graph.iris(predicate)[-1])
 
     def _element(self, name: str, element: str, earlier: Json) -> list[str]:
-        """The element's values in order, less those that its linked names have already said."""
+        """Return the element's values in order, less those that its linked names have already said."""
         values = list(self._dc.get(element, ()))
         if name != element and KEYS[element].shape == "names":
             labels = {linked["label"] for linked in earlier[element]}
@@ -277,7 +277,7 @@ class _PlainRecord:
         return linked
 
     def _credits(self, predicate: str) -> dict[str, list[Json]]:
-        """For each name's IRI, the role groups that it is in."""
+        """Return, for each name's IRI, the role groups that it is in."""
         graph = self._graph
         found: dict[str, list[Json]] = defaultdict(list)
         for credit in sorted(graph.iris(predicate), key=natural):
@@ -286,7 +286,7 @@ class _PlainRecord:
         return found
 
     def _by_language(self, predicate: str) -> dict[str, list[str]]:
-        """Empty for a record in one language, whose `title` says it all."""
+        """Return the record's texts by language. There are none for a record in one language."""
         text = "\n".join(self._dc.get("title", ()))
         found: dict[str, list[str]] = defaultdict(list)
         for value in sorted(self._graph.literals(predicate), key=lambda value: _place_in(text, value.value)):
@@ -312,13 +312,15 @@ class _PlainRecord:
 
 
 def _code(iri: str, space: str) -> str:
-    """The end of an IRI in that namespace, unless the context would read it as something else."""
+    """Return the end of an IRI in that namespace, unless the context would read it as something else."""
     code = iri.removeprefix(space)
     return code if code.isalnum() and code not in _RESERVED else iri
 
 
 def _place_in(text: str, label: str) -> int:
-    """Where the label stands by itself in the text; failing that, inside a longer word; failing that, at the end."""
+    """Return where the label stands by itself in the text; failing that, inside a longer word; failing that, at the
+    end.
+    """
     first = start = text.find(label)
     while start >= 0:
         end = start + len(label)

@@ -59,7 +59,7 @@ def element(record: PublicRecord) -> str:
 
 
 def _simple(graph: RecordGraph, dc: DublinCore, language: str) -> Iterator[_Value]:
-    """The crosswalk's values. Each takes the language of the text that it quotes, else the project's."""
+    """Yield the crosswalk's values. Each takes the language of the text that it quotes, else the project's."""
     for name, texts in dc.items():
         stated = graph.literals(DC + name) + graph.literals(DCTERMS + name) + graph.literals(graph.core + name)
         languages = {value.value: value.language for value in stated if value.language}
@@ -72,7 +72,7 @@ def _simple(graph: RecordGraph, dc: DublinCore, language: str) -> Iterator[_Valu
 
 
 def _refined(graph: RecordGraph, dc: DublinCore) -> Iterator[_Value]:
-    """What the graph says in DC Terms, less the text that the simple element of the same name already has."""
+    """Yield what the graph says in DC Terms, less the text that the simple element of the same name already has."""
     stated = graph.predicates()
     for term in TERMS:
         for value in _values(graph, f"dcterms:{term}", DCTERMS + term) if DCTERMS + term in stated else ():
@@ -119,7 +119,7 @@ def _linked(graph: RecordGraph, record: PublicRecord) -> Iterator[_Value]:
 
 
 def _conventional(language: str) -> str:
-    """A tag in its usual case, as `zh-Hant-TW`. The graph keeps tags in lower case."""
+    """Return a tag in its usual case, as `zh-Hant-TW`. The graph keeps tags in lower case."""
     first, *rest = language.split("-")
     by_length = {2: str.upper, 4: str.title}
     return "-".join([first, *(by_length.get(len(part), str)(part) for part in rest)])

@@ -40,7 +40,7 @@ def turtle(document: str | bytes, prefixes: Mapping[str, str]) -> bytes:
 
 
 def rdf_xml(document: bytes, prefixes: Mapping[str, str]) -> str:
-    """An `rdf:RDF` element."""
+    """Return an `rdf:RDF` element."""
     text = _rewrite(document, RdfFormat.RDF_XML, prefixes).decode()
     return text[text.index("<rdf:RDF") :]
 
@@ -59,7 +59,7 @@ class JsonLd:
         return to_json({"@context": self.context, **body}).encode()
 
     def nodes(self, document: str, nest: bool = False) -> list[Node]:
-        """A node object for each subject. With `nest`, one stands where an earlier one first links to it."""
+        """Return a node object for each subject. With `nest`, one stands where an earlier one first links to it."""
         top: list[Node] = []
         described: dict[str, Node] = {}
         only_linked: dict[str, Node] = {}
@@ -106,7 +106,7 @@ class JsonLd:
 
 
 def _reference(term: str) -> Node:
-    """To an IRI or a blank node."""
+    """Return a reference to an IRI or a blank node."""
     return {"@id": text_of(term) if is_iri(term) else term}
 
 

@@ -59,7 +59,7 @@ class SourceTable:
         self.header = self._header(slots, names)
 
     def rows(self, record: Record) -> Iterator[TableRow]:
-        """A record's row, or the rows that it was spread over."""
+        """Yield a record's row, or the rows that it was spread over."""
         for row in self._own_rows(record):
             cells = Cells(self._project, row)
             if cells.binding.columns not in self._known:
@@ -86,7 +86,7 @@ class SourceTable:
             yield record._replace(layout=layout, cells=pack_cells(values[start : start + width]))
 
     def _slots(self, binding: Binding) -> dict[int, tuple[_Slot, Column]]:
-        """By position. Columns that an earlier report added have none."""
+        """Return the columns by position. Columns that an earlier report added have none."""
         fields = {p: field for field, positions in binding.positions.items() if not field.source for p in positions}
         occurrences: dict[int, int] = {}
         for group in self._project.definition.groups:
@@ -124,7 +124,7 @@ class SourceTable:
         return sorted(dict.fromkeys([*slots, *grouped]), key=place)
 
     def _header(self, slots: list[_Slot], names: dict[_Slot, str]) -> list[str]:
-        """The curator's own names, unless in this one-row header they would feed other fields than they did."""
+        """Return the curator's own names, unless in this one-row header they would feed other fields than they did."""
         header = [names.get(slot, "") for slot in slots]
         if self._fields_fed(header) == [slot.field for slot in slots]:
             return header

@@ -90,7 +90,7 @@ def too_large(limit: int) -> QueryError:
 
 
 def answer(graph: Graph, question: Question) -> Answer | Rows:
-    """The whole result, or QueryError: never a part of one."""
+    """Return the whole result, or QueryError: never a part of one."""
     sparql.check(question.query, question.base, question.prefixes)
     try:
         for iri in (*question.default_graphs, *question.named_graphs):

@@ -96,7 +96,7 @@ class Pool:
 
 
 def threads_for(workers: int) -> int:
-    """The most server threads that a pool of this size can occupy."""
+    """Return the most server threads that a pool of this size can occupy."""
     return 4 * workers
 
 

@@ -16,7 +16,7 @@ _ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "identifier", "r
 
 
 def base_url(typed: str) -> tuple[str, dict[str, str]]:
-    """A repository's address, and the OAI-PMH arguments that it had if it was copied from a browser."""
+    """Return a repository's address, and the OAI-PMH arguments that it had if it was copied from a browser."""
     try:
         url = httpx.URL(typed.strip())
         valid = url.scheme in ("http", "https") and url.host and (url.port or 0) < 65536

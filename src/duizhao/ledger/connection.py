@@ -79,14 +79,14 @@ def connect(site: Path, write: bool = False) -> Connection:
 
 
 def peek(site: Path, name: str) -> str:
-    """One of the site's named values. Every format keeps them alike, so nothing is migrated or copied."""
+    """Return one of the site's named values. Every format keeps them alike, so nothing is migrated or copied."""
     path = site / _FILE
     with closing(_open(path, "mode=rw") if os.access(site, os.W_OK) else _open_read_only(path)) as db:
         return state.value(db, name)
 
 
 def check_format(db: sqlite3.Connection, site: Path) -> int:
-    """The ledger's format, if this release can read or migrate it."""
+    """Return the ledger's format, if this release can read or migrate it."""
     try:
         version = schema.format_of(db)
     except sqlite3.OperationalError:
@@ -107,7 +107,7 @@ def _open(path: Path, mode: str) -> Connection:
 
 
 def _open_read_only(path: Path) -> Connection:
-    """For a replica, or a server that runs as another user.
+    """This is for a replica, or a server that runs as another user.
 
     SQLite follows a writer through its side files, which such a reader can use but not make. While there are
     none, nothing is writing, so the file is read as it stands until it changes.
@@ -168,7 +168,7 @@ def _migrated_copy(original: Connection, path: Path) -> Connection:
 
 @contextmanager
 def transaction(site: Path) -> Iterator[Connection]:
-    """The writer's connection. Whatever it has not committed when the block ends, however it ends, is undone."""
+    """Yield the writer's connection. Whatever it has not committed when the block ends, however it ends, is undone."""
     with closing(connect(site, write=True)) as db:
         db.execute("PRAGMA wal_autocheckpoint = 0")  # one inside COMMIT would keep harvesters waiting at the gate
         db.execute("PRAGMA cache_size = -100000")

@@ -48,7 +48,7 @@ def came_in(record: Record) -> str:
 
 
 def parts_of(db: sqlite3.Connection, project: str, is_meant: Callable[[str], bool]) -> list[str]:
-    """The keys of the records that came inside harvested ones, as a finding aid's components do.
+    """Return the keys of the records that came inside harvested ones, as a finding aid's components do.
 
     `is_meant` chooses among the harvested ones, by their OAI identifiers.
     """
@@ -61,7 +61,10 @@ def parts_of(db: sqlite3.Connection, project: str, is_meant: Callable[[str], boo
 
 
 def origins(db: sqlite3.Connection, project: str, keys: Iterable[str]) -> dict[str, Origin]:
-    """The origin of the published version of each of these records that has one. No other row's cells are read."""
+    """Return the origin of the published version of each of these records that has one.
+
+    No other row's cells are read.
+    """
     clauses = """
         WHERE project = :project AND key IN (SELECT value FROM json_each(:keys)) AND fate = 'published'
         AND (SELECT instr(columns, :header) FROM layouts WHERE layouts.id = layout)

@@ -153,7 +153,7 @@ def forget(db: sqlite3.Connection, project: str, keys: Iterable[str]) -> None:
 
 
 def holds(db: sqlite3.Connection, project: str, key: str) -> bool:
-    """Whether some undo would bring back a row with this key."""
+    """Return whether some undo would bring back a row with this key."""
     query = "SELECT 1 FROM undo_rows WHERE event IN (SELECT id FROM events) AND key = ? AND project = ?"
     return db.execute(query, (key, project)).fetchone() is not None
 

@@ -89,7 +89,7 @@ def element_bits(dc: DublinCore) -> int:
 
 
 def select(db: sqlite3.Connection, query: str, arguments: Any = ()) -> Iterator[Item]:
-    """For this package only: the items of a query that gives the fields of `Item` in order."""
+    """Yield the items of a query that gives the fields of `Item` in order. It is for this package only."""
     for number, project, key, stamp, is_live, digest, dictionary, packed in db.execute(query, arguments):
         yield Item(number, project, key, stamp, is_live, digest, dictionary and packing.fetch(db, dictionary), packed)
 
@@ -151,7 +151,7 @@ def last_id(db: sqlite3.Connection) -> int:
 
 
 def keys_beyond_ascii(db: sqlite3.Connection, project: str) -> list[str]:
-    """The keys, of tombstones too, that could hold an invisible character."""
+    """Return the keys, of tombstones too, that could hold an invisible character."""
     query = "SELECT key FROM items WHERE project = ? AND key GLOB '*[^ -~]*' ORDER BY live, id DESC"
     return [key for (key,) in db.execute(query, [project])]
 
@@ -218,12 +218,12 @@ def current(db: sqlite3.Connection, project: str, key: str) -> Item | None:
 
 
 def live(db: sqlite3.Connection) -> Iterator[Item]:
-    """Every published record, a project at a time."""
+    """Return every published record, a project at a time."""
     return select(db, f"{_UNSTAMPED} WHERE live ORDER BY project, items.id")
 
 
 def changed(db: sqlite3.Connection, commit: int) -> Iterator[Item]:
-    """The items that a commit adds, changes or withdraws, a project at a time."""
+    """Return the items that a commit adds, changes or withdraws, a project at a time."""
     return select(db, f"{_UNSTAMPED} WHERE commit_id = ? ORDER BY project, items.id", [commit])
 
 
@@ -240,7 +240,7 @@ def put(db: sqlite3.Connection, number: int, project: str, key: str, commit: int
 
 
 def repack(db: sqlite3.Connection, number: int, new: Version) -> None:
-    """The same publication, though perhaps by a rule of another name. Its datestamp stays."""
+    """Keep the same publication, though perhaps by a rule of another name. Its datestamp stays."""
     query = "UPDATE documents SET dictionary = :dictionary, packed = :packed WHERE id = :id AND packed != :packed"
     db.execute(query, new._asdict() | {"id": number})
 
@@ -267,7 +267,7 @@ def count_retracted(db: sqlite3.Connection) -> int:
 
 
 def retracted(db: sqlite3.Connection, number: int) -> bytes:
-    """The N-Triples that an item had before this transaction changed it. Empty if it was not public."""
+    """Return the N-Triples that an item had before this transaction changed it. It is empty if it was not public."""
     for dictionary, packed in db.execute("SELECT dictionary, packed FROM temp.retracted WHERE id = ?", [number]):
         return packing.unpack(packed, packing.fetch(db, dictionary)).rdf
     return b""

@@ -19,7 +19,7 @@ CREATE INDEX joined_rows_by_key ON joined_rows (project, name, key);
 
 
 def rows(db: sqlite3.Connection, project: str, name: str) -> Iterator[Record]:
-    """A table's rows, each with its id as its key."""
+    """Yield a table's rows, each with its id as its key."""
     found = db.execute(
         "SELECT key, file, row, unit, sheet, layout, cells, fault FROM joined_rows "
         "WHERE project = :project AND name = :name AND until IS NULL ORDER BY rowid",

@@ -18,7 +18,7 @@ def in_use(db: sqlite3.Connection, since_commit: int = 0) -> Iterator[Name]:
 
 
 def unused(db: sqlite3.Connection) -> Iterator[Name]:
-    """The names whose last mention the open transaction has taken away."""
+    """Return the names whose last mention the open transaction has taken away."""
     return map(Name._make, db.execute("SELECT kind, label FROM names WHERE NOT uses"))
 
 

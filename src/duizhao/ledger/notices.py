@@ -27,7 +27,7 @@ def add(db: sqlite3.Connection, project: str, findings: Iterable[Finding]) -> No
 
 
 def clear(db: sqlite3.Connection, project: str, files: Iterable[str] | None = None) -> None:
-    """Those of some files, folders and archives, or with None all of the project's."""
+    """Clear the notices of some files, folders and archives, or with None all of the project's."""
     if files is None:
         db.execute("DELETE FROM notices WHERE project = ?", [project])
     else:

@@ -90,7 +90,7 @@ def clear(db: sqlite3.Connection) -> None:
 
 
 def unsent(db: sqlite3.Connection, sent: int) -> tuple[int, Iterator[Item]]:
-    """How many published records have changed since that commit, and those records, a project at a time."""
+    """Return how many published records have changed since that commit, and those records, a project at a time."""
     query = "SELECT id FROM items WHERE live AND commit_id > ? ORDER BY project, id"
     numbers = [number for (number,) in db.execute(query, [sent])]
     return len(numbers), (items.by_id(db, number) for number in numbers)

@@ -54,7 +54,9 @@ _known: dict[int, Dictionary] = {}
 
 @lru_cache(maxsize=64)
 def dictionary_of(project: Project) -> Dictionary:
-    """What a project's records are likely to hold: the names and fixed texts of its rules, and its properties."""
+    """Return what a project's records are likely to hold: the names and fixed texts of its
+    rules, and its properties.
+    """
     rules = project.rules + project.links
     names = {element: [rule.name for rule in project.rules_for(element)] for element in ELEMENTS}
     texts = dict.fromkeys(text for rule in rules for text in _STRING.findall(rule.text))

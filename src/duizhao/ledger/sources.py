@@ -65,7 +65,7 @@ def digest_of(record: Record) -> bytes:
 def select(
     db: sqlite3.Connection, clauses: str, arguments: dict[str, Any], table: str = "sources"
 ) -> Iterator[StoredRow]:
-    """For this package only: the rows of a table that has COLUMNS."""
+    """Yield the rows of a table that has COLUMNS. It is for this package only."""
 
     @lru_cache(maxsize=256)
     def columns_of(layout: int) -> str:
@@ -92,14 +92,14 @@ class Sources:
         return self.db.execute(statement, {"project": self.project, **arguments})
 
     def latest(self) -> Iterator[StoredRow]:
-        """Every row but the last good versions, in the order they came."""
+        """Return every row but the last good versions, in the order they came."""
         return self._select("AND NOT kept ORDER BY id")
 
     def every(self) -> Iterator[StoredRow]:
         return self._select("ORDER BY id")
 
     def of_keys(self, keys: Iterable[str]) -> list[StoredRow]:
-        """Their latest rows, then their last good versions."""
+        """Return their latest rows, then their last good versions."""
         return list(self._select(f"AND {_IN_KEYS} ORDER BY kept, id", keys=to_json(list(keys))))
 
     def with_findings(self) -> Iterator[StoredRow]:

@@ -27,7 +27,7 @@ def of_record(db: sqlite3.Connection, project: str, key: str) -> dict[Name, byte
 
 
 def put(db: sqlite3.Connection, project: str, key: str, links: Mapping[Name, bytes]) -> None:
-    """In place of those that the record had."""
+    """Store a record's links in place of those that it had."""
     record = {"project": project, "key": key}
     db.execute(f"DELETE FROM spellings WHERE {_OF_RECORD}", record)
     db.executemany(
@@ -51,19 +51,19 @@ def is_spelled(db: sqlite3.Connection, name: Name) -> bool:
 
 
 def is_linked(db: sqlite3.Connection, name: Name) -> bool:
-    """Whether a public record links to the name. A writer must have counted its mentions first."""
+    """Return whether a public record links to the name. A writer must have counted its mentions first."""
     query = "SELECT 1 FROM names WHERE label = :label AND kind = :kind AND uses"
     return db.execute(query, name._asdict()).fetchone() is not None
 
 
 def records_spelling(db: sqlite3.Connection, name: Name) -> list[tuple[str, str]]:
-    """The project and key of each record here whose rules linked to the name."""
+    """Return the project and key of each record here whose rules linked to the name."""
     query = "SELECT project, key FROM spellings WHERE label = :label AND kind = :kind"
     return db.execute(query, name._asdict()).fetchall()
 
 
 def records_linking(db: sqlite3.Connection, base: str, wanted: set[Name], indexed: bool) -> Iterator[tuple[str, str]]:
-    """The project and key of each public record that links to one of these names.
+    """Yield the project and key of each public record that links to one of these names.
 
     Unless the search index is up to date, every record is read.
     """

@@ -18,7 +18,7 @@ class Commit(NamedTuple):
 
 
 def value(db: sqlite3.Connection, name: str) -> str:
-    """A named value, or "" if it was never set."""
+    """Return a named value, or "" if it was never set."""
     for (found,) in db.execute("SELECT value FROM meta WHERE name = ?", [name]):
         return str(found)
     return ""
@@ -41,5 +41,5 @@ def add_commit(db: sqlite3.Connection, commit: Commit) -> None:
 
 
 def stamps(db: sqlite3.Connection) -> dict[int, int]:
-    """Each commit's datestamp."""
+    """Return each commit's datestamp."""
     return dict(db.execute("SELECT id, stamp FROM commits"))

@@ -19,7 +19,7 @@ def language_of(tag: str) -> str | None:
 
 @cache
 def catalogue(area: str) -> dict[str, dict[str, str]]:
-    """The templates of one area: the rest of a message's code → language → template."""
+    """Return the templates of one area: the rest of a message's code → language → template."""
     return tomllib.loads((_FOLDER / "catalogue" / f"{area}.toml").read_text(encoding="utf-8"))
 
 

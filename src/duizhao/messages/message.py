@@ -70,7 +70,7 @@ def bilingual(english: str, chinese: str) -> Message:
 
 
 def _plain(value: object) -> Any:
-    """An argument in a form that JSON can hold."""
+    """Return an argument in a form that JSON can hold."""
     if isinstance(value, str | int | float):
         return value
     if hasattr(value, "as_message"):
@@ -111,14 +111,14 @@ class _List:
 
 
 def pack(text: str) -> str:
-    """A message as a string to store. Any other text is stored as it is."""
+    """Return a message as a string to store. Any other text is stored as it is."""
     if not isinstance(text, Message):
         return text
     return _PACKED + json.dumps(_as_data(text), ensure_ascii=False, separators=(",", ":"))
 
 
 def unpack(stored: str) -> str:
-    """The inverse of `pack`. What an earlier release stored as English stays English."""
+    """Do the inverse of `pack`. What an earlier release stored as English stays English."""
     if not stored.startswith(_PACKED):
         return stored
     message: str = _from_data(json.loads(stored[1:]))

@@ -65,7 +65,7 @@ def public_names(site: Path, kind: str) -> list[PublicName]:
 
 
 def uses_of(view: Catalogue, kind: str) -> dict[Name, int]:
-    """The public names of a kind, most used first, each with its number of records."""
+    """Return the public names of a kind, most used first, each with its number of records."""
     counted = view.names(kind, "", view.state.names.get(kind, 0))
     return {Name(kind, label): uses for label, uses in sorted(counted, key=lambda pair: -pair[1])}
 
@@ -75,7 +75,10 @@ def title_of(item: Item) -> str:
 
 
 def records_of(view: Catalogue, name: Name) -> list[Item]:
-    """The first few. The index knows only labels, so those that have this one as another kind are passed over."""
+    """Return the first few.
+
+    The index knows only labels, so those that have this one as another kind are passed over.
+    """
     found = search(view, Search(label=name.label), 0, 10 * _SHOWN).items
     return [item for item in found if name in names.mentioned(view.state.base, item.rdf)][:_SHOWN]
 
@@ -128,7 +131,10 @@ def keep_apart(site: Path, names: Iterable[Name], progress: Progress | None = No
 
 
 def no_name(site: Path, names: Iterable[Name], progress: Progress | None = None) -> int:
-    """These texts, and any that were merged into them, are not names. Records keep the text and lose the link."""
+    """Return these texts, and any that were merged into them, are not names.
+
+    Records keep the text and lose the link.
+    """
     names = list(names)
     _spare_official(names)
 

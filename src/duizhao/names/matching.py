@@ -83,7 +83,7 @@ class NameIndex:
         return [Match(name, score) for score, name in found if score >= _LEAST]
 
     def completions(self, prefix: str) -> list[Name]:
-        """The names that start with what has been typed, then those that hold it."""
+        """Return the names that start with what has been typed, then those that hold it."""
         wanted = bare(prefix)
         found = [*self._holding(f"\n{wanted}"), *self._holding(wanted)] if wanted else []
         return list(dict.fromkeys(found))
@@ -96,7 +96,7 @@ class NameIndex:
         return [name for number in numbers for name in self._by_form[self._forms[number]]]
 
     def _within(self, text: str) -> Iterator[Name]:
-        """The names that the text starts or ends with, as 臺南市 does with 臺南."""
+        """Yield the names that the text starts or ends with, as 臺南市 does with 臺南."""
         for length in range(2, len(text)):
             yield from self._by_form.get(text[:length], ())
             yield from self._by_form.get(text[-length:], ())

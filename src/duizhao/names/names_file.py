@@ -43,11 +43,11 @@ class Book:
         self.change(name, **{field: tuple(value for value in getattr(self[name], field) if value not in values)})
 
     def preferred(self, name: Name) -> Name:
-        """The name that a spelling is merged into, or itself."""
+        """Return the name that a spelling is merged into, or itself."""
         return next(iter(self.listing(name, "also")), name)
 
     def listing(self, name: Name, field: str) -> list[Name]:
-        """The names that have this one in their `also` or `apart`."""
+        """Return the names that have this one in their `also` or `apart`."""
         return [
             other
             for other, decision in self.decisions.items()

@@ -89,7 +89,7 @@ def ask(site: Path, question: Question, progress: Progress, limit: int | None = 
 
 
 def pending(site: Path, question: Question, limit: int | None = None) -> list[Suggestion]:
-    """The public names with candidates, none of which is accepted yet, less the candidates that were refused."""
+    """Yield the public names with candidates, none of which is accepted yet, less the candidates that were refused."""
     answers, decisions = _answers(_path(site, question)), decided(site)
 
     def suggestions() -> Iterator[Suggestion]:
@@ -105,7 +105,7 @@ def pending(site: Path, question: Question, limit: int | None = None) -> list[Su
 
 
 def asked(site: Path) -> list[Question]:
-    """The questions that have been put, the latest first."""
+    """Return the questions that have been put, the latest first."""
     paths = sorted((site / FOLDER).glob("*.jsonl"), key=lambda path: -path.stat().st_mtime)
     return [Question(**entry) for path in paths for entry in islice(_entries(path), 1) if "url" in entry]
 
@@ -129,7 +129,7 @@ def _path(site: Path, question: Question) -> Path:
 
 @contextmanager
 def _alone(path: Path) -> Iterator[None]:
-    """One run at a time, so that no answer is lost and the service gets one request at a time."""
+    """Allow one run at a time, so that no answer is lost and the service gets one request at a time."""
     path.parent.mkdir(exist_ok=True)
     try:
         lock = FileLock(path.with_suffix(".lock"), blocking=False).acquire()

@@ -44,7 +44,7 @@ class Service:
         self.batch_size = size if isinstance(size, int) and 0 < size < BATCH else BATCH
 
     def candidates(self, labels: list[str], type_id: str) -> list[list[Candidate]]:
-        """The candidates for each label, best first. Nothing but the labels and the type is sent."""
+        """Return the candidates for each label, best first. Nothing but the labels and the type is sent."""
         shared = {"limit": _CANDIDATES} | ({"type": type_id} if type_id else {})
         queries = {f"q{number}": {"query": label, **shared} for number, label in enumerate(labels)}
         answer = self._server.ask(_decoded, form={"queries": to_json(queries)})

@@ -36,12 +36,12 @@ def words(text: str) -> list[str]:
 
 
 def bare(text: str) -> str:
-    """The text without differences of spacing, punctuation, case or variant characters."""
+    """Return the text without differences of spacing, punctuation, case or variant characters."""
     return "".join(words(text))
 
 
 def forms(name: Name) -> dict[str, Step]:
-    """Each bare form of a spelling, with the last step that it took to get there."""
+    """Return each bare form of a spelling, with the last step that it took to get there."""
     found: dict[str, Step] = {}
 
     def add(parts: list[str], step: Step) -> None:
@@ -94,7 +94,7 @@ def _is_full_name(parts: list[str]) -> bool:
 
 
 def _other_orders(text: str, parts: list[str]) -> list[list[str]]:
-    """The name with its surname at the other end."""
+    """Return the name with its surname at the other end."""
     if text.count(",") == 1:
         surname, given = text.split(",")
         return [_without_titles(words(given) + words(surname))]
@@ -104,7 +104,7 @@ def _other_orders(text: str, parts: list[str]) -> list[list[str]]:
 
 
 def _aliases(text: str, outside: str) -> list[str]:
-    """What stands in brackets at the end, and each half of a name that is given in two scripts."""
+    """Return what stands in brackets at the end, and each half of a name that is given in two scripts."""
     last = [found[1] for found in _BRACKETS.finditer(text) if not words(text[found.end() :])]
     aliases = [_ALSO_KNOWN_AS.sub("", inside) for inside in last]
 

@@ -110,7 +110,7 @@ class Cluster(Generic[T]):
 
 
 def _in_background(call: Callable[[], T]) -> Future[T]:
-    """In a thread that does not keep the program alive."""
+    """Do the work in a thread that does not keep the program alive."""
     outcome: Future[T] = Future()
 
     def run() -> None:

@@ -79,7 +79,10 @@ class Crosswalk:
         return b"".join([output.document for output in self._outputs if _feeds(output.rule, wanted)])
 
     def plain_values(self, predicate: str) -> ntriples.PlainValues | None:
-        """All that lifting and the crosswalk say with a predicate. None if some of it is not known as plain text."""
+        """Return all that lifting and the crosswalk say with a predicate.
+
+        Return None if some of it is not known as plain text.
+        """
         found = ntriples.PlainValues([], [])
         for run in self.batch.having([predicate]):
             if run.texts is None or not ntriples.are_plain(run.objects):

@@ -49,7 +49,7 @@ class Output:
         self.said = self._read_plain() or self._read_any()
 
     def _read_plain(self) -> list[Said] | None:
-        """The usual output, read in bulk: nothing but plain texts of one element, on records."""
+        """Return the usual output, read in bulk: nothing but plain texts of one element, on records."""
         if len(self.rule.elements) != 1:
             return None
         (element,) = self.rule.elements
@@ -126,7 +126,7 @@ class Output:
         return Said(Maker(self.rule), element, self._aligned(ordered), first_givers)
 
     def _sources(self, records: set[bytes]) -> dict[bytes, list[str]]:
-        """The texts that the rule may have read in each of these records, in source order."""
+        """Return the texts that the rule may have read in each of these records, in source order."""
         found = defaultdict(list)
         for run in self._batch.having(self.rule.reads) if records else []:
             for node, text in zip(run.nodes, run.texts or [], strict=False):
@@ -143,7 +143,7 @@ class _Quotations:
         self._lengths = sorted({len(text) for text in self._places}, reverse=True)
 
     def place_of(self, value: str) -> int:
-        """The place of the longest text that is in the value; of equals, the first."""
+        """Return the place of the longest text that is in the value; of equals, the first."""
         places = self._places
         if value in places:
             return places[value]
@@ -160,7 +160,10 @@ class _Quotations:
 
 
 def record_described(rule: Rule, subject: bytes, records: Mapping[bytes, object]) -> bytes:
-    """The record that a rule's triple is about. It may be about no other thing than a record or a part of one."""
+    """Return the record that a rule's triple is about.
+
+    It may be about no other thing than a record or a part of one.
+    """
     record = subject if subject in records else ntriples.record_of(subject)
     if record not in records:
         raise rule.error(0, Message("project.foreign-subject", subject=subject.decode()))

@@ -38,7 +38,7 @@ def add_lookups(project: Project, crosswalk: Crosswalk) -> None:
 
 
 def licence_of(project: Project, text: str) -> str | None:
-    """The IRI of the licence that a text names."""
+    """Return the IRI of the licence that a text names."""
     return next(iter(_licences(project).named_in(text)), None)
 
 
@@ -72,7 +72,7 @@ def _area_links(base: str, place: str) -> list[bytes]:
 
 @lru_cache(maxsize=64)
 def _licences(project: Project) -> Licences:
-    """The entries of ontology/licences.ttl, and any like them in the project's own vocabulary."""
+    """Return the entries of ontology/licences.ttl, and any like them in the project's own vocabulary."""
     vocabulary, core = project.vocabulary, project.definition.core
     names: dict[str, list[str]] = {}
     for iri in vocabulary.terms:

@@ -53,7 +53,7 @@ class Runner(Generic[T]):
         self._early: deque[tuple[list[Record], Future[T]]] = deque()
 
     def _processes(self, records: int) -> ProcessPoolExecutor | None:
-        """The pool, if this many records are worth one."""
+        """Return the pool, if this many records are worth one."""
         workers = self.workers
         local = workers.jobs > 1 and not workers.scheduler
         if local and not self._pool and records > (_WORTHWHILE - 1) * workers.batch_size:
@@ -61,7 +61,7 @@ class Runner(Generic[T]):
         return self._pool
 
     def foresee(self, records: Iterable[Record]) -> None:
-        """The records that `run` will probably be given next, for idle workers to start on.
+        """Name the records that `run` will probably be given next, for idle workers to start on.
 
         A result is used only if the very same batch does come, so a wrong guess costs time and nothing else.
         """
@@ -87,7 +87,7 @@ class Runner(Generic[T]):
         return self._pool.submit(self.task, batch).result
 
     def run(self, records: Iterable[Record]) -> Iterator[tuple[list[Record], T]]:
-        """Each batch with the task's result. Few batches are under way at once, so memory stays flat."""
+        """Yield each batch with the task's result. Few batches are under way at once, so memory stays flat."""
         self._foreseen.clear()
         batches = batched(records, self.workers.batch_size)
         head = list(islice(batches, _WORTHWHILE))

@@ -98,7 +98,7 @@ class Project:
         return bool(self.definition.source.nested or (standard and standard.nested))
 
     def select(self, layout: str, values: list[str]) -> tuple[str, list[str]]:
-        """A row as `headers` must be shown it: with the XML cells that a selector takes named after it."""
+        """Return a row as `headers` must be shown it: with the XML cells that a selector takes named after it."""
         if isinstance(self._selectors, Selectors):
             return self._selectors.apply(layout, values) if self.has_selectors else (layout, values)
         if any(column.steps for column in unpack_layout(layout)):
@@ -113,11 +113,11 @@ class Project:
         return compiled, (self.name, self.base, self.files)
 
     def terms_of(self, field: Field) -> set[str]:
-        """Every property whose value lifting takes from this field."""
+        """Return every property whose value lifting takes from this field."""
         return self._terms[field]
 
     def fields_behind(self, terms: Iterable[str]) -> list[Field]:
-        """The public fields from which lifting takes any of these terms."""
+        """Return the public fields from which lifting takes any of these terms."""
         terms = set(terms)
         return [field for field in self.fields if not field.private and self._terms[field] & terms]
 
@@ -128,7 +128,7 @@ class Project:
         return self.fields_behind(term for rule in self.rules_for(element) for term in rule.reads)
 
     def lacks(self, rule: Rule, present: set[Field]) -> list[Field]:
-        """The fields, not among those present, that a rule cannot fire without."""
+        """Return the fields, not among those present, that a rule cannot fire without."""
         needed = [self.fields_behind([term]) for term in sorted(rule.needs)]
         return [choices[0] for choices in needed if choices and not present.intersection(choices)]
 

@@ -177,11 +177,11 @@ class Definition:
         return field
 
     def origin_of(self, field: Field) -> Field:
-        """The field whose column holds this one's cells."""
+        """Return the field whose column holds this one's cells."""
         return self.fields[field.source] if field.source else field
 
     def terms_of(self, field: Field) -> set[str]:
-        """Every property whose value lifting takes from this field."""
+        """Return every property whose value lifting takes from this field."""
         implied = []
         if field in self.key:
             implied.append("key")

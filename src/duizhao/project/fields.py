@@ -89,7 +89,7 @@ class Field:
         return not (self.excerpt or self.tidying or self.placeholders or self.join is not None)
 
     def texts(self, cell: str) -> list[str]:
-        """What the field takes of a cell, tidied."""
+        """Return what the field takes of a cell, tidied."""
         if MAY_HAVE_NULL.search(cell):
             cell = self._without_nulls(cell)
         if self.as_typed:
@@ -106,7 +106,7 @@ class Field:
         return self.split.join(kept) if self.split else ""
 
     def replaced(self, text: str) -> str:
-        """The text after the field's replacements, for the whole of it or else for its parts."""
+        """Return the text after the field's replacements, for the whole of it or else for its parts."""
         if (whole := self.tidying.replaced(text)) is not None:
             return whole
         if not (self.tidying.replacements and self.split):
@@ -119,7 +119,7 @@ class Field:
         return self.split.join([part if new is None else new for part, new in zip(parts, replacements, strict=True)])
 
     def hides(self, condition: Condition, cells: list[str]) -> bool:
-        """Whether a test on this field holds for its cells.
+        """Return whether a test on this field holds for its cells.
 
         A replacement may clear a value for `unless`, as when 相片 stands for 照片. It never gets one past `is`.
         """
@@ -129,7 +129,7 @@ class Field:
         return as_typed or condition.holds(list(map(self.replaced, cells)), self.split)
 
     def parts(self, text: str) -> list[str]:
-        """The values in one of the field's texts. Prose and marks of absence have none."""
+        """Return the values in one of the field's texts. Prose and marks of absence have none."""
         if not self.names:
             return self._pieces(text)
         return [agent.name for credit, agent in self.agents(text) if credit == self.credit]

@@ -44,7 +44,7 @@ def _check_spelling(name: str) -> None:
 
 
 def find(site: Path | None, pattern: str) -> dict[str, Path]:
-    """The files that match, by relative name. A site's file hides the bundled one of that name."""
+    """Return the files that match, by relative name. A site's file hides the bundled one of that name."""
     roots = [BUNDLED, site] if site else [BUNDLED]
     return {
         _printable(path.relative_to(root).as_posix()): path
@@ -67,7 +67,7 @@ def project_folder(site: Path | None, name: str) -> Path:
 
 
 def gather(site: Path | None, name: str, unsaved: Sequence[File] = ()) -> tuple[File, ...]:
-    """Every file that decides what the project publishes.
+    """Return every file that decides what the project publishes.
 
     `unsaved` files stand for its project.toml, its vocabulary and its crosswalk, as they will be in the site.
     """
@@ -88,7 +88,7 @@ def gather(site: Path | None, name: str, unsaved: Sequence[File] = ()) -> tuple[
 
 
 def _own_files(site: Path | None, name: str, folder: Path, only_links: bool) -> dict[str, Path]:
-    """Those in the project's folder. A site's own copy stands alone, so that rules can be dropped."""
+    """Return those in the project's folder. A site's own copy stands alone, so that rules can be dropped."""
     paths: dict[str, Path] = {}
     for pattern in ["links/*.rq", "approved.toml", *([] if only_links else ["project.toml", "*.rq"])]:
         paths |= find(site, f"mappings/{name}/{pattern}")
@@ -98,7 +98,7 @@ def _own_files(site: Path | None, name: str, folder: Path, only_links: bool) -> 
 
 
 def _printable(name: str) -> str:
-    """A file's name as UTF-8 spells it. Under an ASCII locale, Python cannot decode a Han one by itself."""
+    """Return a file's name as UTF-8 spells it. Under an ASCII locale, Python cannot decode a Han one by itself."""
     return name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
 
 

@@ -37,12 +37,12 @@ Path = tuple[str, ...]
 
 
 def normal(name: str) -> str:
-    """A header without its case, spacing, width and joining punctuation."""
+    """Return a header without its case, spacing, width and joining punctuation."""
     return _PUNCTUATION.sub("", loose(name)) or loose(name)
 
 
 def halves(name: str) -> tuple[str, str]:
-    """The Chinese and English halves of `名稱 Title`; the name twice if it is in one language."""
+    """Return the Chinese and English halves of `名稱 Title`; the name twice if it is in one language."""
     name = unicodedata.normalize("NFKC", name)
     for pattern in _BILINGUAL:
         if match := pattern.fullmatch(name):
@@ -59,7 +59,7 @@ def is_ours(column: Column) -> bool:
 
 
 def joined_column(field: Field) -> Column:
-    """Where the cell of a second table's field stands, once it is joined to a row."""
+    """Return where the cell of a second table's field stands, once it is joined to a row."""
     return Column((JOINED + field.table, field.column))
 
 
@@ -121,7 +121,7 @@ class Headers:
         return (sorted(same, key=self.fields.index) for same in self._whole.values() if len(same) > 1)
 
     def candidates(self, column: Column) -> list[Field]:
-        """The one field that a column resembles, the several it might mean, or none."""
+        """Return the one field that a column resembles, the several it might mean, or none."""
         return self._match(column.path, bool(column.steps)).fields
 
     def recognise(self, column: Column) -> str | None:
@@ -147,7 +147,7 @@ class Headers:
         return _Match([])
 
     def _without_headings(self, path: Path) -> Path:
-        """A path with each of its levels apart, less the leading ones that the project says mean nothing."""
+        """Return a path with each of its levels apart, less the leading ones that the project says mean nothing."""
         levels = [level for name in path for level in _LEVEL_BREAK.split(name)]
         while len(levels) > 1 and self._headings & _spellings(levels[0]):
             del levels[0]
@@ -163,7 +163,9 @@ class Headers:
         return []
 
     def _looks_private(self, path: Path, start: int, field: Field) -> bool:
-        """Whether a column would feed a public field only by overlooking a private heading, or `(internal only)`."""
+        """Return whether a column would feed a public field only by overlooking a private heading, or `(internal
+        only)`.
+        """
         if field.private:
             return False
 
@@ -215,7 +217,7 @@ def _spellings(level: str) -> set[str]:
 
 
 def _first_levels(fields: list[Field]) -> set[str]:
-    """How the fields' columns begin: `詮釋資料` for `詮釋資料-著錄者`."""
+    """Return how the fields' columns begin: `詮釋資料` for `詮釋資料-著錄者`."""
     found: set[str] = set()
     for field in fields:
         for name in (field.column, *field.aliases):

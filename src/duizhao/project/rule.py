@@ -54,7 +54,7 @@ class Rule:
 
 
 def _outermost(where: list[Token]) -> set[str]:
-    """The IRIs that stand in no inner bracket, and in no property path that could do without them."""
+    """Return the IRIs that stand in no inner bracket, and in no property path that could do without them."""
     depth, needed = 0, set()
     for i, token in enumerate(where):
         depth += (token.text in ("{", "(")) - (token.text in ("}", ")"))
@@ -65,7 +65,10 @@ def _outermost(where: list[Token]) -> set[str]:
 
 
 def _is_open(where: list[Token]) -> bool:
-    """Whether a pattern has a variable or a negation as a predicate. Errs towards True, which only costs time."""
+    """Return whether a pattern has a variable or a negation as a predicate.
+
+    Errs towards True, which only costs time.
+    """
     for before, token, after in zip(where, where[1:], where[2:], strict=False):
         object_follows = after.kind in _TERMS or after.text[0] in "[(+-0123456789" or after.text in ("TRUE", "FALSE")
         if token.kind == "variable" and object_follows and (before.kind in _TERMS or before.text in ";[]"):

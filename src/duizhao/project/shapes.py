@@ -35,11 +35,11 @@ class Shapes:
         self.required = [element for element in ELEMENTS if DC + element in required]
 
     def says(self, shape: str, name: str) -> list[str]:
-        """A shape's values for one SHACL property, in N-Triples syntax."""
+        """Return a shape's values for one SHACL property, in N-Triples syntax."""
         return self.graph.values(shape, SH + name)
 
     def uses(self, shape: str) -> set[str]:
-        """The local names of a shape's SHACL properties."""
+        """Return the local names of a shape's SHACL properties."""
         return {predicate.removeprefix(SH) for predicate in self.graph.terms[shape] if predicate.startswith(SH)}
 
     def properties_of(self, shape: str) -> list[str]:
@@ -71,7 +71,7 @@ class Shapes:
         return not any(text_of(value) in ("true", "1") for value in self.says(shape, "deactivated"))
 
     def _required_paths(self) -> set[str]:
-        """What a record cannot pass without: only shapes that hang directly on a target count, not on sh:or."""
+        """Return what a record cannot pass without: only shapes that hang directly on a target count, not on sh:or."""
         targeted = [shape for shape in self.graph.terms if self.says(shape, "targetClass") and self.is_active(shape)]
         paths: set[str] = set()
         for owner in targeted:

@@ -19,7 +19,7 @@ _POSITION = re.compile(r"line (\d+), column (\d+)")
 
 
 def read_text(path: Path) -> str:
-    """A settings, query or Turtle file, as Notepad may have saved it."""
+    """Return a settings, query or Turtle file, as Notepad may have saved it."""
     try:
         data = path.read_bytes()
         encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
@@ -32,7 +32,7 @@ def read_text(path: Path) -> str:
 
 
 def quoted(value: str | list[str]) -> str:
-    """A string, or a list of them, in TOML syntax."""
+    """Return a string, or a list of them, in TOML syntax."""
     if isinstance(value, list):
         return f"[{', '.join(map(quoted, value))}]"
     return to_json(value).replace("\x7f", "\\u007F")
@@ -75,7 +75,7 @@ class Table:
                 self.fail(key, Message("project.unknown-setting", name=key, hint=hint))
 
     def get(self, key: str, default: T) -> T:
-        """A value of the same type as its default."""
+        """Return a value of the same type as its default."""
         value: T = self.data.get(key, default)
         if type(value) is not type(default):
             self.fail(key, Message(f"project.must-be-{_KINDS[type(default)]}", name=key))
@@ -85,7 +85,7 @@ class Table:
         return self.get(key, "") or self.fail(key, Message("project.missing", name=key))
 
     def texts(self, key: str) -> tuple[str, ...]:
-        """One string or a list of them."""
+        """Return one string or a list of them."""
         value = self.data.get(key, [])
         values = value if isinstance(value, list) else [value]
         if not all(isinstance(item, str) and item for item in values):
@@ -93,7 +93,7 @@ class Table:
         return tuple(values)
 
     def choice(self, key: str, *choices: str) -> str:
-        """One of the choices, or "" if the key is not set."""
+        """Return one of the choices, or "" if the key is not set."""
         value = self.get(key, "")
         if value and value not in choices:
             self.fail(key, Message("project.must-be-choice", name=key, choices=choices))

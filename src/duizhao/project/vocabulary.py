@@ -20,7 +20,7 @@ class Vocabulary:
         return self.terms.get(term, {}).get(predicate, [])
 
     def text(self, term: str, predicate: str, language: str) -> str:
-        """A value in that language if there is one, else in any."""
+        """Return a value in that language if there is one, else in any."""
         values = self.values(term, predicate)
         preferred = [value for value in values if ntriples.language_of(value).startswith(language[:2])]
         return ntriples.text_of((preferred or values)[0]) if values else ""
@@ -30,5 +30,5 @@ class Vocabulary:
 
 
 def node_name(term: str) -> str:
-    """What `Vocabulary.terms` calls a node: its IRI, or a blank node's label."""
+    """Return what `Vocabulary.terms` calls a node: its IRI, or a blank node's label."""
     return ntriples.text_of(term) if ntriples.is_iri(term) else term

@@ -22,7 +22,7 @@ def matched(base: str, name: Name, iri: str) -> str:
 
 
 def replaced(base: str, spelling: Name, preferred: Name | None) -> str:
-    """The N-Triples that keep a spelling's IRI meaningful once no record links to it."""
+    """Return the N-Triples that keep a spelling's IRI meaningful once no record links to it."""
     old = f"<{spelling.iri(base)}>"
     if preferred is None:
         return f'{old} {_DEPRECATED} "true"^^<{XSD}boolean> .\n'
@@ -57,7 +57,7 @@ class Authorities:
                 self._spellings[preferred].append(name)
 
     def spellings(self, name: Name) -> list[Name]:
-        """Those that have been merged into this name."""
+        """Return those that have been merged into this name."""
         return self._spellings.get(name, [])
 
     def about(self, name: Name) -> str:
@@ -69,13 +69,13 @@ class Authorities:
         )
 
     def links(self, name: Name) -> list[str]:
-        """Every outside address that is given for a name or its other spellings."""
+        """Return every outside address that is given for a name or its other spellings."""
         iris = [text_of(value) for _, _, value in split(self.about(name)) if is_iri(value)]
         outside = [web_link(iri) for iri in iris if not iri.startswith(self._base)]
         return list(dict.fromkeys(filter(None, outside)))
 
     def accepted(self, document: bytes) -> list[tuple[Name, str]]:
-        """The close matches that the site gives for the names in a record."""
+        """Return the close matches that the site gives for the names in a record."""
         mentioned = names.mentioned(self._base, document) if self._statements else []
         return [
             (name, text_of(value))
@@ -85,7 +85,7 @@ class Authorities:
         ]
 
     def from_source(self, document: bytes) -> list[tuple[Name, str]]:
-        """The authority IRIs that a record's own source gave for the names that it links to."""
+        """Return the authority IRIs that a record's own source gave for the names that it links to."""
         core = namespace(self._base, "core")
         if f"{core}authority>".encode() not in document:
             return []
@@ -108,7 +108,7 @@ authorities_of = lru_cache(maxsize=4)(Authorities)
 
 
 def links_by_name(base: str, document: bytes) -> dict[Name, bytes]:
-    """The statements that link to each name, as N-Triples."""
+    """Return the statements that link to each name, as N-Triples."""
     found: dict[Name, list[bytes]] = defaultdict(list)
     for statement in statements(document):
         for name in names.mentioned(base, join([statement])):
@@ -119,7 +119,9 @@ def links_by_name(base: str, document: bytes) -> dict[Name, bytes]:
 def relinked(
     base: str, record: str, document: bytes, links: Mapping[Name, bytes], replacements: Mapping[Name, Name | None]
 ) -> bytes:
-    """The document with `links` in place of its links to names, each led on to its name's replacement if it has one."""
+    """Return the document with `links` in place of its links to names, each led on to its name's replacement if it has
+    one.
+    """
     kept = {statement for statement in statements(document) if not names.mentioned(base, join([statement]))}
 
     for name, own in links.items():
@@ -137,7 +139,7 @@ def _leading_to(link: bytes, address: str) -> bytes:
 
 
 def _in_order(record: str, found: Iterable[bytes]) -> bytes:
-    """As the pipeline orders a document, so that taking a decision back gives the same bytes again."""
+    """Order the lines as the pipeline orders a document, so that taking a decision back gives the same bytes again."""
     ordered = sorted(found)
     start = bisect_left(ordered, iri(record))
     return join(ordered[start:] + ordered[:start])

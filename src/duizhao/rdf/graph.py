@@ -29,7 +29,7 @@ class RecordGraph:
         return [value for value in self._objects.get((of or self.iri, predicate), ()) if isinstance(value, Literal)]
 
     def strings(self, predicate: str, of: str = "") -> list[str]:
-        """The literals that have neither a language nor a datatype."""
+        """Return the literals that have neither a language nor a datatype."""
         return [value.value for value in self.literals(predicate, of) if value == Literal(value.value)]
 
     def iris(self, predicate: str, of: str = "") -> list[str]:
@@ -37,9 +37,9 @@ class RecordGraph:
         return [value.value for value in found if isinstance(value, NamedNode)]
 
     def names(self, predicate: str) -> dict[str, Name]:
-        """The IRIs that stand for the site's names, each with its name."""
+        """Return the IRIs that stand for the site's names, each with its name."""
         return {iri: name for iri in self.iris(predicate) if (name := names.parse(self.base, iri))}
 
     def links(self, predicate: str) -> list[str]:
-        """The other IRIs."""
+        """Return the other IRIs."""
         return [iri for iri in self.iris(predicate) if not names.parse(self.base, iri)]

@@ -37,14 +37,14 @@ _PLAIN = re.compile(r"[A-Za-z0-9_-][A-Za-z0-9_.-]*")
 
 
 def segment(key: str) -> str:
-    """A key as one path segment. Clients collapse `.` and `..` however they are escaped, so those gain a `~`."""
+    """Return a key as one path segment. Clients collapse `.` and `..` however they are escaped, so those gain a `~`."""
     if _PLAIN.fullmatch(key):
         return key
     return "~" + key if _DOTS.fullmatch(key) else quote(key, safe="")
 
 
 def key_of(decoded: str) -> str:
-    """The key that a percent-decoded path segment stands for."""
+    """Return the key that a percent-decoded path segment stands for."""
     return decoded[1:] if decoded.startswith("~") and _DOTS.fullmatch(decoded) else decoded
 
 
@@ -78,7 +78,7 @@ def namespace(base: str, vocabulary: str) -> str:
 
 
 def web_link(text: str) -> str | None:
-    """The text as an http(s) URL, with spaces and other stray characters escaped; None if it is not one."""
+    """Return the text as an http(s) URL, with spaces and other stray characters escaped; None if it is not one."""
     if _SAFE_URL.fullmatch(text):
         return text
     try:

@@ -16,7 +16,7 @@ from duizhao.values.text import FORBIDDEN
 
 
 def area_links(base: str, place: str) -> list[str]:
-    """A predicate and an object, in N-Triples, for each county and township that a place names."""
+    """Return a predicate and an object, in N-Triples, for each county and township that a place names."""
     core = namespace(base, "core")
     links = []
     for area in areas_in(place):
@@ -38,7 +38,7 @@ def describe_place(base: str, node: str, label: str) -> str:
 
 
 def _decimal(number: str) -> str:
-    """In canonical form, so that a store gives back the same literal."""
+    """Write the number in canonical form, so that a store gives back the same literal."""
     return f'"{number.rstrip("0").rstrip(".")}"^^<{XSD}decimal>'
 
 
@@ -68,25 +68,27 @@ def _name(path: bytes) -> Name:
 
 
 def _unquoted(label: str) -> str:
-    """As `unquote`, but several times as fast for a Han name, all of whose bytes are escaped."""
+    """Do as `unquote`, but several times as fast for a Han name, all of whose bytes are escaped."""
     if _ALL_ESCAPED.fullmatch(label):
         return bytes.fromhex(label.replace("%", "")).decode(errors="replace")
     return unquote(label)
 
 
 def mentioned(base: str, document: bytes) -> list[Name]:
-    """The distinct names that an N-Triples document links to."""
+    """Return the distinct names that an N-Triples document links to."""
     return [_name(path) for path in dict.fromkeys(_pattern(base).findall(document))]
 
 
 def parse(base: str, iri: str) -> Name | None:
-    """The name that an IRI stands for, if it is one of the site's names."""
+    """Return the name that an IRI stands for, if it is one of the site's names."""
     kind, _, label = iri.removeprefix(base).partition("/")
     return Name(kind, _unquoted(label)) if iri.startswith(base) and kind in KINDS and label else None
 
 
 def respell_subject(base: str, line: str) -> str:
-    """An N-Triples line about a name that was typed readably, as `<name/亦宛然>`, with the IRI that rules mint."""
+    """Return an N-Triples line about a name that was typed readably, as `<name/亦宛然>`, with the
+    IRI that rules mint.
+    """
     ((subject, predicate, value),) = split(line)
     name = parse(base, text_of(subject))
     return f"<{name.iri(base)}> {predicate} {value} ." if name else line
@@ -100,5 +102,5 @@ def describe(base: str, name: Name) -> str:
 
 
 def with_labels(base: str, document: bytes) -> bytes:
-    """The document, and the description of each name in it."""
+    """Return the document, and the description of each name in it."""
     return document + "".join([describe(base, name) for name in mentioned(base, document)]).encode()

@@ -48,7 +48,7 @@ def literal(text: str) -> str:
 
 
 def literals(texts: list[str]) -> list[bytes]:
-    """The literal of each text, none of which may hold a NUL."""
+    """Return the literal of each text, none of which may hold a NUL."""
     quoted = b'"%b"' % '"\0"'.join(texts).encode()
     if len(quoted) - len(quoted.translate(None, _ESCAPED)) == 2 * len(texts):  # just the quotes
         return quoted.split(b"\0")
@@ -56,7 +56,7 @@ def literals(texts: list[str]) -> list[bytes]:
 
 
 def tagged(text: str, language: str) -> str:
-    """A literal with a language tag, if one is given. Tags are canonical in lower case."""
+    """Return a literal with a language tag, if one is given. Tags are canonical in lower case."""
     return f"{literal(text)}@{language.lower()}" if language else literal(text)
 
 
@@ -65,7 +65,7 @@ def integer(number: int) -> str:
 
 
 def part_of(record: bytes, name: str) -> bytes:
-    """The IRI of a record's `#part`."""
+    """Return the IRI of a record's `#part`."""
     return b"%b#%b>" % (record[:-1], name.encode())
 
 
@@ -74,14 +74,14 @@ def join(statements: Iterable[bytes]) -> bytes:
 
 
 def column(subjects: list[bytes], predicate: str, objects: list[bytes]) -> bytes:
-    """A document that gives each subject the object of the same place."""
+    """Return a document that gives each subject the object of the same place."""
     pieces = [b"", b" %b " % iri(predicate), b"", END] * len(subjects)
     pieces[0::4], pieces[2::4] = subjects, objects
     return b"".join(pieces)
 
 
 def in_graph(document: bytes, graph: str) -> bytes:
-    """The document as N-Quads."""
+    """Return the document as N-Quads."""
     return document.replace(END, b" %b%b" % (iri(graph), END))
 
 
@@ -89,7 +89,7 @@ def in_graph(document: bytes, graph: str) -> bytes:
 
 
 def plain_text(term: str) -> str | None:
-    """The text of a literal with no language or datatype. None for any other term."""
+    """Return the text of a literal with no language or datatype. Return None for any other term."""
     if term[-1] != '"':
         return None
     return text_of(term) if "\\" in term else term[1:-1]
@@ -101,7 +101,7 @@ def are_plain(some_terms: list[bytes]) -> bool:
 
 
 def text_of(term: str) -> str:
-    """A literal's lexical form, or an IRI without its brackets."""
+    """Return a literal's lexical form, or an IRI without its brackets."""
     if not is_literal(term):
         return term[1:-1]
     quoted = term[: term.rindex('"') + 1]
@@ -118,19 +118,19 @@ def is_iri(term: str) -> bool:
 
 
 def language_of(term: str) -> str:
-    """A literal's language tag, or ""."""
+    """Return a literal's language tag, or ""."""
     ending = term.rpartition('"')[2]
     return ending[1:] if ending.startswith("@") else ""
 
 
 def datatype_of(term: str) -> str:
-    """The IRI of a literal's datatype, or "" if it is plain or tagged."""
+    """Return the IRI of a literal's datatype, or "" if it is plain or tagged."""
     ending = term.rpartition('"')[2]
     return ending[3:-1] if ending.startswith("^^") else ""
 
 
 def record_of(subject: bytes) -> bytes:
-    """The record that an IRI is, or is a `#part` of."""
+    """Return the record that an IRI is, or is a `#part` of."""
     record, is_part, _ = subject.partition(b"#")
     return record + b">" if is_part else subject
 
@@ -148,7 +148,7 @@ def statements(document: bytes) -> list[bytes]:
 
 
 def lines(document: bytes) -> list[bytes]:
-    """Each statement with its end, so that they only need to be put side by side again."""
+    """Return each statement with its end, so that they only need to be put side by side again."""
     return io.BytesIO(document).readlines()
 
 
@@ -162,12 +162,12 @@ def terms(statement: bytes) -> list[bytes]:
 
 
 def subjects(some: list[bytes]) -> list[bytes]:
-    """The subject of each statement or line."""
+    """Return the subject of each statement or line."""
     return [statement[: statement.index(_SPACE)] for statement in some]
 
 
 def having(document: bytes, predicates: Collection[str] | None) -> bytes:
-    """The lines whose predicate is one of these IRIs. None stands for any."""
+    """Return the lines whose predicate is one of these IRIs. None stands for any."""
     if predicates is None:
         return document
     wanted = set(map(iri, predicates))
@@ -196,7 +196,9 @@ class PlainValues(NamedTuple):
 
 
 def plain_values(document: bytes, predicate: str, likely: list[bytes]) -> PlainValues | None:
-    """Each line's subject and text, read in bulk. None unless all have this predicate and a plain literal.
+    """Return each line's subject and text, read in bulk.
+
+    Return None unless all have this predicate and a plain literal.
 
     If the subjects are just the `likely` ones, that very list is given back, and they need not be cut out.
     """
@@ -220,7 +222,7 @@ def plain_values(document: bytes, predicate: str, likely: list[bytes]) -> PlainV
 
 
 def from_turtle(text: str, base: str, file: str) -> list[str]:
-    """The lines of a Turtle file, whose syntax errors name their line and column."""
+    """Return the lines of a Turtle file, whose syntax errors name their line and column."""
     try:
         triples = parse(text, RdfFormat.TURTLE, base_iri=base, rename_blank_nodes=True)
         return [f"{quad.triple} ." for quad in triples]

@@ -71,7 +71,7 @@ def thumbnail_url(base: str, picture: str) -> str:
 
 
 def picture_id(base: str, url: str) -> str:
-    """The id of the site's own photo at this address, or nothing."""
+    """Return the id of the site's own photo at this address, or nothing."""
     folder = f"{base}media/"
     found = _DISPLAY.fullmatch(url, len(folder)) if url.startswith(folder) else None
     return found[1] if found else ""
@@ -141,7 +141,7 @@ def _image_links(base: str) -> re.Pattern[str]:
 
 
 def pictures_of(base: str, document: str) -> list[Picture]:
-    """The images in a record's N-Triples: its own photos in order, then those that it links to."""
+    """Return the images in a record's N-Triples: its own photos in order, then those that it links to."""
     linked = _image_links(base).findall(document)
     own = own_pictures(base, document) if any(picture_id(base, url) for url in linked) else []
     urls = dict.fromkeys([*(picture_url(base, picture) for picture in own), *linked])

@@ -61,7 +61,7 @@ def lex(query: str) -> Iterator[re.Match[str]]:
 
 
 def tokens(query: str, base: str, prefixes: Mapping[str, str] | None = None) -> Iterator[Token]:
-    """The tokens after the prologue. Good for analysis and hints; `check` does not rest on it."""
+    """Yield the tokens after the prologue. Good for analysis and hints; `check` does not rest on it."""
     known = dict(prefixes or {})
     found = lex(query)
     for match in found:
@@ -102,7 +102,7 @@ def check(query: str, base: str, prefixes: Mapping[str, str]) -> None:
 
 
 def _known_fault(query: str, found: list[Token]) -> QueryError | None:
-    """A better explanation than the parser's, of a query that does not parse."""
+    """Return a better explanation than the parser's, of a query that does not parse."""
     if found and found[0].text in _UPDATES:
         return QueryError(Message("query.update"))
     for token in found:
@@ -124,12 +124,12 @@ def _syntax_error(error: str) -> QueryError:
 
 
 def has_dataset(query: str, base: str, prefixes: Mapping[str, str]) -> bool:
-    """Whether a query that has passed `check` has a FROM clause."""
+    """Return whether a query that has passed `check` has a FROM clause."""
     return "from" in query.lower() and _parse_without("from", query, base, prefixes) is not None
 
 
 def _parse_without(keyword: str, query: str, base: str, prefixes: Mapping[str, str]) -> str | None:
-    """The syntax error, if any, once every occurrence of a word is respelt.
+    """Return the syntax error, if any, once every occurrence of a word is respelt.
 
     Inside a literal, IRI, variable, prefix or comment the new spelling parses as well as the old.
     As a keyword it does not. It is as long as the old, so positions hold, and it occurs nowhere in
@@ -157,7 +157,7 @@ def _parse_without(keyword: str, query: str, base: str, prefixes: Mapping[str, s
 
 
 def opening_comment(query: str) -> tuple[str, str]:
-    """What a query says of itself, in English and in Chinese (its lines that start `# zh:`)."""
+    """Return what a query says of itself, in English and in Chinese (its lines that start `# zh:`)."""
     lines = [line.lstrip("# ") for line in takewhile(lambda line: line[:1] == "#", query.split("\n"))]
     english = " ".join(line for line in lines if not line.startswith("zh:"))
     chinese = "".join(line[3:].strip() for line in lines if line.startswith("zh:"))

@@ -24,7 +24,7 @@ _FIRST_GIVEN_OUT = b"\xfa\x40", b"\xfb\xfe"
 
 @cache
 def _private_use() -> dict[bytes, str]:
-    """Each user-defined code → the private-use character that Windows reads it as."""
+    """Return each user-defined code → the private-use character that Windows reads it as."""
     trails = [*range(0x40, 0x7F), *range(0xA1, 0xFF)]
     leads = [*range(0xFA, 0xFF), *range(0x8E, 0xA1), *range(0x81, 0x8E), *range(0xC6, 0xC9)]
     codes = [bytes([lead, trail]) for lead in leads for trail in trails]
@@ -57,7 +57,9 @@ codecs.register_error(_AS_HKSCS, _as_hkscs)
 
 
 def user_defined_in(path: Path) -> str:
-    """The characters that a file's user-defined codes are best read as: all of them HKSCS, or all private-use."""
+    """Return the characters that a file's user-defined codes are best read as: all of them
+    HKSCS, or all private-use.
+    """
     found: set[str] = set()
     with path.open(encoding="cp950", errors=AS_PRIVATE_USE) as file:
         while text := file.read(1 << 20):
@@ -71,7 +73,7 @@ def user_defined_in(path: Path) -> str:
 
 
 def handler(user_defined: str) -> str:
-    """The codec error handler that reads a file's user-defined codes as these characters."""
+    """Return the codec error handler that reads a file's user-defined codes as these characters."""
     return _AS_HKSCS if user_defined and not _PRIVATE_USE.match(user_defined) else AS_PRIVATE_USE
 
 
@@ -165,7 +167,7 @@ def family(source: Source, name: str) -> tuple[str, ...]:
 
 
 def _insist(source: Source, name: str) -> str:
-    """The first codec of this family that decodes the whole file."""
+    """Return the first codec of this family that decodes the whole file."""
     line = 0
     for member in family(source, name):
         if not (line := _bad_line(source, member)):
@@ -177,7 +179,7 @@ def _insist(source: Source, name: str) -> str:
 
 
 def _bad_line(source: Source, name: str, errors: str = "strict") -> int:
-    """The first line that does not decode, or 0."""
+    """Return the first line that does not decode, or 0."""
     decoder, line = codecs.getincrementaldecoder(name)(errors), 1
     with source.path.open("rb") as file:
         try:
@@ -191,7 +193,7 @@ def _bad_line(source: Source, name: str, errors: str = "strict") -> int:
 
 
 def _guess(source: Source, line: int) -> str:
-    """The one plausible legacy encoding of a file whose first line that is not UTF-8 is this."""
+    """Return the one plausible legacy encoding of a file whose first line that is not UTF-8 is this."""
     sample = bytearray()
     with source.path.open("rb") as file:
         while len(sample) < _SAMPLE and (raw := file.readline(_SAMPLE)):
@@ -218,7 +220,7 @@ def likeliest(sample: bytes) -> str:
 
 
 def _plausibility(text: str, name: str) -> float:
-    """The share of non-ASCII characters that text in this encoding would really hold."""
+    """Return the share of non-ASCII characters that text in this encoding would really hold."""
     good = total = 0
     for run in _NON_ASCII.finditer(text):
         total += len(run[0])
@@ -234,7 +236,7 @@ def _plausibility(text: str, name: str) -> float:
 
 @cache
 def _is_common(character: str) -> bool:
-    """Whether it is CJK punctuation, or a hanzi of the first level of Big5 or GB 2312."""
+    """Return whether it is CJK punctuation, or a hanzi of the first level of Big5 or GB 2312."""
     if not re.match(f"[{HAN}]", character):
         return bool(re.match("[\u3000-\u301f\uff01-\uff5e·‧•—–…‘’“”×∕]", character))
     return (
@@ -245,5 +247,5 @@ def _is_common(character: str) -> bool:
 
 @cache
 def _is_common_in_japanese(character: str) -> bool:
-    """Whether it is punctuation, full-width kana, or a kanji of the first level of JIS X 0208."""
+    """Return whether it is punctuation, full-width kana, or a kanji of the first level of JIS X 0208."""
     return b"\x81\x40" <= character.encode("cp932", "ignore") <= b"\x98\x72"

@@ -33,7 +33,7 @@ Member = tuple[str, Path | None]
 
 
 def packing(path: Path) -> str:
-    """The kind of archive that a file is: zip, gzip, tar or none. A workbook is zipped, but is no archive."""
+    """Return the kind of archive that a file is: zip, gzip, tar or none. A workbook is zipped, but is no archive."""
     with path.open("rb") as file:
         head = file.read(262)
     if head.startswith(b"\x1f\x8b"):
@@ -55,7 +55,7 @@ class Unpacker:
         self._numbers = count(1)
 
     def members(self, source: Source, kind: str, wanted: Callable[[str], bool]) -> list[Member]:
-        """In the order of their names. The one member of a gzip file has no name."""
+        """Return an archive's members in the order of their names. The one member of a gzip file has no name."""
         try:
             if kind == "gzip":
                 with gzip.open(source.path) as file:
@@ -148,7 +148,7 @@ def shown_as(names: Mapping[Path, str]) -> Iterator[None]:
 
 
 def shown_name(path: Path) -> str:
-    """What findings and the ledger call a path that a user gave."""
+    """Return what findings and the ledger call a path that a user gave."""
     return _shown.get({}).get(path) or _printable(str(path))
 
 
@@ -159,7 +159,7 @@ def open_sources(
     recognise: Recognise | None = None,
     roles: Roles = Roles(),  # noqa: B008 (immutable)
 ) -> Iterator[list[Source]]:
-    """A source for each file or sheet in these files, folders and archives. `-` is standard input.
+    """Yield a source for each file or sheet in these files, folders and archives. `-` is standard input.
 
     They can be read, more than once, until the block ends.
     """
@@ -205,14 +205,14 @@ class _Input:
         return Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="duizhao-")))
 
     def _spooled(self, stream: IO[bytes]) -> Source:
-        """A stream as a file, since finding its encoding and header takes more than one pass."""
+        """Return a stream as a file, since finding its encoding and header takes more than one pass."""
         path = self._temporary_folder() / "stream"
         with path.open("wb") as file:
             shutil.copyfileobj(stream, file)
         return self._given.beside(path, self._given.name)
 
     def _unpacked(self, source: Source, unpacker: Unpacker | None = None, depth: int = 0) -> list[Source]:
-        """The file itself or, if it is an archive, the catalogues in it."""
+        """Return the file itself or, if it is an archive, the catalogues in it."""
         kind = packing(source.path)
         if not kind:
             return [source]
@@ -236,7 +236,10 @@ class _Input:
 
 
 def _walk(folder: Path) -> list[Member]:
-    """A folder's files at any depth, in the order of their names. A link to a folder counts as a file to skip."""
+    """Return a folder's files at any depth, in the order of their names.
+
+    A link to a folder counts as a file to skip.
+    """
 
     def fail(error: OSError) -> None:
         raise error
@@ -252,7 +255,7 @@ def _walk(folder: Path) -> list[Member]:
 
 
 def _printable(name: str) -> str:
-    """A file name that can be stored, even if the system could not decode it."""
+    """Return a file name that can be stored, even if the system could not decode it."""
     return name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
 
 
@@ -265,7 +268,7 @@ def _is_catalogue(name: str) -> bool:
 
 
 def _is_prose(path: Path) -> bool:
-    """Whether a .txt file is a note, such as a README, and not a table saved as text."""
+    """Return whether a .txt file is a note, such as a README, and not a table saved as text."""
     with path.open("rb") as file:
         lines = file.read(1 << 16).splitlines()[:5]
     if sum(b"\t" in line for line in lines) > 1:

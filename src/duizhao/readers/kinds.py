@@ -70,7 +70,7 @@ def reader_of(source: Source) -> ModuleType:
 
 
 def by_sheet(source: Source) -> list[Source]:
-    """A source for each sheet, if the options name several, or else the source itself."""
+    """Return a source for each sheet, if the options name several, or else the source itself."""
     wanted = several(source.options.sheet)
     if (len(wanted) > 1 or "*" in wanted) and kind_of(source) in _WORKBOOKS:
         sheets: list[Source] = reader_of(source).by_sheet(source)

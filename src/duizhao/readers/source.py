@@ -53,7 +53,7 @@ class ReadOptions:
 
 
 def several(option: str | tuple[str, ...]) -> tuple[str, ...]:
-    """The values of an option that takes one or several."""
+    """Return the values of an option that takes one or several."""
     if isinstance(option, str):
         return (option,) if option else ()
     return tuple(option)
@@ -192,7 +192,7 @@ class Source:
         return DuizhaoError(at(Location(self.name, line, "line"), message))
 
     def replace_refusal(self) -> DuizhaoError | None:
-        """Why this source cannot stand for all of a project's records, if it cannot."""
+        """Return why this source cannot stand for all of a project's records, if it cannot."""
         if not self.found.unread_sheets:
             return None
         return self.error(Message("workbooks.unread-stops-replace", sheets=self.found.unread_sheets))
@@ -201,11 +201,13 @@ class Source:
         return self.recognise(column) if self.recognise else None
 
     def known(self, columns: list[Column]) -> int:
-        """How many of the project's fields these columns feed."""
+        """Return how many of the project's fields these columns feed."""
         return len(set(map(self.recognise, columns)) - {None}) if self.recognise else 0
 
     def wants(self, name: str) -> bool:
-        """Whether to add a column that the file itself lacks: a project gets only those that it has a field for."""
+        """Return whether to add a column that the file itself lacks: a project gets only those that it
+        has a field for.
+        """
         return self.recognise is None or self.recognise(Column((name,), (1,))) is not None
 
 
@@ -234,7 +236,7 @@ def _trusted(cell: str) -> str:
 
 
 def noted(cell: str, note: notes.Note, value: str = "") -> str:
-    """The cell with one more note. It must reach its row as it is: any copy counts as the file's text."""
+    """Return the cell with one more note. It must reach its row as it is: any copy counts as the file's text."""
     return _Noted(notes.noted(_trusted(cell), note, value))
 
 

@@ -52,7 +52,7 @@ class State:
         return prefixes
 
     def choose(self, project: str | None) -> list[Project]:
-        """That project, or all of them."""
+        """Return that project, or all of them."""
         if project is not None and project not in self.projects:
             known = list(self.projects) or [Message("site.none-yet")]
             hint = nearest(project, self.projects)
@@ -76,7 +76,7 @@ class Catalogue:
         return items.published(self.db, project)
 
     def graph(self, project: str | None) -> Iterator[str]:
-        """A project's graph, or with None the graph of names, as pieces of N-Triples."""
+        """Yield a project's graph, or with None the graph of names, as pieces of N-Triples."""
         if project:
             yield from (item.document for item in self.published(project))
             return
@@ -85,7 +85,7 @@ class Catalogue:
         yield self.authorities()
 
     def authorities(self) -> str:
-        """The site's own triples about names, less any that a name's description has already."""
+        """Return the site's own triples about names, less any that a name's description has already."""
         base, lines = self.state.base, []
         for subject, predicate, value in ntriples.split(self.state.authorities):
             line, name = f"{subject} {predicate} {value} .\n", names.parse(base, ntriples.text_of(subject))
@@ -117,7 +117,7 @@ class Catalogue:
 
 @contextmanager
 def viewing(site: Path) -> Iterator[Catalogue]:
-    """The site as it is now, unmoved by loads for as long as the block lasts."""
+    """Yield the site as it is now, unmoved by loads for as long as the block lasts."""
     with storage_errors(site), closing(connection.connect(site)) as db:
         db.begin_reading()
         yield Catalogue(db, State(db, Settings.read(site)))

@@ -55,7 +55,7 @@ def _outcomes(project: Project, folder: Path) -> list[Outcome]:
 
 
 def expected_text(project: Project, folder: Path, even_rejected: bool = False) -> str:
-    """What the rules now make of a folder's examples, as expected.json holds it."""
+    """Return what the rules now make of a folder's examples, as expected.json holds it."""
     expected: Expected = {}
     for outcome in _outcomes(project, folder):
         has_dc = outcome.fate == "published" or (even_rejected and outcome.mapped)

@@ -70,7 +70,7 @@ def _published(catalogue: Catalogue, project: str | None, progress: Progress) ->
 
 @contextmanager
 def _staging(out: Path) -> Iterator[Path]:
-    """A folder beside `out`, so that what is finished there can be moved into place."""
+    """Yield a folder beside `out`, so that what is finished there can be moved into place."""
     with storage_errors(out):
         out.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=out.parent, prefix=".duizhao-") as folder:

@@ -112,7 +112,10 @@ def _check_merges(table: Table, decisions: Mapping[str, Decision]) -> None:
 
 
 def is_official(name: Name) -> bool:
-    """Whether this is a county or township as the rules link to it. Those links must stay, so it cannot be replaced."""
+    """Return whether this is a county or township as the rules link to it.
+
+    Those links must stay, so it cannot be replaced.
+    """
     area = locate(name.label) if name.kind == "place" else None
     return area is not None and area.name == name.label
 
@@ -125,7 +128,7 @@ def _check_areas(table: Table, kind: str, decisions: Mapping[str, Decision]) -> 
 
 
 def replacements(decisions: Mapping[Name, Decision]) -> dict[Name, Name | None]:
-    """What records link to in place of a spelling: another name, or nothing."""
+    """Return what records link to in place of a spelling: another name, or nothing."""
     found: dict[Name, Name | None] = {}
     for name, decision in decisions.items():
         if decision.no_name:

@@ -114,13 +114,13 @@ class Terms:
         return "", ""
 
     def known(self, prefix: str) -> set[str]:
-        """All the terms under a prefix. None if there is no full list, as with language codes."""
+        """Return all the terms under a prefix. Return None if there is no full list, as with language codes."""
         if prefix in _OUTSIDE:
             return {*_outside_terms(prefix), *self.used[prefix]}
         return set() if prefix in PREFIXES else set(self.used.get(prefix, ()))
 
     def hints(self, query: str) -> list[Message]:
-        """One for each term that its vocabulary lacks. Such a query is valid, and finds nothing."""
+        """Return one for each term that its vocabulary lacks. Such a query is valid, and finds nothing."""
         offsets: dict[str, int] = {}
         for token in sparql.tokens(query, self._base, self.prefixes):
             if token.kind == "iri":
@@ -142,7 +142,9 @@ class Terms:
         return Message("web.unknown-term", line=line, term=term)
 
     def _meant(self, prefix: str, local: str) -> str:
-        """The likeliest term: another case, another prefix, the term with that label, or the nearest spelling."""
+        """Return the likeliest term: another case, another prefix, the term with that label,
+        or the nearest spelling.
+        """
         for candidate in sorted(self.known(prefix)):
             if candidate.lower() == local.lower():
                 return f"{prefix}:{candidate}"

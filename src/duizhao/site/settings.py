@@ -78,7 +78,7 @@ class Settings:
 
     @classmethod
     def of(cls, site: Path | None) -> Settings:
-        """The site's settings, or the defaults if there is no site yet."""
+        """Return the site's settings, or the defaults if there is no site yet."""
         return cls.read(site) if site and cls.exists(site) else cls()
 
     @classmethod

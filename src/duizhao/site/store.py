@@ -58,21 +58,21 @@ def _write_settings(site: Path, addresses: Mapping[str, str]) -> None:
 
 
 def is_behind(site: Path) -> bool:
-    """Whether the site has an outside store, and the ledger knows that it owes it something."""
+    """Return whether the site has an outside store, and the ledger knows that it owes it something."""
     with storage_errors(site), closing(connection.connect(site)) as db:
         standing = outbox.standing(db)
         return bool(standing and standing.addresses and not standing.has(state.last_commit(db).id))
 
 
 def catch_up_if_free(site: Path, progress: Progress) -> None:
-    """For the commands that only read. They leave the store alone if the site is read-only or being written."""
+    """This is for the commands that only read. They leave the store alone if the site is read-only or being written."""
     if os.access(site, os.W_OK):
         with suppress(DuizhaoError), locked(site), closing(connection.connect(site, write=True)) as db:
             graph.catch_up(db, progress)
 
 
 def catch_up_meanwhile(site: Path, progress: Progress) -> None:
-    """For a server, whose records must not wait for the store."""
+    """This is for a server, whose records must not wait for the store."""
     standing = outbox.Standing.parse(connection.peek(site, outbox.NAME))
     if Settings.read(site).store != (standing.addresses if standing else {}):
         progress.note(Message("store.settings-changed"))

@@ -39,7 +39,7 @@ _MOST_SHARDS = 512
 
 
 def shards_for(records: int) -> int:
-    """A power of two, so that the number seldom changes from one export to the next."""
+    """Return a power of two, so that the number seldom changes from one export to the next."""
     return min(_MOST_SHARDS, 1 << math.ceil(math.log2(max(4, records / _RECORDS_FOR_A_SHARD))))
 
 

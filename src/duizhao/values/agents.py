@@ -206,7 +206,7 @@ def _piece(text: str) -> _Piece:
 
 
 def _is_short_name(text: str) -> bool:
-    """Whether words that are each a role are together a name, as 文修 is."""
+    """Return whether words that are each a role are together a name, as 文修 is."""
     lists = word_lists("roles")
     return not text.isascii() and fold(text) not in map(fold, [*lists["glued"], *lists["apart"]])
 

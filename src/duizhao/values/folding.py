@@ -77,7 +77,7 @@ _SPACED = _Spaced()
 
 
 def fold(text: str) -> str:
-    """Without case, width and accents, and with Han characters in their Simplified form."""
+    """Return the text without case, width and accents, and with Han characters in their Simplified form."""
     return text.translate(_FOLDS)
 
 
@@ -122,7 +122,10 @@ def tokens(text: str) -> list[str]:
 
 @lru_cache(maxsize=10_000)
 def indexed(text: str) -> str:
-    """The text's tokens, spaced. A word with apostrophes or hyphens follows again in one piece: T'ai-pei as taipei."""
+    """Return the text's tokens, spaced.
+
+    A word with apostrophes or hyphens follows again in one piece: T'ai-pei as taipei.
+    """
     spaced = text.translate(_SPACED)
     if _MAY_BE_JOINT.search(text):
         for word in _JOINTED.findall(fold(text)):
@@ -138,6 +141,6 @@ def sort_key(title: str) -> str:
 
 
 def _counted(number: re.Match[str]) -> str:
-    """A number after a mark that grows with its length."""
+    """Return a number after a mark that grows with its length."""
     digits = number[0].lstrip("0")
     return chr(ord("0") + min(len(digits), 16)) + digits

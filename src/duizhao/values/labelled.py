@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 
 
 def cut_entries(text: str, *, run_on: bool = False) -> list[Entry]:
-    """The entries of a text. One ends at a line break or semicolon, or where the next label begins.
+    """Return the entries of a text. One ends at a line break or semicolon, or where the next label begins.
 
     A label that stands alone on its line takes the unlabelled lines below it. With `run_on`, every label does.
     """
@@ -69,7 +69,7 @@ def _han_only(text: str) -> str:
 
 
 def _last_word(text: str) -> tuple[str, str]:
-    """What stands before the word that a text ends in, and that word. `主 講 人` is one word."""
+    """Return what stands before the word that a text ends in, and that word. `主 講 人` is one word."""
     word = _LAST_WORD.search(text, max(len(text) - _LONGEST_LABEL, 0))
     return (text[: word.start()], word[0]) if word else (text, "")
 

@@ -36,7 +36,7 @@ class Licences:
             self._by_words |= dict.fromkeys(map(_words, spellings), iri)
 
     def named_in(self, text: str) -> tuple[str, ...]:
-        """The IRI for each line of a statement that is a licence."""
+        """Return the IRI for each line of a statement that is a licence."""
         found = [self._of_line(line) for line in _LINE_END.split(text) if len(line) <= _LONGEST]
         return tuple(dict.fromkeys(filter(None, found)))
 
@@ -58,7 +58,7 @@ class Licences:
         return licence if all(self._is_short_for(part, licence) for part in parts) else None
 
     def _is_short_for(self, part: Words, licence: str | None) -> bool:
-        """Whether these words name the licence, perhaps without its version and port."""
+        """Return whether these words name the licence, perhaps without its version and port."""
         for words, iri in self._by_words.items():
             if iri == licence and set(part) <= set(words) and set(words) & _CONDITIONS <= set(part):
                 return True
@@ -90,7 +90,7 @@ def _either(phrases: Iterable[str]) -> str:
 
 
 def _statement(line: str) -> str:
-    """A line without a label, a copyright notice or a pointer to more information."""
+    """Return a line without a label, a copyright notice or a pointer to more information."""
     vocabulary = _vocabulary()
     label = _LABEL.match(line)
     if label and vocabulary.label.fullmatch(" ".join(_WORD.findall(fold(label[1])))):
@@ -99,7 +99,7 @@ def _statement(line: str) -> str:
 
 
 def _words(text: str) -> Words:
-    """The text's words in one spelling, without the idle ones."""
+    """Return the text's words in one spelling, without the idle ones."""
     vocabulary = _vocabulary()
     spaced = " ".join(_WORD.findall(fold(text)))
     spelt = vocabulary.phrase.sub(lambda phrase: f" {vocabulary.meanings[phrase[0]]} ", spaced)
@@ -107,6 +107,6 @@ def _words(text: str) -> Words:
 
 
 def _address(url: str) -> str:
-    """A licence's URL without what varies: the scheme, the language, the deed or the legal code."""
+    """Return a licence's URL without what varies: the scheme, the language, the deed or the legal code."""
     address = re.sub(r"^(?:https?://)?(?:www\.)?", "", url.lower().rstrip(".,;"))
     return _PAGE_OF_IT.sub("", address, count=1).replace("rightsstatements.org/page/", "rightsstatements.org/vocab/")

@@ -37,28 +37,28 @@ _ERROR = re.compile(
 
 
 def noted(cell: str, note: Note, value: str = "") -> str:
-    """The cell with one more note."""
+    """Return the cell with one more note."""
     return f"{cell}{NOTE_MARK}{note}={value.replace(NOTE_MARK, '')}"
 
 
 def note_of(cell: str, note: Note) -> str | None:
-    """The value of a note in an uncleaned cell, or None if it has no such note."""
+    """Return the value of a note in an uncleaned cell, or None if it has no such note."""
     _, found, rest = cell.partition(f"{NOTE_MARK}{note}=")
     return rest.partition(NOTE_MARK)[0] if found else None
 
 
 def notes_of(cell: str, note: Note) -> list[str]:
-    """The values of a note that a cell may have several times."""
+    """Return the values of a note that a cell may have several times."""
     return [part.removeprefix(f"{note}=") for part in cell.split(NOTE_MARK)[1:] if part.startswith(f"{note}=")]
 
 
 def text_of(cell: str) -> str:
-    """The cell as it was typed, without its notes."""
+    """Return the cell as it was typed, without its notes."""
     return cell.partition(NOTE_MARK)[0]
 
 
 def error_in(cell: str) -> str | None:
-    """The spreadsheet error that an uncleaned cell shows, whether a reader noted it or it was saved as text."""
+    """Return the spreadsheet error that an uncleaned cell shows, whether a reader noted it or it was saved as text."""
     text = text_of(cell).strip()
     return text if _ERROR.fullmatch(text) else note_of(cell, "error")
 
@@ -81,7 +81,7 @@ class Origin(NamedTuple):
 
 
 def origin_of(values: Iterable[str]) -> Origin | None:
-    """The origin in a row's uncleaned values."""
+    """Return the origin in a row's uncleaned values."""
     for value in values:
         if note := note_of(value, "origin"):
             return _from_list(json.loads(note))

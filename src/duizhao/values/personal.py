@@ -41,7 +41,7 @@ def _patterns() -> dict[str, re.Pattern[str]]:
 
 
 def kind_of_header(levels: Sequence[str]) -> str | None:
-    """What a header, or a heading above it, says that a column holds: `phone`, `internal` and so on."""
+    """Return what a header, or a heading above it, says that a column holds: `phone`, `internal` and so on."""
     for level in map(_parted, levels):
         for kind, entry in _reasons().items():
             named = level.strip() in entry.get("names", ()) or has_word(level, entry["words"])
@@ -51,7 +51,7 @@ def kind_of_header(levels: Sequence[str]) -> str | None:
 
 
 def _parted(header: str) -> str:
-    """A spaced header, with two known words that a database ran together, such as `donorphone`, set apart."""
+    """Return a spaced header, with two known words that a database ran together, such as `donorphone`, set apart."""
     known = _english_words()
 
     def cut(word: str) -> str:
@@ -62,7 +62,7 @@ def _parted(header: str) -> str:
 
 
 def kind_of_value(text: str) -> str | None:
-    """What a cell seems to hold: `email`, `phone`, `address`, `national-id`, `valuation` or `storage`."""
+    """Return what a cell seems to hold: `email`, `phone`, `address`, `national-id`, `valuation` or `storage`."""
     if not _WORTH_A_LOOK.search(text):
         return None
 
@@ -80,7 +80,7 @@ def is_innocent(kind: str, header: str) -> bool:
 
 
 def first_personal(values: Iterable[str]) -> tuple[str, str] | None:
-    """The first of a public field's values that deserves a warning, after its kind.
+    """Return the first of a public field's values that deserves a warning, after its kind.
 
     A title or description that mentions an address is about a place, so an address must be most of its cell.
     """
@@ -92,7 +92,7 @@ def first_personal(values: Iterable[str]) -> tuple[str, str] | None:
 
 
 def described(kind: str) -> Message:
-    """A kind in words, such as "a phone number"."""
+    """Return a kind in words, such as "a phone number"."""
     return Message(f"personal.{kind}")
 
 

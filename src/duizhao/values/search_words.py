@@ -42,7 +42,7 @@ class Word:
         return Phrase(found, len(found[-1]) >= 3 and not found[-1].isdigit())
 
     def forms(self) -> list[Phrase]:
-        """The word as typed, then in one piece, without a possessive, and in the singular and plural."""
+        """Return the word as typed, then in one piece, without a possessive, and in the singular and plural."""
         if self.quoted:
             return [self.phrase]
 
@@ -59,7 +59,7 @@ class Word:
 
 
 def _other_numbers(word: str) -> list[str]:
-    """What an English word may be in the singular or plural. A form that is no word does no harm."""
+    """Return what an English word may be in the singular or plural. A form that is no word does no harm."""
     if not re.fullmatch("[a-z]+", word) or word in word_lists("search")["not_plural"]:
         return []
     for singular, plural in word_lists("search")["irregular"].items():
@@ -82,7 +82,7 @@ def _other_numbers(word: str) -> list[str]:
 
 
 def words_of(query: str) -> list[Word]:
-    """The query cut at its spaces and list marks. Double quotes keep words together."""
+    """Return the query cut at its spaces and list marks. Double quotes keep words together."""
     words = []
     for quoted, bare in _QUOTED_OR_NOT.findall(query[:_MOST_CHARACTERS]):
         marked = "".join(BREAK if BREAK in fold(character) else character for character in quoted or bare)
@@ -91,7 +91,7 @@ def words_of(query: str) -> list[Word]:
 
 
 def spans(text: str, words: tuple[Word, ...]) -> list[tuple[int, int]]:
-    """Where the words, in any of their forms, stand in the original text."""
+    """Return where the words, in any of their forms, stand in the original text."""
     if not words:
         return []
     matches = list(_finder(words).finditer(fold(text)))
@@ -112,7 +112,7 @@ def _finder(words: tuple[Word, ...]) -> re.Pattern[str]:
 
 
 def _pattern(phrase: Phrase) -> str:
-    """A regular expression for a phrase in folded text."""
+    """Return a regular expression for a phrase in folded text."""
     spelt = ["['-]?".join(map(re.escape, token)) for token in phrase.tokens]
     pattern = f"(?:[^\\w{UNSPACED}{BREAK}]|_)*".join(spelt)
     if re.match(LETTER, phrase.tokens[0]):
@@ -143,12 +143,12 @@ class _Reading(NamedTuple):
         return self.counts.count(0), sum(map(_is_lone, self.words))
 
     def rank(self) -> tuple[tuple[int, int], list[int]]:
-        """The lower the better: few flaws, and the rarest words as common as can be."""
+        """Return a rank, the lower the better: few flaws, and the rarest words as common as can be."""
         return self.flaws(), [-count for count in sorted(self.counts)]
 
 
 def segmented(word: Word, count: Count) -> list[Word]:
-    """The words within an unspaced run. Anything else comes back whole."""
+    """Return the words within an unspaced run. Anything else comes back whole."""
     text = unicodedata.normalize("NFKC", word.text)  # text from a PDF often has the radical ⽇ for 日
     units = [unit for unit in _UNIT.findall(text) if tokens(unit)]
     if word.quoted or not 3 <= len(units) <= _MOST_UNITS or not re.search(f"[{UNSPACED}]", text):
@@ -166,7 +166,7 @@ def segmented(word: Word, count: Count) -> list[Word]:
 
 
 def _likeliest(units: list[str], count: Count) -> list[_Reading]:
-    """The best few ways to cut a run into words of up to three characters."""
+    """Return the best few ways to cut a run into words of up to three characters."""
     ending_at = [[_Reading()]]
     for end in range(1, len(units) + 1):
         readings = []

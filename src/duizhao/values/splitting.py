@@ -62,7 +62,7 @@ class Tidying:
         return trim_punctuation(text) if self.trim else text
 
     def replaced(self, text: str) -> str | None:
-        """What stands for this text, or None if nothing does."""
+        """Return what stands for this text, or None if nothing does."""
         return self.replacements.get(loose(text)) if self.replacements else None
 
 
@@ -73,7 +73,7 @@ def leading_label(labels: tuple[str, ...]) -> re.Pattern[str] | None:
 
 
 def trim_punctuation(text: str) -> str:
-    """The text without the marks that library catalogues put between fields: `Kites /` is `Kites`."""
+    """Return the text without the marks that library catalogues put between fields: `Kites /` is `Kites`."""
     text = text.rstrip(_CATALOGUE_MARKS)
     if text.endswith(".") and not _OWN_STOP.search(text[-12:]):
         text = text[:-1].rstrip(_CATALOGUE_MARKS)
@@ -123,7 +123,7 @@ class Splitter:
         self._comma = next((separator for separator in self.separators if separator.strip() == ","), "")
 
     def split(self, text: str) -> list[str]:
-        """The values in order, trimmed, and none empty."""
+        """Return the values in order, trimmed, and none empty."""
         # A cataloguer's `[1950]` is no array, unless the project says that the field holds arrays.
         may_be_array = text.startswith("[") and (self._arrays or '"' in text or text == "[]")
         if may_be_array and (items := json_items(text)) is not None:
@@ -135,7 +135,7 @@ class Splitter:
         return list(filter(None, map(str.strip, pieces)))
 
     def join(self, values: list[str]) -> str:
-        """A text that `split` cuts into these values: a JSON array, if the first separator will not do."""
+        """Return a text that `split` cuts into these values: a JSON array, if the first separator will not do."""
         values = list(filter(None, values))
         text = "".join(self.separators[:1]).join(values)
         return text if self.split(text) == values else json.dumps(values, ensure_ascii=False)
@@ -168,7 +168,7 @@ class Splitter:
         return [self._comma.join(value) for value in values]
 
     def _goes_on(self, name: list[str], word: str, following: str) -> bool:
-        """Whether what follows a comma belongs to the name before it."""
+        """Return whether what follows a comma belongs to the name before it."""
         if _SUFFIX.fullmatch(word):
             return True
         if _LIFE.fullmatch(word):
@@ -189,7 +189,7 @@ def any_list(text: str) -> list[str]:
 
 
 def json_items(text: str) -> list[str] | None:
-    """The texts and numbers of a JSON array, as written. None if the text is no flat array."""
+    """Return the texts and numbers of a JSON array, as written. Return None if the text is no flat array."""
     if not (text.startswith("[") and text.endswith("]")):
         return None
     try:

@@ -43,7 +43,7 @@ def clean(value: str) -> str:
 
 
 def clean_all(values: list[str]) -> tuple[list[str], list[int]]:
-    """A row's cleaned values, and the positions of those that lost forbidden characters."""
+    """Return a row's cleaned values, and the positions of those that lost forbidden characters."""
     whole = " ".join(values)
     if not _NEEDS_CARE.search(whole) and unicodedata.is_normalized("NFC", whole):
         return [value.strip() for value in values], []
@@ -52,7 +52,7 @@ def clean_all(values: list[str]) -> tuple[list[str], list[int]]:
 
 @lru_cache(maxsize=1024)
 def loose(value: str) -> str:
-    """The text without differences of spacing, width or case."""
+    """Return the text without differences of spacing, width or case."""
     return _SPACING.sub("", unicodedata.normalize("NFKC", visible(value)).casefold())
 
 
@@ -67,18 +67,18 @@ def _dittos() -> frozenset[str]:
 
 
 def visible(text: str) -> str:
-    """The text without the characters that cannot be seen, so that what looks like one key is one key."""
+    """Return the text without the characters that cannot be seen, so that what looks like one key is one key."""
     return text if text.isascii() else _UNSEEN.sub("", text).strip()
 
 
 def shorten(value: str, length: int = 60) -> str:
-    """One short line of a value, to quote in a message."""
+    """Return one short line of a value, to quote in a message."""
     value = value.replace("\n", " ")
     return value if len(value) <= length else value[: length - 1] + "…"
 
 
 def natural(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts `rule-2` before `rule-10`."""
+    """Return a sort key that puts `rule-2` before `rule-10`."""
     return [(int(p), "") if p.isdecimal() else (-1, p) for p in re.split(r"(\d+)", name)]
 
 
@@ -119,5 +119,5 @@ class Placeholders:
         return bool(self.among([text]))
 
     def among(self, texts: list[str]) -> list[str]:
-        """Those of the texts that are placeholders. None may hold a NUL."""
+        """Return those of the texts that are placeholders. None may hold a NUL."""
         return re.findall(self._pattern, "\0".join(["", *texts, ""]))

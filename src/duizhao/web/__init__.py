@@ -40,7 +40,7 @@ def _blueprints() -> Iterator[Blueprint]:
 
 
 def create_app(site: PathLike, *, query_timeout: float | None = None) -> Flask:
-    """The WSGI app of a site folder. Raises DuizhaoError if the site cannot be served."""
+    """Return the WSGI app of a site folder. It raises DuizhaoError if the site cannot be served."""
     folder = Path(site)
     ledger.connect(folder).close()
     settings = Settings.read(folder)

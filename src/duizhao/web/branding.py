@@ -35,7 +35,7 @@ def theme() -> Response:
 
 @blueprint.get("/logo")
 def logo() -> Response:
-    """The site's logo or, failing that, our icon in its colour."""
+    """Return the site's logo or, failing that, our icon in its colour."""
     site = runtime()
     path = site.site / site.settings.logo
     if not path.is_file():
@@ -49,7 +49,10 @@ def logo() -> Response:
 
 
 def theme_css(colour: str) -> str:
-    """What follows site.css for a colour such as `#1f6f5c`. Links take the nearest shade of it that can be read."""
+    """Return what follows site.css for a colour such as `#1f6f5c`.
+
+    Links take the nearest shade of it that can be read.
+    """
     if not colour:
         return ""
     light, dark = _readable(colour, _LIGHT, -0.01), _readable(colour, _DARK, 0.01)

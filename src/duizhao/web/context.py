@@ -68,7 +68,7 @@ class Runtime:
         return Catalogue(db, state)
 
     def _connection(self) -> Connection:
-        """An idle connection that still follows the site, or a new one."""
+        """Return an idle connection that still follows the site, or a new one."""
         with suppress(IndexError):
             while not (db := self._idle.pop()).is_current():
                 db.close()
@@ -101,7 +101,7 @@ def is_static() -> bool:
 
 
 def catalogue() -> Catalogue:
-    """The site as it was when this request first looked."""
+    """Return the site as it was when this request first looked."""
     view: Catalogue | None = g.get("view")
     if view is None:
         view = g.view = runtime().open_view()

@@ -12,7 +12,7 @@ blueprint = Blueprint("errors", __name__)
 
 
 def plain(message: str, status: int) -> Response:
-    """In English, unless the client asks for Chinese."""
+    """Answer in plain text, in English, unless the client asks for Chinese."""
     headers = {"Vary": "Accept"}
     if status == 503:
         headers["Retry-After"] = "5"

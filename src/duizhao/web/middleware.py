@@ -31,7 +31,7 @@ _PREFLIGHT = [
 
 
 def _completed(status: str, headers: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """A response's headers, and the defaults for those that it lacks."""
+    """Return a response's headers, and the defaults for those that it lacks."""
     defaults = {"Content-Security-Policy": _POLICY}
     if status >= "400":
         defaults["Cache-Control"] = "no-store"  # a browser would keep a 410 for ever, though the record may return

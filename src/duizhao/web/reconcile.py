@@ -84,7 +84,7 @@ def _listed(value: object) -> list[Any]:
 
 
 def _text(value: object) -> str:
-    """A string, a number, or an entity that was reconciled before."""
+    """Return a string, a number, or an entity that was reconciled before."""
     if isinstance(value, dict):
         value = value.get("name") or value["id"]
     if not isinstance(value, str | int | float):

@@ -86,7 +86,7 @@ class Words:
         return self.either(query.summary_zh, query.summary)
 
     def question(self, question: SavedQuestion, values: Mapping[str, str] | None = None) -> str:
-        """A question's title, with each blank as its value or as a line."""
+        """Return a question's title, with each blank as its value or as a line."""
         given = (
             {blank.variable: blank.default for blank in question.blanks} | dict(values) if values is not None else {}
         )
@@ -96,14 +96,14 @@ class Words:
         return self(_KINDS[kind])
 
     def term(self, iri: str) -> str:
-        """An IRI's label in any project's vocabulary, or nothing."""
+        """Return an IRI's label in any project's vocabulary, or nothing."""
         for project in self._projects.values():
             if iri in project.vocabulary.terms:
                 return project.vocabulary.label(iri, self.language)
         return ""
 
     def field(self, project: Project, field: Field) -> str:
-        """A field's label: its caption, or else its label in the vocabulary, or else its column's header."""
+        """Return a field's label: its caption, or else its label in the vocabulary, or else its column's header."""
         if self.chinese and field.caption:
             return field.caption
         if not self.chinese and field.caption_en:
@@ -116,17 +116,17 @@ class Words:
         return field.caption or (text_of(labels[0]) if labels else field.column)
 
     def heading(self, name: str) -> str:
-        """What a facet, or a field given as `PROJECT:TERM`, is called."""
+        """Return what a facet, or a field given as `PROJECT:TERM`, is called."""
         public = find_field(self._projects, name)
         return self.field(public.project, public.field) if public else self(HEADINGS[name])
 
     def owner(self, name: str) -> str:
-        """The title of the project whose field this is, if the site has several projects."""
+        """Return the title of the project whose field this is, if the site has several projects."""
         public = find_field(self._projects, name) if len(self._projects) > 1 else None
         return self.title(public.project) if public else ""
 
     def condition(self, name: str, value: str) -> str:
-        """A filter in words."""
+        """Return a filter in words."""
         if name == "without":
             return self("Without: {element}", element=self.heading(value))
         if ":" in name:
@@ -157,7 +157,7 @@ class Words:
 
 
 def language(default: str = CHINESE) -> str:
-    """The switch, then the cookie that it set, then Accept-Language."""
+    """Return the switch, then the cookie that it set, then Accept-Language."""
     wanted = [request.args.get("lang", ""), request.cookies.get("lang", "")]
     wanted += [tag for tag, quality in request.accept_languages if quality > 0]
     return next(filter(None, map(language_of, wanted)), default)
@@ -180,14 +180,14 @@ def configure(environment: Environment) -> None:
 
 @cache
 def standalone() -> Environment:
-    """The templates, for pages that are made outside a request."""
+    """Return the templates, for pages that are made outside a request."""
     environment = Environment(loader=PackageLoader(__package__), autoescape=True)
     configure(environment)
     return environment
 
 
 def here(**changes: object) -> str:
-    """This page's query string with some arguments changed. None removes one, and a list repeats it."""
+    """Return this page's query string with some arguments changed. None removes one, and a list repeats it."""
     arguments = {**request.values.to_dict(flat=False), **changes}
     kept = {name: value for name, value in arguments.items() if value not in (None, "", [""])}
     return "?" + urlencode(kept, doseq=True)

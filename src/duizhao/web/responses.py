@@ -26,7 +26,7 @@ _UNACCEPTABLE = _Merit(0, 0)
 
 
 def negotiate(accept: str | None, offers: Mapping[str, str]) -> str | None:
-    """The value of the most acceptable media type among `offers`, or None. Ties go to the earlier offer.
+    """Return the value of the most acceptable media type among `offers`, or None. Ties go to the earlier offer.
 
     Werkzeug's own matching would refuse `application/ld+json; profile=…`, so parameters are dropped here.
     Several types may share a value. Only the first stands for it under a wildcard, so that
@@ -47,7 +47,7 @@ def negotiate(accept: str | None, offers: Mapping[str, str]) -> str | None:
 
 
 def _ranges(accept: str) -> dict[str, float]:
-    """Each media range's quality."""
+    """Return each media range's quality."""
     ranges: dict[str, float] = {}
     for value, quality in parse_accept_header(accept.replace("q=.", "q=0.")):  # Java writes q=.2
         media = value.partition(";")[0].strip().lower()
@@ -56,7 +56,7 @@ def _ranges(accept: str) -> dict[str, float]:
 
 
 def _merit(ranges: Mapping[str, float], patterns: list[str]) -> _Merit:
-    """By the first of the patterns that the client names. They go from exact to vague."""
+    """Rate an offer by the first of the patterns that the client names. They go from exact to vague."""
     for vagueness, pattern in enumerate(patterns):
         if pattern in ranges:
             return _Merit(ranges[pattern], -vagueness)
@@ -74,7 +74,7 @@ _ALIASES = {"application/xhtml+xml": "html"} | {
 
 
 def choose(extensions: Iterable[str]) -> str:
-    """The extension that the client prefers, or 406."""
+    """Return the extension that the client prefers, or 406."""
     offers = {MEDIA[extension]: extension for extension in extensions}
     aliases = {media: extension for media, extension in _ALIASES.items() if extension in offers.values()}
     chosen = negotiate(request.headers.get("Accept"), offers | aliases)
@@ -86,7 +86,7 @@ def content_type(media: str) -> str:
 
 
 def send(body: bytes | str, media: str, tag: str = "", headers: Iterable[tuple[str, str]] = ()) -> Response:
-    """A response with an ETag, which caches must check each time so that a withdrawn record goes at once."""
+    """Return a response with an ETag, which caches must check each time so that a withdrawn record goes at once."""
     data = body.encode() if isinstance(body, str) else body
     tag = tag or hashlib.sha256(data).hexdigest()[:32]
     response = Response(
@@ -119,7 +119,7 @@ def former_iris(*iris: str) -> str:
 
 
 def local(url: str) -> str:
-    """A URL under the base as a path, which works at whatever address the site was reached."""
+    """Return a URL under the base as a path, which works at whatever address the site was reached."""
     base = catalogue().state.base
     return urlsplit(base).path + url[len(base) :] if url.startswith(base) else url
 

@@ -35,7 +35,7 @@ _OPTIONS = ("encoding", "delimiter", "header", "record_path", "name_attribute", 
 
 @blueprint.app_template_filter()
 def encoding_name(codec: str) -> str:
-    """As curators know it: Windows's Big5 is cp950 only to programmers."""
+    """Name an encoding as curators know it: Windows's Big5 is cp950 only to programmers."""
     return ENCODINGS.get("big5" if codec == "cp950" else codec, codec)
 
 
@@ -159,7 +159,7 @@ def begin_mapping(name: str) -> ResponseReturnValue:
 
 
 def _plan_for(bench: Bench, name: str, profile: Profile) -> Plan:
-    """The curator's plan so far if it still suits the files, which another sheet or header may have ended."""
+    """Return the curator's plan so far if it still suits the files, which another sheet or header may have ended."""
     plan = bench.work.plan
     if plan is None or sum(bool(profile.find(column)) for column in plan.columns) < len(plan.columns) / 2:
         # A standard format's crosswalk has only fields that it uses, and says itself which are private.

@@ -19,7 +19,7 @@ blueprint = Blueprint("mending", __name__, url_prefix="/p/<name>")
 
 
 def troubles_of(bench: Bench) -> Troubles:
-    """Those that publishing would meet or, with nothing to publish, those of the stored rows."""
+    """Return those that publishing would meet or, with nothing to publish, those of the stored rows."""
     if bench.publishable:
         result = result_of(publish.trial(bench))
         return Troubles(result.findings, bench.records(bench.project()))

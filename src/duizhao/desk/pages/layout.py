@@ -40,7 +40,7 @@ _SITE_STATIC = Path(web.__file__).parent / "static"
 
 
 def bench_of(name: str) -> Bench:
-    """The project that an address names. The name is only compared with those that there are."""
+    """Return the project that an address names. The name is only compared with those that there are."""
     current = desk()
     known = {*current.api.loadable(), *Work.names(current.site), *current.loaded(), *current.account.projects}
     if name not in known or not current.account.may_use(name):
@@ -65,7 +65,7 @@ def change(title: str, work: Callable[[Job[str]], str]) -> None:
 
 
 def result_of(trial: Job[T]) -> T:
-    """A trial's result. Until it has one, the request ends here with a page that shows its progress."""
+    """Return a trial's result. Until it has one, the request ends here with a page that shows its progress."""
     if not trial.wait():
         abort(make_response(page("waiting.html", job=trial)))
     if trial.result is None:

@@ -23,7 +23,7 @@ BATCH = 50
 
 
 def _question() -> Question:
-    """The one in the request, else the last one put about this kind of name, else the site's default."""
+    """Return the one in the request, else the last one put about this kind of name, else the site's default."""
     kind = chosen_kind()
     if "url" in request.values:
         return Question(clean(request.values["url"]), kind, clean(request.values.get("type", "")))

@@ -57,7 +57,7 @@ def save() -> ResponseReturnValue:
 
 
 def _checked_logo() -> bytes | None:
-    """The uploaded logo, if there is one. A wrong one is refused before any setting is written."""
+    """Return the uploaded logo, if there is one. A wrong one is refused before any setting is written."""
     if not (upload := request.files.get("logo")):
         return None
     data: bytes = upload.read()
@@ -71,7 +71,7 @@ def _page(values: dict[str, str], problem: str = "") -> str:
 
 
 def _logo() -> str:
-    """The logo as a data URL. Served as a file, an SVG would be a document at the desk's own origin."""
+    """Return the logo as a data URL. Served as a file, an SVG would be a document at the desk's own origin."""
     name = desk().settings().logo
     path = desk().site / name
     if not name or not path.is_file():

@@ -67,7 +67,10 @@ def _texts(cell: Any) -> list[str]:
 
 
 def _discreet(plan: Plan, tables: dict[str, list[_Example]]) -> dict[str, list[_Example]]:
-    """The examples with no private text. A private id is replaced, and a private answer stays if a test lists it."""
+    """Return the examples with no private text.
+
+    A private id is replaced, and a private answer stays if a test lists it.
+    """
     tables = deepcopy(tables)
     shown, ids = _shown_columns(plan), _private_ids(plan)
     numbers: dict[str, str] = {}
@@ -97,7 +100,7 @@ def _private_ids(plan: Plan) -> list[ColumnPlan]:
 
 
 def _listed_values(plan: Plan, column: ColumnPlan) -> set[str]:
-    """The texts that tests on a column name. They stand in project.toml, so they tell nothing more."""
+    """Return the texts that tests on a column name. They stand in project.toml, so they tell nothing more."""
     guards = [guard for other in plan.columns for guard in other.guards]
     tests = [*plan.withhold, *map(Withholding.from_table, guards)]
     return {loose(value) for test in tests if test.term == column.term for value in test.values}
@@ -120,7 +123,7 @@ def _is_open(column: ColumnPlan) -> bool:
 
 
 def _shown_columns(plan: Plan) -> list[ColumnPlan]:
-    """The columns that are always public, and those without which no record could be evaluated or joined."""
+    """Return the columns that are always public, and those without which no record could be evaluated or joined."""
     tables = plan.settings.get("tables", {})
     needed = plan.tested_terms() | {table["on"] for table in tables.values()}
 
@@ -133,7 +136,7 @@ def _shown_columns(plan: Plan) -> list[ColumnPlan]:
 
 
 def _best_rows(plan: Plan, verdicts: Verdicts, profile: Profile) -> list[SampleRow]:
-    """The first public rows that have the required elements. One without a title is used only if all are so."""
+    """Return the first public rows that have the required elements. One without a title is used only if all are so."""
     needed = [element for element in verdicts.project.shapes.required if element not in plan.defaults]
     sources = {element: set(map(profile.find, plan.columns_for(element))) for element in needed}
 
@@ -146,7 +149,7 @@ def _best_rows(plan: Plan, verdicts: Verdicts, profile: Profile) -> list[SampleR
 
 
 def _stand_in(plan: Plan) -> _Example:
-    """Where all the sample is withheld: a made-up record that is withheld too."""
+    """Make up a record that is withheld too, for a sample that is all withheld."""
     record = {column.name: "" for column in _of_table(_shown_columns(plan), "")}
     record |= {plan.column(term).name: "example" for term in plan.key}
     for rule in plan.withhold:

@@ -47,7 +47,10 @@ def read_plan(site: Path | None, name: str) -> Plan:
 
 
 def rule_files(*folders: Path) -> dict[str, Path]:
-    """A project's rules by their names in its folder, with those switched off. A later folder's hide namesakes."""
+    """Return a project's rules by their names in its folder, with those switched off.
+
+    A later folder's hide namesakes.
+    """
     found: dict[str, Path] = {}
     for folder, within, suffix in product(folders, ("", "links/"), ("", OFF, PRIVATE)):
         for path in folder.glob(f"{within}*.rq{suffix}"):

@@ -35,7 +35,7 @@ _COMMENTS = {
 
 
 def definition_text(plan: Plan) -> str:
-    """The plan's earlier project.toml with only what differs changed, or else a new one."""
+    """Return the plan's earlier project.toml with only what differs changed, or else a new one."""
     settings = _settings(plan)
     if not plan.definition_text:
         return _new_text(settings)
@@ -126,7 +126,7 @@ def render(plan: Plan) -> dict[str, str]:
 
 
 def compile_plan(site: Path | None, plan: Plan, base: str = DEFAULT_BASE) -> Project:
-    """The project that saving the plan would give, with the site's shapes and link rules. Nothing is written."""
+    """Return the project that saving the plan would give, with the site's shapes and link rules. Nothing is written."""
     texts = {name: text for name, text in render(plan).items() if name.endswith((".toml", ".ttl", ".rq"))}
     files = [File(name, str(site / name) if site else name, text) for name, text in texts.items()]
     set_aside = {f"mappings/{plan.name}/{rule.file}" for rule in plan.written} - texts.keys()

@@ -48,7 +48,7 @@ def stamped(text: str) -> str:
 
 
 def read_drafted(file: str, text: str) -> DraftedRule | None:
-    """What the rule says, or None if a person has had a hand in it."""
+    """Return what the rule says, or None if a person has had a hand in it."""
     name = _FILE.fullmatch(file)
     if not name or f"CONSTRUCT {{ ?record dc:{name['element']} " not in text:
         return None
@@ -174,7 +174,7 @@ def _default_rule(plan: Plan, element: str) -> _Rule:
 
 
 def _written_pattern(rule: WrittenRule) -> str:
-    """A written rule's WHERE clause, with the record that it describes called ?record."""
+    """Return a written rule's WHERE clause, with the record that it describes called ?record."""
     where, subject = _WHERE.search(rule.text), _SUBJECT.search(rule.text)
     if not where or not subject:
         return "FILTER (false)"

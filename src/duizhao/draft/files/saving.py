@@ -66,7 +66,7 @@ def _catch_up(site: Path, plan: Plan) -> None:
 
 
 def _examples(site: Path, plan: Plan, project: Project, profile: Profile | None) -> dict[str, str]:
-    """The example records to write, and what the rules now make of all the project's examples."""
+    """Return the example records to write, and what the rules now make of all the project's examples."""
     relative = f"mappings/{plan.name}/examples"
     texts = dict(plan.examples)
     if profile and not plan.standard:

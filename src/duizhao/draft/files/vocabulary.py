@@ -21,7 +21,7 @@ _FOLLOWS = "  # follows the drafted rules\n"
 
 
 def vocabulary_text(plan: Plan) -> str:
-    """The plan's earlier vocabulary or a new one, with every term that it lacked declared at the end."""
+    """Return the plan's earlier vocabulary or a new one, with every term that it lacked declared at the end."""
     lines = (plan.vocabulary_text or _opening(plan)).splitlines(keepends=True)
     text = "".join(line for line in lines if not line.endswith(_FOLLOWS)).rstrip("\n") + "\n"
     file = File(f"ontology/{plan.name}.ttl", f"ontology/{plan.name}.ttl", text)
@@ -41,7 +41,7 @@ def vocabulary_text(plan: Plan) -> str:
 
 
 def without_terms(plan: Plan, gone: Iterable[str]) -> str:
-    """The plan's vocabulary, less what a draft declared for columns that it no longer has."""
+    """Return the plan's vocabulary, less what a draft declared for columns that it no longer has."""
     text = plan.vocabulary_text
     for term in gone:
         name = re.escape(f"{prefix_of(plan)}:{term}")

@@ -92,7 +92,7 @@ def _draft_list(sketch: Sketch, column: ColumnProfile, separators: list[str]) ->
 
 
 def _separators(column: ColumnProfile, elements: set[str]) -> list[str]:
-    """The marks that part a column's values. One cell that has a mark is evidence enough."""
+    """Return the marks that part a column's values. One cell that has a mark is evidence enough."""
     exported = _present(column, _EXPORTED)[:1]
     if exported == ["||"] or (exported and elements.isdisjoint({"title", "description"})):
         return exported + (_present(column, ["；", ";"]) if elements <= _LISTS and not is_prose(column) else [])
@@ -117,13 +117,15 @@ def _present(column: ColumnProfile, marks: Sequence[str]) -> list[str]:
 
 
 def _cut_by(column: ColumnProfile, mark: str) -> list[str]:
-    """The values that a mark would really cut: not those where it ends an entity or stands in an inverted name."""
+    """Return the values that a mark would really cut: not those where it ends an entity or stands
+    in an inverted name.
+    """
     splitter = Splitter([mark])
     return [value for value in column.values if mark in value and splitter.split(value) != [value]]
 
 
 def _only_repeats(column: ColumnProfile, mark: str) -> bool:
-    """Whether some cell gives one value several times, as with a licence for each picture."""
+    """Return whether some cell gives one value several times, as with a licence for each picture."""
     splitter = Splitter([mark])
     return any(len(set(parts)) < len(parts) for parts in map(splitter.split, _cut_by(column, mark)))
 

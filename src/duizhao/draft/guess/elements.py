@@ -45,7 +45,7 @@ def _is_fed(sketch: Sketch, element: str) -> bool:
 
 
 def _candidates(sketch: Sketch, element: str, tiers: tuple[Tier, ...]) -> dict[ColumnProfile, Rank]:
-    """The columns that have such evidence for an element, and whose values do not speak against it."""
+    """Return the columns that have such evidence for an element, and whose values do not speak against it."""
     found = {}
     for column, rank in sketch.ranked(element).items():
         if rank.tier in tiers and sketch.is_free(column) and _is_credible(sketch, column, element, rank):
@@ -126,7 +126,7 @@ def _may_be_a_status(column: ColumnProfile) -> bool:
 
 
 def _adds_to(element: str, best: ColumnProfile, column: ColumnProfile, rank: Rank) -> bool:
-    """Whether a second column feeds the element too."""
+    """Return whether a second column feeds the element too."""
     if rank.tier == Tier.STATED:
         return True
     if _is_twin(best, column):
@@ -139,7 +139,7 @@ def _adds_to(element: str, best: ColumnProfile, column: ColumnProfile, rank: Ran
 
 
 def _is_twin(first: ColumnProfile, second: ColumnProfile) -> bool:
-    """Whether two columns are one field in two languages, or numbered repeats of it."""
+    """Return whether two columns are one field in two languages, or numbered repeats of it."""
     if first is second or (first.table, first.path[:-1]) != (second.table, second.path[:-1]):
         return False
     return header_of(first).stem == header_of(second).stem

@@ -103,7 +103,10 @@ def header_of(column: ColumnProfile) -> Header:
 
 
 def best_rank(column: ColumnProfile, entry: str, headings: tuple[str, ...] | None = None) -> Rank | None:
-    """The strongest evidence that a column means this entry. `headings` are those above it that say something."""
+    """Return the strongest evidence that a column means this entry.
+
+    `headings` are those above it that say something.
+    """
     if column.term and entry in ELEMENTS and parse_header(column.term).stated:
         return _rank(column.term, (), entry)
     rank = _rank(column.path[-1], column.path[:-1] if headings is None else headings, entry)
@@ -196,7 +199,7 @@ def _places(entry: str, kind: str) -> dict[str, int]:
 
 
 def value_place(column: ColumnProfile) -> int | None:
-    """How well a column's own name says "the value of my heading", as `name` does under `maker`. 0 is best."""
+    """Return how well a column's own name says "the value of my heading", as `name` does under `maker`. 0 is best."""
     return _place_in(header_of(column), "value", "names")
 
 

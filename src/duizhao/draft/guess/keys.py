@@ -18,7 +18,10 @@ _CODE = re.compile(r"\S*\d\S*")
 
 
 def choose_key(sketch: Sketch) -> list[ColumnProfile]:
-    """The column that best identifies a record, by its name and by how far its values differ. Or several together."""
+    """Return the column that best identifies a record, by its name and by how far its values differ.
+
+    Or several together.
+    """
     candidates = [column for column in sketch.public if _could_be_key(column) and not _holds_people(sketch, column)]
     ranks = sketch.ranked("identifier", candidates)
     grades = {column: grade for column in candidates if (grade := _grade(sketch, column, ranks.get(column)))}
@@ -102,7 +105,7 @@ def notice_parent(sketch: Sketch, key: ColumnProfile) -> None:
 
 
 def spread_columns(sketch: Sketch, key: ColumnProfile) -> list[ColumnProfile]:
-    """The columns for whose several values the table gives a record several rows. Empty if it does not.
+    """Return the columns for whose several values the table gives a record several rows. It is empty if it does not.
 
     Rows that merely share a key by mistake differ in their title or date, or are rare.
     """
@@ -138,6 +141,6 @@ def _rows_by_key(sample: list[SampleRow], key: ColumnProfile, titles: list[Colum
 
 
 def _differing(rows: list[SampleRow]) -> set[ColumnProfile]:
-    """The columns in which a later row says something that the first does not."""
+    """Return the columns in which a later row says something that the first does not."""
     first, *later = rows
     return {column for row in later for column, values in row.items() if values != first.get(column)}

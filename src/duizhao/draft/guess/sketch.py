@@ -64,13 +64,13 @@ class Sketch:
         return next((join for join in self.profile.joins if join.table.name == column.table), None)
 
     def headings(self, column: ColumnProfile) -> tuple[str, ...]:
-        """The levels above a column that say what it is about. A joined table is about what refers to it."""
+        """Return the levels above a column that say what it is about. A joined table is about what refers to it."""
         above = tuple(level for level in column.path[:-1] if level not in self._wrappers)
         join = self.join_of(column)
         return (join.about, *above) if join and join.about else above
 
     def ranked(self, entry: str, columns: list[ColumnProfile] | None = None) -> dict[ColumnProfile, Rank]:
-        """The public columns whose headers suggest an entry of drafts.toml, best first."""
+        """Return the public columns whose headers suggest an entry of drafts.toml, best first."""
         ranks = {}
         for column in self.public if columns is None else columns:
             if column not in self._ignored and (rank := best_rank(column, entry, self.headings(column))):
@@ -78,7 +78,7 @@ class Sketch:
         return dict(sorted(ranks.items(), key=lambda item: (item[1], len(item[0].path))))
 
     def fill(self, column: ColumnProfile) -> float:
-        """The part of its table's rows in which a column has a value."""
+        """Return the part of its table's rows in which a column has a value."""
         join = self.join_of(column)
         return len(column.rows) / ((join.table.rows if join else self.profile.rows) or 1)
 
@@ -88,7 +88,7 @@ def _words(values: list[str]) -> set[str]:
 
 
 def _ignored_by_system(profile: Profile) -> set[ColumnProfile]:
-    """The columns in which a known system describes its own record, such as the day it was entered."""
+    """Return the columns in which a known system describes its own record, such as the day it was entered."""
     names = {column: normal(column.name.partition("[")[0]) for column in profile.columns}
     ignored = set()
     for system in word_lists("headers")["systems"].values():

@@ -90,7 +90,7 @@ def holds_timestamps(column: ColumnProfile) -> bool:
 
 
 def is_prose(column: ColumnProfile) -> bool:
-    """Whether many cells have a sentence's punctuation, or a long run with no separator."""
+    """Return whether many cells have a sentence's punctuation, or a long run with no separator."""
     return column.share(_SENTENCE.search) > 0.2
 
 
@@ -115,7 +115,7 @@ def _any_project() -> Project:
 
 
 def holds_placeholders(column: ColumnProfile) -> bool:
-    """Whether any value is what cataloguers type for no name, such as 不詳."""
+    """Return whether any value is what cataloguers type for no name, such as 不詳."""
     placeholders = Placeholders(_spellings(f"{namespace(DEFAULT_BASE, 'core')}placeholder"))
     parts = [*column.values, *Splitter(SEPARATORS).split("\n".join(column.values))]
     return bool(placeholders.among(parts))
@@ -123,7 +123,7 @@ def holds_placeholders(column: ColumnProfile) -> bool:
 
 @cache
 def _spellings(start: str) -> frozenset[str]:
-    """The spellings that the core vocabulary gives for the terms whose IRIs start so."""
+    """Return the spellings that the core vocabulary gives for the terms whose IRIs start so."""
     core, spelling = _core(), f"{namespace(DEFAULT_BASE, 'core')}spelling"
     terms = [term for term in core.terms if term.startswith(start)]
     return frozenset(loose(text_of(value)) for term in terms for value in core.values(term, spelling))

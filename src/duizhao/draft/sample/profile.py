@@ -25,7 +25,7 @@ _LONGEST_MARK = 30
 
 
 def qualified_columns(layout: str, values: list[str]) -> tuple[Column, ...]:
-    """A row's columns, with a test on each element that is so marked."""
+    """Return a row's columns, with a test on each element that is so marked."""
     columns = unpack_layout(layout)
     for position in _mark_positions(layout):
         mark = clean(values[position])
@@ -36,7 +36,7 @@ def qualified_columns(layout: str, values: list[str]) -> tuple[Column, ...]:
 
 @lru_cache(maxsize=256)
 def _mark_positions(layout: str) -> list[int]:
-    """Where an element within the record says what kind it is. The innermost come first."""
+    """Return where an element within the record says what kind it is. The innermost come first."""
     names = words("mark").names
     columns = unpack_layout(layout)
     found = [i for i, column in enumerate(columns) if len(column.steps) > 1 and column.path[-1].lstrip("@") in names]
@@ -106,7 +106,7 @@ class ColumnProfile:
         return 0 < len(self.values) <= min(_FEW, self.values.total() / 2) and max(map(len, self.values)) <= 40
 
     def share(self, test: Callable[[str], object]) -> float:
-        """The part of its filled cells that pass a test, estimated from values spread over the table."""
+        """Return the part of its filled cells that pass a test, estimated from values spread over the table."""
         judged = list(self.values.items())[:: len(self.values) // _JUDGED + 1]
         return sum(count for value, count in judged if test(value)) / (sum(count for _, count in judged) or 1)
 
@@ -226,11 +226,11 @@ class Profile:
         return self.records.columns + [column for join in self.joins for column in join.table.columns]
 
     def planned(self, plan: Plan) -> dict[ColumnProfile, ColumnPlan]:
-        """Each column of the sample that a plan names → its entry there."""
+        """Return each column of the sample that a plan names → its entry there."""
         return {found: column for column in plan.columns if (found := self.find(column))}
 
     def find(self, planned: ColumnPlan) -> ColumnProfile | None:
-        """What the sample holds in a column of a plan."""
+        """Return what the sample holds in a column of a plan."""
         joined = {join.table.name: join.table for join in self.joins}
         table = joined.get(planned.options["table"]) if "table" in planned.options else self.records
         if table is None or "from" in planned.options:
@@ -241,7 +241,7 @@ class Profile:
 
 
 def profile_rows(rows: Iterable[Row | Record]) -> Profile:
-    """The profile of rows that come from no file, such as those that a site has stored."""
+    """Make the profile of rows that come from no file, such as those that a site has stored."""
     table = Table()
     for row in rows:
         table.add(row)

@@ -58,7 +58,10 @@ def profile_files(paths: Iterable[Path], options: ReadOptions) -> Profile:
 
 
 def _inherited(source: Source) -> tuple[str, ...]:
-    """What a standard's crosswalk has nested records take from their ancestors. Only reading shows the standard."""
+    """Return what a standard's crosswalk has nested records take from their ancestors.
+
+    Only reading shows the standard.
+    """
     if not source.standard:
         return ()
     return tuple(as_list(read_plan(None, standard_crosswalks()[source.standard]).source.get("inherit")))
@@ -108,13 +111,13 @@ def _has_title(table: Table) -> bool:
 
 
 def _agreed(sources: list[Source]) -> dict[str, str]:
-    """What was detected alike in all the files."""
+    """Return what was detected alike in all the files."""
     first = sources[0].detected
     return {name: v for name, v in first.items() if v and all(s.detected.get(name, v) == v for s in sources)}
 
 
 def _find_join(records: Table, other: Table) -> Join | None:
-    """The pair of columns whose names suggest a reference, and whose values bear it out best."""
+    """Return the pair of columns whose names suggest a reference, and whose values bear it out best."""
     best, best_share = None, 0.5
     for id_column in filter(_is_id, other.columns):
         for on in records.columns:
@@ -128,13 +131,16 @@ def _is_id(column: ColumnProfile) -> bool:
 
 
 def _referred(on: ColumnProfile) -> str:
-    """What a column of ids refers to: `maker` for `maker_id`, and nothing for the records' own id."""
+    """Return what a column of ids refers to: `maker` for `maker_id`, and nothing for the records' own id."""
     rank = best_rank(on, "identifier")
     return "" if rank and rank.is_name else re.sub(r"(?i)[_ ]?(ids?|編號|代碼|代號)$", "", on.path[-1])
 
 
 def _may_refer(on: ColumnProfile, table: Table, id_column: ColumnProfile) -> bool:
-    """Whether names suggest that a column of the records holds another table's ids. Small numbers agree by chance."""
+    """Return whether names suggest that a column of the records holds another table's ids.
+
+    Small numbers agree by chance.
+    """
     referred = _referred(on)
     if not referred:
         return _is_id(on) and _adds_to_records(table, id_column)
@@ -149,7 +155,7 @@ def _may_refer(on: ColumnProfile, table: Table, id_column: ColumnProfile) -> boo
 
 
 def _adds_to_records(table: Table, id_column: ColumnProfile) -> bool:
-    """Whether a table says more about the records, as one of their images or keywords does."""
+    """Return whether a table says more about the records, as one of their images or keywords does."""
     has_own_id = normal(id_column.name) in ("id", "編號")
     has_names = any(best_rank(column, "title") for column in table.columns)
     return bool(best_rank(id_column, "identifier")) and not _has_title(table) and not (has_own_id and has_names)
@@ -160,6 +166,6 @@ def ids_in(cells: Iterable[str]) -> set[str]:
 
 
 def _shared(on: ColumnProfile, id_column: ColumnProfile) -> float:
-    """The part of one column's ids that the other has."""
+    """Return the part of one column's ids that the other has."""
     wanted = ids_in(on.values)
     return len(wanted & id_column.values.keys()) / (min(len(wanted), len(id_column.values)) or 1)

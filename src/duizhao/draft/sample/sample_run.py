@@ -33,7 +33,7 @@ class Trial:
         return [Cells(self._project, outcome.record) for outcome in self._outcomes]
 
     def values(self, column: ColumnPlan) -> list[str]:
-        """A column's different values, in the order they came."""
+        """Return a column's different values, in the order they came."""
         if not self._plan.standard:
             found = self._profile.find(column)
             return list(found.values) if found else []
@@ -42,17 +42,17 @@ class Trial:
         return list(dict.fromkeys(value for cells in self._cells for value in cells.of(field)))
 
     def sample(self, column: ColumnPlan) -> str:
-        """One of a column's values: from a record that will be public, if the sample's first rows have one."""
+        """Return one of a column's values: from a record that will be public, if the sample's first rows have one."""
         found = None if self._plan.standard else self._profile.find(column)
         shown = (value for row in self.verdicts.public_rows if found and found in row for value in row[found])
         return next(chain(shown, self.values(column)), "")
 
     def withheld_by(self, rule: Withholding) -> int:
-        """How many of the rows a test withholds."""
+        """Return how many of the rows a test withholds."""
         return self.verdicts.by_test[self._plan.withhold.index(rule)]
 
     def lacking(self, element: str) -> int:
-        """How many of the rows would have no value for an element. In a long sample, withheld ones count too."""
+        """Return how many of the rows would have no value for an element. In a long sample, withheld ones count too."""
         plan, columns = self._plan, self._plan.columns_for(element)
         if element in plan.defaults or (element == "identifier" and not columns):
             return 0
@@ -67,7 +67,7 @@ class Trial:
         return self._profile.rows - len(filled)
 
     def key_gaps(self) -> int:
-        """How many rows have an empty key, or an earlier row's, where a record takes one row."""
+        """Return how many rows have an empty key, or an earlier row's, where a record takes one row."""
         plan = self._plan
         found = self._profile.find(plan.column(plan.key[0]))
         if not found or len(plan.key) > 1 or plan.settings.get("spread"):

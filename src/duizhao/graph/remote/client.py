@@ -29,7 +29,7 @@ class StoreError(DuizhaoError):
 
 
 def is_store_address(url: str) -> bool:
-    """Whether it is an http(s) address with no password in it."""
+    """Return whether it is an http(s) address with no password in it."""
     try:
         parts = urlsplit(url)
         httpx.URL(url)
@@ -74,7 +74,10 @@ class Client:
 
     @contextmanager
     def answer(self, method: str, url: str, **request: Any) -> Iterator[httpx.Response]:
-        """A successful response, whose body is still to be read. Raises StoreError, also if that breaks off."""
+        """Yield a successful response, whose body is still to be read.
+
+        It raises StoreError, also if that breaks off.
+        """
         address = url.partition("?")[0]
         try:
             with self._http.stream(method, url, **request) as response:
@@ -96,7 +99,7 @@ class Client:
 
 
 def _explanation(response: httpx.Response) -> str:
-    """The first line of a refusal in plain text."""
+    """Return the first line of a refusal in plain text."""
     if not response.headers.get("Content-Type", "").startswith("text/plain"):
         return ""
     try:

@@ -25,7 +25,7 @@ _SHORT_YEAR = re.compile(r"^-(\d{1,3})(?!\d)")
 
 
 def with_values_inside(body: list[str]) -> list[str]:
-    """A closing VALUES clause, joined with the pattern instead. Where it stands, Virtuoso matches only ASCII."""
+    """Return a closing VALUES clause, joined with the pattern instead. Where it stands, Virtuoso matches only ASCII."""
     body, values = cut_at("VALUES", body)
     if not values:
         return body
@@ -97,7 +97,7 @@ def with_separators(text: str) -> str:
 
 
 def _with_texts_as_stored(tokens: list[str]) -> list[str]:
-    """Each Chinese text in an expression as STR(text@zh), which is the same text.
+    """Return each Chinese text in an expression as STR(text@zh), which is the same text.
 
     Virtuoso holds a bare constant in another encoding than its data, so `STR(?name) IN ("甲", "乙")` would match
     nothing, and CONCAT would garble what it joins.
@@ -184,7 +184,7 @@ class PortableQuery:
                 raise QueryError(Message("query.extension", iri=token))
 
     def _is_term(self, before: list[str], after: list[str]) -> bool:
-        """Whether a variable could stand between these tokens, and a function could not."""
+        """Return whether a variable could stand between these tokens, and a function could not."""
         return self._parses([*before, "?term", *after]) and not self._parses([*before, "COALESCE", *after])
 
     def _parses(self, tokens: list[str]) -> bool:
@@ -195,12 +195,12 @@ class PortableQuery:
         return True
 
     def limit(self, rows_wanted: int | None) -> int | None:
-        """The most solutions that the store is asked for."""
+        """Return the most solutions that the store is asked for."""
         wanted = {"ASK": 1, "SELECT": rows_wanted}.get(self.form)
         return min((limit for limit in (self._limit, wanted) if limit is not None), default=None)
 
     def select(self, limit: int | None, named: Sequence[str], nowhere: str) -> str:
-        """The SELECT to send. A graph that is not `named` is asked for as `nowhere`, which is named but empty.
+        """Return the SELECT to send. A graph that is not `named` is asked for as `nowhere`, which is named but empty.
 
         Virtuoso would count one solution in it otherwise, and take any EXISTS about it to be true.
         """
@@ -218,7 +218,7 @@ class PortableQuery:
 
 
 def _repeats(token: str, following: str) -> bool:
-    """Whether these two tokens may be a property path with `+`, `*` or `?`."""
+    """Return whether these two tokens may be a property path with `+`, `*` or `?`."""
     return following in ("+", "*", "?") and (is_iri(token) or token == ")")
 
 

@@ -97,7 +97,7 @@ class OutsideGraph:
         return Store().query(_describe(query, solutions, select, max_bytes))
 
     def _dataset(self, query: PortableQuery, question: Question) -> Dataset:
-        """What the request or the query asks for, of the site's own graphs."""
+        """Return what the request or the query asks for, of the site's own graphs."""
         own = [graph for graph in self._standing.graphs if graph != mark_graph(question.base)]
         for asked in (question, query):
             if asked.default_graphs or asked.named_graphs:
@@ -155,7 +155,7 @@ def _refusal(fault: str) -> QueryError:
 
 
 def _for_the_public(error: StoreError) -> QueryError:
-    """Without the store's address."""
+    """Return the reason without the store's address."""
     if isinstance(error, CutShortError):
         return QueryError(Message("query.cut-short"), 422)
     if error.status in (400, 500) and error.said:
@@ -170,7 +170,7 @@ def _construct(template: Sequence[str], solutions: Iterable[Solution]) -> str:
 
 
 def _describe(query: PortableQuery, solutions: list[Solution], select: Select, max_bytes: int | None) -> str:
-    """All that is said of each resource. The site's graphs have no blank nodes to follow."""
+    """Return all that is said of each resource. The site's graphs have no blank nodes to follow."""
     resources = dict.fromkeys(token for token in query.head if is_iri(token) and solutions)
     if not all(map(is_iri, query.head)):
         for solution in solutions:
@@ -187,7 +187,7 @@ def _describe(query: PortableQuery, solutions: list[Solution], select: Select, m
 
 
 def _rows(variables: Sequence[str], solutions: Iterable[Solution]) -> str:
-    """The rows of a VALUES clause."""
+    """Return the rows of a VALUES clause."""
 
     def row(solution: Solution) -> str:
         return " ".join(_term(solution.get(variable[1:])) for variable in variables)

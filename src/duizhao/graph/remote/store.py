@@ -52,7 +52,7 @@ class OversizeError(Exception):
 
 
 def checked_addresses(given: Mapping[str, Any]) -> dict[str, str]:
-    """The `[store]` table of site.toml, which is empty for an embedded graph."""
+    """Return the `[store]` table of site.toml, which is empty for an embedded graph."""
     if given and set(given) != set(ADDRESSES):
         raise DuizhaoError(Message("store.settings", names=list(ADDRESSES)))
     for name, url in given.items():
@@ -143,7 +143,10 @@ class OutsideStore:
         max_bytes: int | None = None,
         seconds: float | None = _SECONDS,
     ) -> list[Solution]:
-        """Every solution. `at_most` is the query's own LIMIT. Raises OversizeError past `max_bytes` of JSON."""
+        """Return every solution.
+
+        `at_most` is the query's own LIMIT. It raises OversizeError past `max_bytes` of JSON.
+        """
         url = self.addresses["query_url"]
         form = {"query": query, "default-graph-uri": list(dataset.default), "named-graph-uri": list(dataset.named)}
         body = bytearray()

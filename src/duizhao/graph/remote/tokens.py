@@ -39,7 +39,7 @@ def spelt(tokens: Iterable[str]) -> str:
 
 
 def cut_at(wanted: str, tokens: list[str]) -> tuple[list[str], list[str]]:
-    """What comes before a token that stands outside all brackets, and the rest."""
+    """Return what comes before a token that stands outside all brackets, and the rest."""
     depth = 0
     for position, token in enumerate(tokens):
         if token == wanted and not depth:
@@ -106,7 +106,7 @@ class Respelt:
         return f"<{self._read(f'<{whole}>')}>"
 
     def _read(self, term: str) -> str:
-        """The value of a string or an IRI, which Turtle writes as SPARQL does."""
+        """Return the value of a string or an IRI, which Turtle writes as SPARQL does."""
         try:
             (quad,) = parse(f"[] a {term} .", RdfFormat.TURTLE, base_iri=self.base)
         except (SyntaxError, ValueError):

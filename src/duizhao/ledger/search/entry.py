@@ -62,12 +62,12 @@ class IndexEntry(NamedTuple):
 
 @lru_cache(maxsize=20_000)
 def tag(label: str, facet: str = "") -> str:
-    """The token of a name in one facet. With no facet, it is the start of all that name's tokens."""
+    """Return the token of a name in one facet. With no facet, it is the start of all that name's tokens."""
     return _TAG + hashlib.blake2b(label.encode(), digest_size=8).hexdigest() + facet[:1]
 
 
 def part_tag(whole: str) -> str:
-    """The token of the records that are part of the one with this IRI."""
+    """Return the token of the records that are part of the one with this IRI."""
     return tag(f"<{whole}>", "whole")
 
 
@@ -91,11 +91,11 @@ class _Statements:
         return list(map(text_of, self._objects.get(predicate, ())))
 
     def labels(self, predicate: str) -> list[str]:
-        """Of the names that a predicate links to."""
+        """Return the labels of the names that a predicate links to."""
         return [name.label for value in self._objects.get(predicate, ()) if (name := _name(self._base, value))]
 
     def field_texts(self) -> list[str]:
-        """The text of the project's own fields, links aside."""
+        """Return the text of the project's own fields, links aside."""
         values: list[str] = []
         for predicate, objects in self._objects.items():
             if predicate.startswith(self._own):
@@ -104,7 +104,7 @@ class _Statements:
 
 
 def _faceted_labels(statements: _Statements) -> dict[str, list[str]]:
-    """Each of NAME_FACETS → its distinct labels."""
+    """Return each of NAME_FACETS → its distinct labels."""
     found: dict[str, list[str]] = {facet: [] for facet in NAME_FACETS}
     for predicate, facet in NAME_FACET_OF.items():
         found[facet] += statements.labels(predicate)
@@ -144,7 +144,7 @@ def entry(base: str, project: str, dc: DublinCore, document: bytes) -> IndexEntr
 
 
 def _ranked_text(dc: DublinCore, statements: _Statements) -> list[str]:
-    """The tokens of the title, of the names and subjects, and of everything else."""
+    """Return the tokens of the title, of the names and subjects, and of everything else."""
     titles: list[str] = []
     naming: list[str] = []
     rest: list[str] = []

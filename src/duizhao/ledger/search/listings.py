@@ -82,14 +82,14 @@ def _field_values(
 
 
 def ids_from(db: sqlite3.Connection, query: str, *arguments: object) -> list[int]:
-    """The `id` column of a query, in no promised order. As one JSON array it comes faster than row by row."""
+    """Return the `id` column of a query, in no promised order. As one JSON array it comes faster than row by row."""
     (listed,) = db.execute(f"SELECT json_group_array(id) FROM ({query})", arguments).fetchone()
     ids: list[int] = json.loads(listed)
     return ids
 
 
 def matching(db: sqlite3.Connection, expression: str) -> list[int]:
-    """The ids that an FTS5 expression finds."""
+    """Return the ids that an FTS5 expression finds."""
     return ids_from(db, "SELECT rowid AS id FROM search(?)", expression)
 
 
@@ -115,7 +115,7 @@ class Listings:
         return self.facets.get(facet, {}).get(value, 0)
 
     def overlapping(self, start: int | None, end: int | None) -> RecordSet:
-        """The records whose dates reach into these years."""
+        """Return the records whose dates reach into these years."""
         found: list[int] = []
         for span, ids in self._spans.items():
             if (start is None or span.latest >= start) and (end is None or span.earliest <= end):
@@ -186,7 +186,7 @@ class Listings:
         return points.having({point for point in points.counts(self.everything) if box.holds(point)})
 
     def order(self, db: sqlite3.Connection, name: str) -> Sequence[int]:
-        """Every id, in one of ORDERS."""
+        """Return every id, in one of ORDERS."""
         if name not in self._orders:
             rows = db.execute(f"SELECT id FROM listings ORDER BY {ORDERS[name]}")
             self._orders[name] = array("L", (number for (number,) in rows))

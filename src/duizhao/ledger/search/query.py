@@ -50,7 +50,7 @@ class TextSearch:
         return list(dict.fromkeys(words))
 
     def ranked(self) -> Iterator[int]:
-        """The matches, best first: what holds the query as typed comes before what holds only its words."""
+        """Yield the matches, best first: what holds the query as typed comes before what holds only its words."""
         seen: set[int] = set()
         for expression in dict.fromkeys([self._exact, self._loose]):
             for number in self._ranked(expression):
@@ -81,12 +81,12 @@ def _count(db: sqlite3.Connection, expression: str, most: int) -> int:
 
 
 def _phrase(phrase: Phrase) -> str:
-    """In FTS5's syntax. Tokens hold no quotes, so nothing typed is ever taken as an operator."""
+    """Return the words in FTS5's syntax. Tokens hold no quotes, so nothing typed is ever taken as an operator."""
     return f'"{" ".join(phrase.tokens)}"' + ("*" if phrase.is_prefix else "")
 
 
 def _all_of(words: list[Word]) -> str:
-    """Every word, in any of its forms."""
+    """Return every word, in any of its forms."""
     required = []
     for word in words:
         forms = [_phrase(form) for form in word.forms()]
@@ -191,7 +191,7 @@ class Matches:
         return self._view.by_ids(list(islice(self.in_order(), offset, end)))
 
     def spread(self, count: int) -> list[Item]:
-        """That many records, evenly spaced among the matches."""
+        """Return that many records, evenly spaced among the matches."""
         step = max(1, self.total // count)
         return self._view.by_ids(list(islice(members(self.records), 0, step * count, step)))
 
@@ -207,7 +207,7 @@ class Matches:
         return (self.records & self._listings.having(facet, value)).bit_count()
 
     def counts(self, facet: str) -> dict[str, int]:
-        """For one of FACETS or a field: value → how many records there would be with that value chosen instead."""
+        """Return each value of a facet or field, with how many records there would be if it were chosen instead."""
         records = self._filtered(but=facet)
         if facet in self._listings.fields:
             in_project = records & self._listings.having("project", self._listings.fields[facet].project.name)
@@ -244,13 +244,13 @@ def search(view: View, wanted: Search, offset: int, limit: int) -> Hits:
 
 
 def parts(view: View, whole: str, limit: int) -> Hits:
-    """The records that are part of the one with this IRI, in the order of loading."""
+    """Return the records that are part of the one with this IRI, in the order of loading."""
     ids = sorted(matching(view.db, f'"{part_tag(whole)}"'))
     return Hits(len(ids), view.by_ids(ids[:limit]))
 
 
 def related(view: View, item: Item, limit: int, other_than: Sequence[int] = ()) -> list[Item]:
-    """The records that share most of this one's creators, subjects and places. A rare name counts for more."""
+    """Return the records that share most of this one's creators, subjects and places. A rare name counts for more."""
     scores: dict[int, float] = defaultdict(float)
     labels = count_labels(view.db, [item.id])
     for facet in NAME_FACETS:
@@ -265,7 +265,7 @@ def related(view: View, item: Item, limit: int, other_than: Sequence[int] = ()) 
 
 
 def _neighbours(db: sqlite3.Connection, token: str, item_id: int) -> list[int]:
-    """Other records with a tag. Of a great many, only those loaded just after or just before this one."""
+    """Return other records with a tag. Of a great many, only those loaded just after or just before this one."""
     after = ids_from(db, "SELECT rowid AS id FROM search(?) WHERE rowid > ? LIMIT 40", f'"{token}"', item_id)
     if len(after) == 40:
         return after

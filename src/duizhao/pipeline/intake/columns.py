@@ -80,7 +80,7 @@ class ColumnCheck:
         return [field for field in own if field not in self._ever_present and field not in self._resembled]
 
     def take_warnings(self) -> list[Finding]:
-        """One for each column that feeds no field, however many files have it."""
+        """Return one for each column that feeds no field, however many files have it."""
         warnings = []
         for name, unknown in self._unknown.items():
             if message := self._why_unbound(name, unknown):

@@ -61,7 +61,7 @@ def _are_alike(project: Project, rows: dict[int, Record]) -> bool:
 
 
 def _content(project: Project, record: Record) -> object:
-    """What a row says, whatever its file's format and column order."""
+    """Return what a row says, whatever its file's format and column order."""
     cells = Cells(project, record)
     known = {}
     for field in project.fields:

@@ -92,7 +92,7 @@ def _continues(project: Project, first: Record, row: Record) -> bool:
 
 
 def agree(project: Project, rows: list[Record]) -> bool:
-    """Whether rows that share a key differ only where the rows of one record may."""
+    """Return whether rows that share a key differ only where the rows of one record may."""
     if any(row.fault or not _is_flat(row) for row in rows):
         return False
 
@@ -112,7 +112,7 @@ def as_one(rows: list[Record]) -> Record:
 
 
 def width_of_row(project: Project, layout: str) -> int:
-    """How many of a layout's columns one row of its table had."""
+    """Return how many of a layout's columns one row of its table had."""
     columns = unpack_layout(layout)
     for width in range(1, len(columns) // 2 + 1) if project.definition.spread else []:
         if len(columns) % width == 0 and columns[width:] == columns[:-width]:
@@ -131,7 +131,7 @@ def _is_flat(row: Record) -> bool:
 
 @lru_cache(maxsize=64)
 def _free(project: Project) -> list[Field]:
-    """What a further row may add. Fields that a privacy test reads are among them, so that any row can hide."""
+    """Return what a further row may add. Fields that a privacy test reads are among them, so that any row can hide."""
     return [*project.definition.spread, *privacy.tested_fields(project)]
 
 

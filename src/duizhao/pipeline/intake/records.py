@@ -324,7 +324,10 @@ class Intake:
         return bool(key) and (key in self.deletions or self._spool.holds(key, self._last_given))
 
     def records(self) -> Iterator[Record]:
-        """Every record in file order. Rows that share a key are merged, or taken once, or each given a `clash`."""
+        """Yield every record in file order.
+
+        Rows that share a key are merged, or taken once, or each given a `clash`.
+        """
         changed: dict[int, Record | None] = {}
         self.repeated.clear()
         for key in self._spool.repeated_keys():

@@ -25,7 +25,7 @@ _OF_THE_ROW: tuple[Note, ...] = ("place", "caption")
 
 
 def packed_notes(header: Sequence[str], cells: Sequence[str]) -> str:
-    """What goes under NOTES for these uncleaned cells, or "" if they have nothing to carry."""
+    """Return what goes under NOTES for these uncleaned cells, or "" if they have nothing to carry."""
     found: dict[str, dict[Note, str]] = {}
     for label, cell in zip(_labels(*header), cells, strict=True):
         notes = {note: note_of(cell, note) for note in _CARRIED} if NOTE_MARK in cell else {}
@@ -42,7 +42,7 @@ def packed_notes(header: Sequence[str], cells: Sequence[str]) -> str:
 
 
 def restored(rows: Iterator[Row]) -> Iterator[Row]:
-    """The rows with the notes of their unchanged cells, and with a fault if they are held."""
+    """Yield the rows with the notes of their unchanged cells, and with a fault if they are held."""
     for row in rows:
         yield _restored(row) if _is_returned(row.layout) else row
 
@@ -79,7 +79,7 @@ def _unpacked(text: str) -> dict[str, dict[str, object]]:
 
 @lru_cache(maxsize=16)
 def _labels(*header: str) -> list[str]:
-    """Each column's name and its number among its namesakes, which outlast the insertion of other columns."""
+    """Return each column's name and its number among its namesakes, which outlast the insertion of other columns."""
     seen: Counter[str] = Counter()
     labels = []
     for name in header:

@@ -60,7 +60,7 @@ class _Lifting:
             add_photos(self.project, self.batch)
 
     def _add_identity(self) -> None:
-        """What every record has, whatever its fields."""
+        """Add what every record has, whatever its fields."""
         batch, records = self.batch, self.batch.records
         classes = [f"{batch.core}Record"]
         if (own := f"{self.definition.namespace}Record") in self.project.vocabulary.terms:
@@ -104,7 +104,7 @@ class _Lifting:
                 self._add_field(Values.of(field, self._unless_filled(field, occurrences)), occurrences)
 
     def _add_field(self, values: Values, among: Sequence[Node] = ()) -> None:
-        """A field's own term, and all that its options add. `among` are the group's nodes, if it is in one."""
+        """Add a field's own term, and all that its options add. `among` are the group's nodes, if it is in one."""
         batch, field = self.batch, values.field
         batch.add_texts(field.term, values.nodes, values.texts)
 

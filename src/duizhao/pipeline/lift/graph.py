@@ -43,7 +43,7 @@ class Node(ABC):
         return [position for position in self.positions.get(field, ()) if self.cells.values[position]]
 
     def texts(self, field: Field) -> list[str]:
-        """What the field takes from its cells here, each once."""
+        """Return what the field takes from its cells here, each once."""
         values = self.cells.values
         texts = [values[position] for position in self.positions.get(field, ()) if values[position]]
         if not field.as_typed or any(map(MAY_HAVE_NULL.search, texts)):
@@ -51,7 +51,7 @@ class Node(ABC):
         return list(dict.fromkeys(texts)) if len(texts) > 1 else texts
 
     def noted_texts(self, field: Field) -> list[Text]:
-        """The same with their cells. It is slower, and only needed for notes."""
+        """Return the same with their cells. It is slower, and only needed for notes."""
         found = []
         for position in self.filled(field):
             cell = self.cells.typed[position] if self.cells.noted else ""
@@ -59,7 +59,7 @@ class Node(ABC):
         return list(dict.fromkeys(found))
 
     def aligned(self, field: Field) -> list[str]:
-        """One text for each of the field's columns, empty ones too, to be paired with another field's."""
+        """Return one text for each of the field's columns, empty ones too, to be paired with another field's."""
         cells = self.cells
         positions = self.positions.get(field, ()) if field.group else cells.binding.positions.get(field, ())
         return ["\n".join(field.texts(cells.values[position])) for position in positions]
@@ -161,7 +161,7 @@ class LiftedBatch:
             self.add(predicate, nodes, ntriples.iris(addresses))
 
     def add_integers(self, predicate: str, numbers: Sequence[tuple[Node, int | None]]) -> None:
-        """Each node's number, unless it is None."""
+        """Add each node's number, unless it is None."""
         if self.wants(predicate):
             nodes = [node for node, number in numbers if number is not None]
             known = [number for _, number in numbers if number is not None]
@@ -176,7 +176,7 @@ class LiftedBatch:
         return (run for run in self.runs if predicates is None or run.predicate in predicates)
 
     def document(self, predicates: Predicates) -> bytes:
-        """The triples that have these predicates."""
+        """Return the triples that have these predicates."""
         return b"".join([run.document for run in self.having(predicates)])
 
 
@@ -246,7 +246,7 @@ class Values:
         return spread_out(self.nodes, self.parts_of_each)
 
     def noted_parts(self) -> Iterator[tuple[Node, list[Text]]]:
-        """Each node's parts with the cells that they came from."""
+        """Yield each node's parts with the cells that they came from."""
         for node in dict.fromkeys(self.nodes):
             texts = node.noted_texts(self.field)
             yield node, [Text(part, cell) for text, cell in texts for part in self.field.parts(text)]

@@ -50,7 +50,7 @@ class Headings:
         return found
 
     def _paired(self, field: Field, node: Node) -> list[tuple[str, str]]:
-        """The nth value with the nth IRI of the `authority` field. If they are not as many, none is paired."""
+        """Return the nth value with the nth IRI of the `authority` field. If they are not as many, none is paired."""
         if not field.authority:
             return []
         other = self._definition.fields[field.authority]

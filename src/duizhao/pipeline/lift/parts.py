@@ -40,7 +40,7 @@ def terms(core: str) -> list[str]:
 def next_part(
     owner: Lifted, name: str, positions: Mapping[Field, list[int]], texts: Mapping[Field, Text] | None = None
 ) -> Part:
-    """A record's next credit or group. They are numbered together."""
+    """Return a record's next credit or group. They are numbered together."""
     part = Part(owner, f"{name}-{len(owner.nodes) + 1}", positions, texts)
     owner.nodes[part.subject] = sorted(chain(*positions.values()))
     return part
@@ -161,7 +161,7 @@ def add_occurrences(
 
 
 def arrange(binding: Binding, members: list[Field]) -> list[Positions]:
-    """Which of a layout's columns belong together, in source order."""
+    """Return which of a layout's columns belong together, in source order."""
     cells = [
         (position, field, nth) for field in members for nth, position in enumerate(binding.positions.get(field, ()))
     ]
@@ -192,7 +192,7 @@ def arrange(binding: Binding, members: list[Field]) -> list[Positions]:
 
 
 def _shared_depth(paths: set[tuple[str, ...]]) -> int:
-    """How deep the element is that holds one occurrence; 0 if there is none."""
+    """Return how deep the element is that holds one occurrence; 0 if there is none."""
     deepest = min(map(len, paths)) - 1
     for depth in range(deepest, 0, -1):
         if len({path[:depth] for path in paths}) == 1:
@@ -205,7 +205,7 @@ def _shared_depth(paths: set[tuple[str, ...]]) -> int:
 
 
 def _filled(arrangement: list[Positions], cells: Cells) -> list[Positions]:
-    """The occurrences that have something in them, and only their filled cells."""
+    """Return the occurrences that have something in them, and only their filled cells."""
     found = []
     for occurrence in arrangement:
         filled = {}
@@ -228,7 +228,10 @@ def _merged(occurrences: list[Positions], shared: Field, cells: Cells) -> list[P
 
 
 def _side_by_side(occurrences: list[Positions], cells: Cells) -> Iterator[_Occurrence]:
-    """An occurrence for the nth parts of the fields. A field's only part goes with all the parts of the others."""
+    """Yield an occurrence for the nth parts of the fields.
+
+    A field's only part goes with all the parts of the others.
+    """
     for positions in occurrences:
         parts = {field: _parts(field, found, cells) for field, found in positions.items()}
         for nth in range(max(map(len, parts.values()))):

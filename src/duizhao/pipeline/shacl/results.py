@@ -43,7 +43,7 @@ class PyShacl:
         self._files, self._shapes, self._sh = shapes.paths, _graph(shapes.document), Namespace(SH)
 
     def results(self, document: str) -> dict[bytes, set[Result]]:
-        """The results of validating N-Triples, by the IRI of the record that each concerns."""
+        """Return the results of validating N-Triples, by the IRI of the record that each concerns."""
         data = _graph(document)
         report = self._report(data)
 
@@ -176,7 +176,7 @@ def _missing(project: Project, lifted: Lifted, blank: Finding, fields: list[Fiel
 
 
 def _unread_dates(lifted: Lifted, blank: Finding, fields: list[Field]) -> list[Finding]:
-    """Each date that cannot be read, with the advice that fits it."""
+    """Return each date that cannot be read, with the advice that fits it."""
     found = []
     for field in fields:
         for text in lifted.texts(field):
@@ -190,7 +190,7 @@ def _unread_dates(lifted: Lifted, blank: Finding, fields: list[Field]) -> list[F
 
 
 def _broken(lifted: Lifted, blank: Finding, fields: list[Field], result: Result) -> Finding:
-    """Any other result. It names the cells that the value quotes, or else those that are filled."""
+    """Describe any other result. It names the cells that the value quotes, or else those that are filled."""
     cells, value = lifted.cells, result.value
     quoted = [field for field in fields if any(text in value for text in cells.of(field))]
     fields = quoted or [field for field in fields if cells.filled(field)] or fields

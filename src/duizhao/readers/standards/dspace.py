@@ -12,7 +12,7 @@ def is_record(element: Element) -> bool:
 
 
 def handle(record: Element) -> str:
-    """The item's own address. Its other identifiers, such as an ISSN, may be shared."""
+    """Return the item's own address. Its other identifiers, such as an ISSN, may be shared."""
     found = (field for field in record if (field.get("element"), field.get("qualifier")) == ("identifier", "uri"))
     return next(((field.text or "").strip() for field in found), "")
 

@@ -109,7 +109,7 @@ class EadReader(RecordReader):
 
 
 def _rows(source: Source, ead: Element, header: list[Cell], harvested_id: str) -> Iterator[Row]:
-    """A finding aid's rows. `header` is what an OAI-PMH response says of it."""
+    """Return a finding aid's rows. `header` is what an OAI-PMH response says of it."""
     collection = ead.find("{*}archdesc")
     if collection is None:
         raise source.error(Message("trees.no-archdesc"), place_of(source, ead).row)

@@ -94,7 +94,7 @@ def _directory(data: bytes) -> list[bytes]:
 
 
 def _field(data: bytes, entry: bytes) -> bytes:
-    """What an entry of the directory points to."""
+    """Return what an entry of the directory points to."""
     start = int(data[12:17]) + int(entry[7:])
     return data[start : start + int(entry[3:7])]
 
@@ -122,7 +122,7 @@ def _from_utf8(raw: bytes) -> str:
 
 
 def _realigned(data: bytes) -> bytes:
-    """The record with its directory and its fields in step. Raises ValueError if they cannot be."""
+    """Return the record with its directory and its fields in step. It raises ValueError if they cannot be."""
     while not _is_aligned(data) and _is_encoded_twice(data):
         data = _undone(data)
 
@@ -144,7 +144,7 @@ def _realigned(data: bytes) -> bytes:
 
 
 def _decoders(source: Source, data: bytes, encoding: str, is_unimarc: bool) -> Iterator[Decode]:
-    """The encodings to try. The leader often says MARC-8 of UTF-8, and nothing else is valid UTF-8 by chance."""
+    """Yield the encodings to try. The leader often says MARC-8 of UTF-8, and nothing else is valid UTF-8 by chance."""
     says_unicode = data[9:10] == b"a"
     if says_unicode or (_ESCAPE not in data and not data.isascii()):
         yield _from_utf8

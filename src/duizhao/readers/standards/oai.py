@@ -29,7 +29,7 @@ def is_response(root: Element) -> bool:
 
 
 def text_at(element: Element, path: str) -> str:
-    """The trimmed text at a path of names, in any namespace."""
+    """Return the trimmed text at a path of names, in any namespace."""
     return (element.findtext("/".join(f"{{*}}{name}" for name in path.split("/"))) or "").strip()
 
 
@@ -138,7 +138,7 @@ def _origin(response: Element, record: Element, payload: Element) -> Origin | No
 
 
 def _described(description: Element | None, depth: int = 1) -> Origin | None:
-    """An origin that the repository itself states."""
+    """Return an origin that the repository itself states."""
     if description is None or depth == _MAX_ORIGINS:
         return None
 

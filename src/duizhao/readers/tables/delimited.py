@@ -42,14 +42,14 @@ def read(source: Source) -> Iterator[Row]:
 
 
 def _sample(file: TextIO) -> list[str]:
-    """The first lines, with very long ones in pieces."""
+    """Return the first lines, with very long ones in pieces."""
     head = list(islice(iter(lambda: file.readline(_SAMPLED_LINE), ""), 5 * HEAD))
     file.seek(0)
     return head
 
 
 def _detect(source: Source, head: list[str]) -> str:
-    """The delimiter under which the most headers are known, then the most rows agree in width."""
+    """Return the delimiter under which the most headers are known, then the most rows agree in width."""
 
     def merit(delimiter: str) -> tuple[int, int]:
         rows: list[list[str]] = []

@@ -35,13 +35,13 @@ class Header(NamedTuple):
 
 
 def head_of(lines: list[Line]) -> Grid:
-    """The first rows with none left out, although a workbook gives only those that hold something."""
+    """Return the first rows with none left out, although a workbook gives only those that hold something."""
     by_number = {number: cells for number, cells in lines if number <= HEAD}
     return [by_number.get(number, []) for number in range(1, max(by_number, default=0) + 1)]
 
 
 def find_header(source: Source, head: Grid, merged: Sequence[Block] = (), lenient: bool = False) -> Header | None:
-    """The rows that name the most known fields or, for a new project, that look like a header.
+    """Return the rows that name the most known fields or, for a new project, that look like a header.
 
     `lenient` is for a glance at a sheet that may not be read: rows that it lacks are no error.
     """
@@ -84,7 +84,7 @@ def _by_names(source: Source, head: Grid, filled: list[int]) -> tuple[int, int] 
 
 
 def _by_shape(head: Grid, filled: list[int]) -> tuple[int, int]:
-    """The first row that is about as wide as any, with the row above or below if they make a header together."""
+    """Return the first row that is about as wide as any, with the row above or below if they make a header together."""
     counts = {i: sum(map(bool, head[i])) for i in filled}
     widest = max(counts.values())
     wide = next(i for i in filled if counts[i] > widest / 2)
@@ -95,7 +95,7 @@ def _by_shape(head: Grid, filled: list[int]) -> tuple[int, int]:
 
 
 def _is_subheader(head: Grid, upper: int) -> bool:
-    """Whether the next row holds names for the gaps that merged cells leave in row `upper`."""
+    """Return whether the next row holds names for the gaps that merged cells leave in row `upper`."""
     pairs = list(zip_longest(head[upper], head[upper + 1], fillvalue=""))
     below = head[upper + 2 :]
     if not below or any(len(low) > 40 or re.search(r"\d{3}|^\d+$", top + low) for top, low in pairs):
@@ -123,7 +123,10 @@ def _with_merged_rows(head: Grid, first: int, last: int, merged: Sequence[Block]
 
 
 def _has_private_heading(row: list[str]) -> bool:
-    """Whether the row above a header puts some columns under a word such as 內部. A title in column A does not."""
+    """Return whether the row above a header puts some columns under a word such as 內部.
+
+    A title in column A does not.
+    """
     if not any(row[1:]):
         return False
     return any(cell and not re.search(r"[\d:：]", cell) and kind_of_header([cell]) for cell in row)

@@ -18,14 +18,15 @@ from duizhao.values.text import NOTE_MARK, clean, is_ditto
 
 
 def usual_width(first_lines: list[Line], header_row: int, header_width: int) -> int:
-    """How many cells a sound row has: more than the header, if the rows all end in a separator."""
+    """Return how many cells a sound row has: more than the header, if the rows all end in a separator."""
     widths = Counter(max(len(values), header_width) for number, values in first_lines if number > header_row and values)
     common = [width for width, count in widths.items() if count >= widths.total() / 4]
     return min(common, default=header_width)
 
 
 def swallowed_rows(values: list[str], delimiter: str, width: int) -> int:
-    """How many rows a stray quote has run into this one, evaluating by the lines that it would be without its quotes.
+    """Return how many rows a stray quote has run into this one, evaluating by the lines that it would be without its
+    quotes.
 
     A separator before a space is taken for punctuation. In a narrow table every line must fit, as prose may by chance.
     """
@@ -46,7 +47,10 @@ _MISSING = noted("", "missing")
 def read_table(
     source: Source, lines: Iterator[Line], name: str = "", sheet: Sheet | None = None, delimiter: str = ""
 ) -> Iterator[Row]:
-    """A table's records. A workbook's has a `sheet`, which says what is merged and hidden, and a text's a delimiter."""
+    """Return a table's records.
+
+    A workbook's has a `sheet`, which says what is merged and hidden, and a text's a delimiter.
+    """
     sheet = sheet or Sheet()
     first_lines = list(islice(lines, HEAD))
     head, lines = head_of(first_lines), chain(first_lines, lines)
@@ -153,7 +157,7 @@ class _Table:
         self._warn_at_the_end(hidden)
 
     def _leans_on_row_above(self, values: list[str]) -> bool:
-        """Whether a row has a ditto mark or no key. Below a skipped row, it would lean on some other record."""
+        """Return whether a row has a ditto mark or no key. Below a skipped row, it would lean on some other record."""
         source, texts = self._source, list(map(clean, values))
         columns = zip(self._header.columns, texts, strict=True)
         keys = [text for column, text in columns if source.field_of(column) in source.roles.keys]
@@ -208,7 +212,7 @@ class _Table:
         return ""
 
     def _has_named_values(self, values: list[str], place: Location) -> bool:
-        """Whether a row is more than a stray cell. An unnamed column is warned about at its first value."""
+        """Return whether a row is more than a stray cell. An unnamed column is warned about at its first value."""
         stray = [i for i in self._unnamed if values[i] and clean(values[i])]
         for i in stray:
             if i not in self._warned_of:
@@ -230,7 +234,7 @@ class _Table:
 
 
 def _is_transposed(source: Source, head: Grid, header: Header) -> bool:
-    """Whether the fields' names run down the first column, with a record in each of the others."""
+    """Return whether the fields' names run down the first column, with a record in each of the others."""
     if source.options.header or header.known > 2:
         return False
     return source.known(columns_of([[clean(row[0]) for row in head if row]])) > 2 * header.known + 1

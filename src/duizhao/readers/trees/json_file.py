@@ -57,7 +57,7 @@ class Converter:
 
 
 def sample_of(value: object) -> Node:
-    """The start of a value as one node. The items of an array stand under it with no name."""
+    """Return the start of a value as one node. The items of an array stand under it with no name."""
     if isinstance(value, Large) and value.is_array:
         value = Large(True, islice(value.members, 20))
     nodes = Converter(room=_SAMPLE_VALUES, items=_SAMPLE_ITEMS).nodes("", value)
@@ -69,7 +69,7 @@ def is_list(value: object) -> bool:
 
 
 def members_of(value: object) -> Iterable[tuple[str, object]]:
-    """An object's keys and values, or an array's items with empty keys."""
+    """Return an object's keys and values, or an array's items with empty keys."""
     if isinstance(value, Large):
         return value.members
     if isinstance(value, list):

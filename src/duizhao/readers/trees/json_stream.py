@@ -33,7 +33,7 @@ class Stream:
         self._line = self._column = 0
 
     def document(self) -> Iterator[object]:
-        """The one value at the top. Going on from it checks that nothing follows."""
+        """Yield the one value at the top. Going on from it checks that nothing follows."""
         value = self._value(0)
         yield value
         _drain(value)
@@ -41,7 +41,7 @@ class Stream:
             raise self._invalid("Extra data", self._position)
 
     def _peek(self) -> str:
-        """The next character that is not white space. A record's worth of text is held from there on."""
+        """Return the next character that is not white space. A record's worth of text is held from there on."""
         while True:
             space = _SPACE.match(self._text, self._position)
             self._position = space.end() if space else self._position

@@ -77,7 +77,7 @@ class Family(Generic[Item]):
         return bool(tested) and any(field_of(holder) in tested for holder in holders)
 
     def _bequest(self, cells: list[Cell]) -> list[Cell]:
-        """The cells that the records inside this one may inherit."""
+        """Return the cells that the records inside this one may inherit."""
         return [
             (column, value)
             for column, value in cells + self._selected_for_tests(cells)
@@ -85,7 +85,7 @@ class Family(Generic[Item]):
         ]
 
     def _selected_for_tests(self, cells: list[Cell]) -> list[Cell]:
-        """What tests read through selectors, under the selectors' names: a child lacks what stood beside it."""
+        """Return what tests read through selectors, under the selectors' names: a child lacks what stood beside it."""
         if not (select := self._source.roles.select):
             return []
 
@@ -98,7 +98,7 @@ class Family(Generic[Item]):
         ]
 
     def _inheritance(self, own: list[Cell], offered: list[Cell]) -> list[Cell]:
-        """What a record lacks of the declared elements, and every value that a privacy test reads."""
+        """Return what a record lacks of the declared elements, and every value that a privacy test reads."""
         if not offered:
             return []
 
@@ -113,7 +113,7 @@ class Family(Generic[Item]):
         ]
 
     def _key(self, cells: list[Cell]) -> str:
-        """The record's key as its project makes it, where the project is known."""
+        """Return the record's key as its project makes it, where the project is known."""
         keys = self._source.roles.keys
         values = [clean(value) for column, value in cells if self._source.field_of(column) in keys]
         return "-".join(dict.fromkeys(filter(None, values)))
@@ -124,7 +124,7 @@ def _is_below(column: Column, path: tree.Steps) -> bool:
 
 
 def record_row(source: Source, part: Part) -> Row:
-    """A record's row. It says whether the record is internal, and is rejected if the project would not look."""
+    """Return a record's row. It says whether the record is internal, and is rejected if the project would not look."""
     looks = source.field_of(AUDIENCE) is not None
     cells, standard = part.cells, STANDARDS.get(source.found.standard)
     if part.internal:

@@ -31,13 +31,13 @@ _WEB = re.compile(r"(?:\(uri\))?\s*(https?://\S+?)\.?", re.IGNORECASE)
 
 
 def web_iri(text: str) -> str:
-    """The http(s) IRI that an authority attribute or subfield holds, or nothing if it holds a mere number."""
+    """Return the http(s) IRI that an authority attribute or subfield holds, or nothing if it holds a mere number."""
     match = _WEB.fullmatch(text_of(text).strip())
     return match[1] if match else ""
 
 
 def joined_cell(selector: Selector, columns: tuple[Column, ...], values: list[str], parts: list[int]) -> str:
-    """The texts at these positions as one cell, with the notes that hold for all of it."""
+    """Return the texts at these positions as one cell, with the notes that hold for all of it."""
     texts = {position: text_of(values[position]).strip() for position in parts}
     parts = [position for position in parts if texts[position] and texts[position] not in NULLS]
     text = ""
@@ -89,7 +89,7 @@ def _separator(selector: Selector, before: str, path: tuple[str, ...]) -> str:
 
 
 def _authority_of_whole(columns: tuple[Column, ...], values: list[str], parts: list[int]) -> str:
-    """The IRI that an element gives for its heading, if these parts are the whole heading."""
+    """Return the IRI that an element gives for its heading, if these parts are the whole heading."""
     first = columns[parts[0]]
 
     def is_sibling(position: int) -> bool:
@@ -171,7 +171,7 @@ def is_selector(column: str) -> bool:
 
 
 def parse(column: str) -> Selector | None:
-    """None for an ordinary column. Raises ValueError, with a message, if a selector is mistyped."""
+    """Return None for an ordinary column. It raises ValueError, with a message, if a selector is mistyped."""
     sure = _SURE_SIGN.search(column)
     if not sure and not _WEAK_SIGN.search(column):
         return None
@@ -183,7 +183,7 @@ def parse(column: str) -> Selector | None:
 
 
 def bare(path: tuple[str, ...]) -> tuple[str, ...]:
-    """A selected column's path without its tests, to find the element that several columns share."""
+    """Return a selected column's path without its tests, to find the element that several columns share."""
     return tuple(step.partition("[")[0] for step in path)
 
 
@@ -243,5 +243,5 @@ def _test(match: re.Match[str]) -> Test:
 
 
 def _name(text: str) -> str:
-    """A name without its namespace prefix, as it is compared."""
+    """Return a name without its namespace prefix, as it is compared."""
     return loose(re.sub(r"[^@:]+:", "", text))

@@ -50,7 +50,7 @@ class Selectors:
         return bool(self._selectors)
 
     def apply(self, layout: str, values: list[str]) -> tuple[str, list[str]]:
-        """The row with its selected cells renamed in place, and its joined cells added at the end."""
+        """Return the row with its selected cells renamed in place, and its joined cells added at the end."""
         columns = unpack_layout(layout)
         if not any(column.steps for column in columns):
             return layout, values
@@ -105,7 +105,7 @@ class Selectors:
         return column if field in self._plain_fields else _SPENT
 
     def _find_matches(self, path: Steps) -> list[_Match]:
-        """The selectors that a cell at this path may answer to, the strongest first."""
+        """Return the selectors that a cell at this path may answer to, the strongest first."""
         if any(INTERNAL in step for step in path):
             return []
 
@@ -129,7 +129,7 @@ class Selectors:
 
 
 def _fits(steps: tuple[Step, ...], names: Steps, start: int) -> Iterator[tuple[int, ...]]:
-    """Each way to lay the steps along the start of a path."""
+    """Yield each way to lay the steps along the start of a path."""
     if not steps:
         yield ()
         return
@@ -143,7 +143,7 @@ def _fits(steps: tuple[Step, ...], names: Steps, start: int) -> Iterator[tuple[i
 
 
 def _reaches(selector: Selector, private: bool, below: Steps) -> bool:
-    """Whether a selector covers a cell that stands at this path below the element that it names."""
+    """Return whether a selector covers a cell that stands at this path below the element that it names."""
     if not below:
         return True
     if below[-1].startswith("@"):
@@ -176,7 +176,7 @@ class _Row:
         return True
 
     def _values_at(self, path: Steps, depth: int) -> dict[tuple[int, ...], list[str]]:
-        """The values at a path, by the element of that depth which holds them."""
+        """Return the values at a path, by the element of that depth which holds them."""
         if (path, depth) not in self._by_element:
             found = self._by_element[path, depth] = {}
             for position in self._positions.get(path, ()):
@@ -186,7 +186,7 @@ class _Row:
         return self._by_element[path, depth]
 
     def selected_column(self, match: _Match, column: Column) -> Column:
-        """The selector's own steps, each with the number of the element that it stands for."""
+        """Return the selector's own steps, each with the number of the element that it stands for."""
         numbers = []
         for step, depth in zip(match.selector.steps, match.depths, strict=True):
             if step.deep or step.names != {loose(column.path[depth - 1])}:
@@ -197,7 +197,7 @@ class _Row:
         return Column(tuple(step.text for step in match.selector.steps), tuple(numbers))
 
     def joined_column(self, match: _Match, column: Column) -> Column:
-        """The one column of all the parts that are joined with this cell."""
+        """Return the one column of all the parts that are joined with this cell."""
         path, numbers = self.selected_column(match, column)
         if match.selector.ending != "text()":
             numbers = (*numbers[:-1], 1)

@@ -39,7 +39,7 @@ class Survey:
         return self._source.known([Column(below, (1,)) for below in paths])
 
     def records(self) -> tuple[Steps, int]:
-        """The records' path, and how many of the project's fields they hold."""
+        """Return the records' path, and how many of the project's fields they hold."""
         known = {path: self._known(path) for path in self._nodes}
         if self._source.options.record_path:
             wanted = parse_path(self._source.options.record_path)
@@ -65,7 +65,7 @@ class Survey:
         return best
 
     def _is_one_record(self, path: Steps) -> bool:
-        """Whether the lone node at this path is a record, and the branches below it are only its parts."""
+        """Return whether the lone node at this path is a record, and the branches below it are only its parts."""
         node = self._nodes[path][0]
         own = [child for child in node.children if child.text]
         if path[-1].lower() in words()["records"] and len(path) > 1 and own and not _has_repeated_branch(node):
@@ -79,7 +79,7 @@ class Survey:
         return all(self._are_parts(other, len(own)) for other in below)
 
     def _are_parts(self, path: Steps, fields: int) -> bool:
-        """Whether the nodes at this path can be parts of a record that has so many values of its own."""
+        """Return whether the nodes at this path can be parts of a record that has so many values of its own."""
         nodes = self._nodes[path]
         if path[-1].lower() in words()["lists"]:
             return False
@@ -88,7 +88,7 @@ class Survey:
         return len(nodes) <= (_MANY_PARTS if fields > 5 else _FEW_PARTS)
 
     def lookalikes(self, wanted: Steps) -> list[Steps]:
-        """The paths, apart from the records' own branch, at which nodes have mostly the same fields as they."""
+        """Return the paths, apart from the records' own branch, at which nodes have mostly the same fields as they."""
         read = [path for path in self._nodes if matches(wanted, path)]
         fields = {column.path for path in read for column in self._columns[path]}
 
@@ -102,7 +102,7 @@ class Survey:
         return found
 
     def nested(self, wanted: Steps) -> tuple[str, bool]:
-        """The name of the records within these records, if any, and whether the project has fields in them."""
+        """Return the name of the records within these records, if any, and whether the project has fields in them."""
         for path, records in self._nodes.items():
             if not matches(wanted, path):
                 continue
@@ -114,7 +114,7 @@ class Survey:
 
 
 def _nested_record(record: Node) -> Node | None:
-    """The first node a little way inside a record that is named as one would be, and mostly has its fields."""
+    """Return the first node a little way inside a record that is named as one would be, and mostly has its fields."""
     names = {unnumbered(record.name).lower(), *words()["children"]}
     fields = {child.name for child in record.children}
 
@@ -162,7 +162,7 @@ def warn_of_unread(source: Source, paths: Iterable[Steps]) -> None:
 
 
 def settle_nesting(source: Source, survey: Survey, wanted: Steps) -> frozenset[str]:
-    """The names of nested records to read. A new project gets those that are found; an existing one must ask."""
+    """Return the names of nested records to read. A new project gets those that are found; an existing one must ask."""
     if names := several(source.options.nested):
         return frozenset(unnumbered(name.rpartition(":")[2]) for name in names)
 

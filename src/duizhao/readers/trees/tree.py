@@ -45,7 +45,7 @@ def too_many_values(place: Location) -> DuizhaoError:
 
 
 def walk(node: Node, path: Steps = (), steps: tuple[int, ...] = ()) -> Iterator[Cell]:
-    """The values below a node, in source order."""
+    """Yield the values below a node, in source order."""
     seen: dict[str, int] = {}
     for child in node.children:
         number = seen[child.name] = seen.get(child.name, 0) + 1
@@ -64,12 +64,12 @@ def cells_of(node: Node, place: Location) -> list[Cell]:
 
 
 def cell(name: str, value: str) -> Cell:
-    """A value at the top of a record."""
+    """Return a value at the top of a record."""
     return Column((name,), (1,)), value
 
 
 def first_value(cells: list[Cell], *paths: str) -> str:
-    """The first value at the first of these paths that has one."""
+    """Return the first value at the first of these paths that has one."""
     for path in paths:
         wanted = tuple(path.split("/"))
         for column, value in cells:
@@ -109,5 +109,5 @@ def matches(wanted: Steps, path: Steps) -> bool:
 
 
 def unnumbered(name: str) -> str:
-    """The name that c, c01 and c02 share."""
+    """Return the name that c, c01 and c02 share."""
     return name.rstrip("0123456789") or name

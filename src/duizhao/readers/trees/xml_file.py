@@ -54,7 +54,7 @@ def _read_plain(source: Source, sample: Element) -> Iterator[Row]:
 
 
 def _survey(source: Source, root: Element) -> tuple[Steps, str, frozenset[str]]:
-    """The records' path, the attribute that names their fields if one does, and the names of nested records."""
+    """Return the records' path, the attribute that names their fields if one does, and the names of nested records."""
     given = source.options.name_attribute
     naming = given or _naming_attribute(root)
     choices = [naming] if given or not source.recognise else list(dict.fromkeys(["", naming]))
@@ -83,7 +83,7 @@ def _as_tags(converter: Converter, root: Element, names: Steps) -> Steps:
 
 
 def _naming_attribute(root: Element) -> str:
-    """The attribute, if any, that tells apart the elements of few tags in which most text stands."""
+    """Return the attribute, if any, that tells apart the elements of few tags in which most text stands."""
     leaves = [element for element in root.iter() if not len(element) and (element.text or "").strip()]
     with_attributes = [element for element in leaves if element.attrib]
     for attribute in tree.words()["naming"]:

@@ -39,7 +39,9 @@ def with_unit(text: str, element: Element) -> str:
 
 
 def fields_within(sample: Element) -> frozenset[tuple[str, str]]:
-    """The pairs of an element's name and its child's, wherever the child stands as a field and not in a sentence."""
+    """Return the pairs of an element's name and its child's, wherever the child stands as a field and not in a
+    sentence.
+    """
     holders = (element for element in sample.iter() if len(element) and not has_own_text(element))
     return frozenset((local(holder.tag), local(child.tag)) for holder in holders for child in holder)
 
@@ -66,7 +68,7 @@ class Converter:
         self._nested: list[Element] = []
 
     def divide(self, element: Element) -> tuple[Part, list[Element]]:
-        """A record's own part, and the elements of the records inside it."""
+        """Return a record's own part, and the elements of the records inside it."""
         self._nested, place = [], place_of(self.source, element)
         around = list(element.iterancestors())
         language = next((e.get(_LANGUAGE) for e in around if e.get(_LANGUAGE)), "")
@@ -113,7 +115,7 @@ class Converter:
         return [Node("@" + local(name), value, []) for name, value in element.items() if not _is_own(name)]
 
     def step(self, element: Element) -> str:
-        """The element's name in a column's path."""
+        """Return the element's name in a column's path."""
         return self.name(element) + INTERNAL if element.attrib and is_internal(element) else self.name(element)
 
     def _children(self, element: Element, path: Steps, language: str) -> Iterator[Node]:
@@ -130,14 +132,17 @@ class Converter:
         return _WRAPPING.sub(" ", text).strip(" ") if self.unwraps else text
 
     def is_text(self, element: Element, path: Steps) -> bool:
-        """Whether an element with children is one text with markup in it, rather than a group of fields."""
+        """Return whether an element with children is one text with markup in it, rather than a group of fields."""
         if has_own_text(element):
             return True
         styled = all(local(child.tag).lower() in self._markup for child in element)
         return styled and not any(self._field((*path, self.name(child))) for child in element)
 
     def running_text(self, element: Element, path: Steps, language: str, apart: list[Node]) -> str:
-        """The text with its inline elements' texts. Children that are fields of their own are added to `apart`."""
+        """Return the text with its inline elements' texts.
+
+        Children that are fields of their own are added to `apart`.
+        """
         text = "".join(self._pieces(element, path, language, apart))
         if self.unwraps:
             text = _WRAPPING.sub(" ", text)
@@ -165,7 +170,7 @@ class Converter:
         return self.source.field_of(Column(path, (1,)))
 
     def is_own_field(self, holder: str, tag: str, path: Steps) -> bool:
-        """Whether an element inside running text stays out of it, as anything that may be private must."""
+        """Return whether an element inside running text stays out of it, as anything that may be private must."""
         field = self._field(path)
         if path[-1].endswith(INTERNAL) or field in self.source.roles.private:
             return True
@@ -217,5 +222,5 @@ class Outliner(Converter):
 
 
 def _is_own(attribute: object) -> bool:
-    """Whether an attribute is XML's own, such as xml:lang, and says nothing about the record."""
+    """Return whether an attribute is XML's own, such as xml:lang, and says nothing about the record."""
     return str(attribute).startswith(_OWN_ATTRIBUTES)

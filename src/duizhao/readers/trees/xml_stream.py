@@ -66,7 +66,7 @@ def with_whole_characters(text: str) -> str:
 
 
 def events(source: Source) -> Iterator[tuple[str, Element]]:
-    """The start and the end of each element."""
+    """Yield the start and the end of each element."""
     with source.path.open("rb") as raw:
         declared = declared_encoding(raw.read(1024))
     parser = etree.XMLPullParser(
@@ -95,7 +95,7 @@ def events(source: Source) -> Iterator[tuple[str, Element]]:
 
 
 def _with_known_entities(text: str, own: set[str]) -> str:
-    """The text with each entity that HTML knows as a character reference, unless the file defines it itself."""
+    """Return the text with each entity that HTML knows as a character reference, unless the file defines it itself."""
 
     def resolved(match: re.Match[str]) -> str:
         characters = "" if match[1] in own else html5.get(f"{match[1]};", "")
@@ -105,7 +105,7 @@ def _with_known_entities(text: str, own: set[str]) -> str:
 
 
 def sample(source: Source) -> Element:
-    """The root, with the first few thousand elements below it."""
+    """Return the root, with the first few thousand elements below it."""
     first, *_ = (element for _, element in islice(events(source), _SAMPLE))
     return first
 
@@ -113,7 +113,7 @@ def sample(source: Source) -> Element:
 def records(
     source: Source, is_record: Callable[[Steps], bool], size: int, outside: Callable[[Element, Steps], None]
 ) -> Iterator[Element]:
-    """Each whole element whose path is a record's. It is thrown away once the next is asked for.
+    """Yield each whole element whose path is a record's. It is thrown away once the next is asked for.
 
     `outside` is shown each other element as it ends. Nothing is kept of it but an empty shell.
     """

@@ -114,7 +114,7 @@ def _is_unseen(element: Element) -> bool:
 
 
 def _pieces(element: Element) -> Iterator[str]:
-    """A cell's text, with a NUL wherever a line ends."""
+    """Yield a cell's text, with a NUL wherever a line ends."""
     yield element.text or ""
     for child in element:
         edge = "\0" if child.tag in (*_BLOCKS, "tr") else " " if child.tag in ("td", "th") else ""

@@ -62,7 +62,7 @@ def shown(value: float, code: str, epoch: datetime = EPOCH_1900) -> str:
 
 
 def shown_moment(moment: datetime, code: str) -> str:
-    """The same for a date that a file stores as a date."""
+    """Do the same for a date that a file stores as a date."""
     days = (moment - EPOCH_1900) / timedelta(days=1)
     tokens = _section(code, Decimal(0))
     kinds = {token.kind for token in tokens}
@@ -103,7 +103,7 @@ def _with_minutes(tokens: list[_Token]) -> list[_Token]:
 
 
 def _section(code: str, number: Decimal) -> list[_Token]:
-    """The first section whose condition the number meets. A negative number keeps its minus in any."""
+    """Return the first section whose condition the number meets. A negative number keeps its minus in any."""
     sections = _sections(code)
     for section in sections:
         condition = next((token.text for token in section if token.kind == "condition"), "")
@@ -173,7 +173,7 @@ def _date(moment: datetime, tokens: list[_Token]) -> str:
 
 
 def _render(tokens: list[_Token], moment: datetime, seconds: int) -> str:
-    """A time, or a date with no year, part by part. Hours go on past 24."""
+    """Return a time, or a date with no year, part by part. Hours go on past 24."""
     kinds = {token.kind for token in tokens}
     if kinds >= {"hour", "minute", "second"} and not kinds & {"month", "day"}:
         return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"

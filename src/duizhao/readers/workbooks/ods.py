@@ -147,7 +147,7 @@ def _is_hidden(element: Element) -> bool:
 
 
 def shown_time(value: str, text: str) -> str:
-    """As shown if that is in two parts, as 7:57 is. Otherwise in full, with the hours going on past 24."""
+    """Return a time as shown if it has two parts, as 7:57 has, or else in full, with hours past 24."""
     match = _DURATION.fullmatch(value)
     if not match or re.fullmatch(r"\d+:\d+", text):
         return text

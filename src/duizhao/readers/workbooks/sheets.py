@@ -51,7 +51,7 @@ class Sheet:
         cells[column] = text
 
     def put_row(self, row: int, cells: list[str]) -> None:
-        """A whole row at once, which is quicker. Its last cell is not empty."""
+        """Add a whole row at once, which is quicker. Its last cell is not empty."""
         if cells and not self.overflow and self._fits(row, len(cells) - 1):
             self.rows[row] = cells
 
@@ -64,7 +64,7 @@ class Sheet:
         return not self.overflow
 
     def error(self, row: int, column: int, text: str) -> str:
-        """The cell that stands for an error such as #N/A."""
+        """Return the cell that stands for an error such as #N/A."""
         self.errors.append(cell_name(row, column))
         return noted("", "error", text or NO_RESULT)
 
@@ -132,12 +132,18 @@ def with_look(text: str, look: str) -> str:
 
 
 def linked(text: str, target: str) -> str:
-    """A cell with the web address that it links to. A link to another cell or a local file is no use to a reader."""
+    """Return a cell with the web address that it links to.
+
+    A link to another cell or a local file is no use to a reader.
+    """
     return noted(text, "link", target.strip()) if _WEB_LINK.match(target) else text
 
 
 def with_formula_link(text: str, formula: str) -> str:
-    """A cell whose formula may be HYPERLINK("address", "text"). That text stands in for a result that was not saved."""
+    """Return a cell whose formula may be HYPERLINK("address", "text").
+
+    That text stands in for a result that was not saved.
+    """
     match = _LINK_FORMULA.match(formula)
     return linked(text or match[2] or match[1], match[1]) if match else text
 

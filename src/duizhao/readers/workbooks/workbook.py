@@ -22,7 +22,7 @@ from duizhao.readers.workbooks.xlsx import XlsxBook
 
 
 def choose_sheets(source: Source, book: Book) -> list[str]:
-    """The sheets to read. Any other that has the key column is named in a warning."""
+    """Return the sheets to read. Any other that has the key column is named in a warning."""
 
     @cache
     def header_of(name: str) -> Header | None:
@@ -55,7 +55,7 @@ def _named(source: Source, book: Book, wanted: str) -> str:
 
 
 def _of_records(source: Source, book: Book, header_of: Callable[[str], Header | None], every: bool) -> list[str]:
-    """The visible sheets that look like records: `every` one, or else the one that clearly does."""
+    """Return the visible sheets that look like records: `every` one, or else the one that clearly does."""
     visible = [name for name, is_visible in book.visible.items() if is_visible]
     if len(visible) == 1:
         return visible
@@ -105,7 +105,10 @@ def read(source: Source) -> Iterator[Row]:
 
 
 def by_sheet(source: Source) -> list[Source]:
-    """A source for each sheet that the options name. The first carries what was found about the whole workbook."""
+    """Return a source for each sheet that the options name.
+
+    The first carries what was found about the whole workbook.
+    """
     with _opened(source) as book:
         source.sheet, *others = choose_sheets(source, book)
     return [source, *(source.beside(source.path, source.name, sheet) for sheet in others)]

@@ -223,7 +223,7 @@ def _relation(element: Element) -> str:
 
 
 def _rich_text(item: Element) -> str:
-    """A string's runs, without their phonetic guides."""
+    """Return a string's runs, without their phonetic guides."""
     if len(item) == 1 and not len(item[0]):
         return _unescaped(item[0].text or "")
     runs = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
@@ -236,7 +236,7 @@ def _unescaped(text: str) -> str:
 
 @cache
 def _column(letters: str) -> int:
-    """From 1, or 0 for no letters."""
+    """Return a column's number, from 1, or 0 for no letters."""
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
 
 

@@ -17,13 +17,13 @@ from duizhao.site.catalogue import Catalogue, timestamp, viewing
 
 
 def stored_records(site: Path, project: str) -> list[Record]:
-    """The latest rows, in the order they came."""
+    """Return the latest rows, in the order they came."""
     with viewing(site) as catalogue:
         return [row.record for row in Sources(catalogue.db, project).latest()]
 
 
 def find_rows(site: Path, project: str, text: str, fate: str, offset: int, limit: int) -> list[StoredRow]:
-    """The latest rows that hold this text and have this status. An empty text or status matches all."""
+    """Return the latest rows that hold this text and have this status. An empty text or status matches all."""
     with viewing(site) as catalogue:
         return Sources(catalogue.db, project).matching(text, fate, offset, limit)
 
@@ -35,7 +35,7 @@ def withheld_among(site: Path, project: str, keys: Iterable[str]) -> list[str]:
 
 
 def is_withdrawn(site: Path, project: str, key: str) -> bool:
-    """Whether a record was public once, and now has only its tombstone."""
+    """Return whether a record was public once, and now has only its tombstone."""
     with viewing(site) as catalogue:
         item = catalogue.item(project, key)
         return bool(item and not item.live and not Sources(catalogue.db, project).of_keys([key]))
@@ -85,7 +85,7 @@ def explain(catalogue: Catalogue, name: str, key: str) -> list[Explanation]:
 
 
 def source_files(catalogue: Catalogue) -> list[str]:
-    """The files that the site's stored rows came from."""
+    """Return the files that the site's stored rows came from."""
     return [file for name in catalogue.state.projects for file in Sources(catalogue.db, name).files()]
 
 

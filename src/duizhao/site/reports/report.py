@@ -55,7 +55,7 @@ def take(project: Project, items: Iterable[Item]) -> Census:
 
 
 def _is_default(value: str, rule: Rule, reads: set[str], lifted: dict[str, list[str]]) -> bool:
-    """Whether the rule found no cell to read, or stands in for a missing one and quotes none of the others."""
+    """Return whether the rule found no cell to read, or stands in for a missing one and quotes none of the others."""
     if reads.isdisjoint(lifted):
         return True
     if not rule.tests_absence:
@@ -106,7 +106,7 @@ def _report(catalogue: Catalogue, project: Project, take_census: bool) -> Projec
 
 
 def as_workbook(catalogue: Catalogue, project: str | None, language: str) -> bytes:
-    """The stored rows in the order of their files, with their findings marked."""
+    """Return the stored rows in the order of their files, with their findings marked."""
     sheets = []
     for chosen in catalogue.state.choose(project):
         stored = sorted(Sources(catalogue.db, chosen.name).latest(), key=_file_order)
@@ -121,7 +121,7 @@ def _file_order(row: StoredRow) -> tuple[str, str, int]:
 
 
 def as_csv(reports: list[ProjectReport], language: str) -> bytes:
-    """One sheet. Its `kind` column tells the counts from one another, and from findings."""
+    """Return one sheet. Its `kind` column tells the counts from one another, and from findings."""
     columns = ["project", "kind", "count", *Finding("info", joined(), joined()).as_dict()]
     rows: list[list[Any]] = [columns]
     for report in reports:
@@ -146,7 +146,10 @@ def _entries(report: ProjectReport, language: str) -> Iterator[dict[str, object]
 
 
 def as_shacl(reports: list[ProjectReport], base: str, prefixes: dict[str, str]) -> bytes:
-    """A SHACL validation report. Violations that no shape made, such as a duplicate key, cite core:SourceCheck."""
+    """Return a SHACL validation report.
+
+    Violations that no shape made, such as a duplicate key, cite core:SourceCheck.
+    """
     results = []
     for report in reports:
         results += [(report.project, f) for f in report.findings if f.component or f.severity == "violation"]

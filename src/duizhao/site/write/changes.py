@@ -74,7 +74,7 @@ class Renaming(NamedTuple):
 
 
 def some_of(keys: list[str]) -> list[str]:
-    """As many keys as a message can list."""
+    """Return as many keys as a message can list."""
     return keys if len(keys) <= 20 else [*keys[:20], "…"]
 
 

@@ -43,7 +43,7 @@ def subjects_of(document: bytes) -> set[str]:
 
 
 def about_names(db: sqlite3.Connection, subjects: set[str]) -> Iterator[bytes]:
-    """All that the graph of names now says of these subjects, which are in N-Triples syntax."""
+    """Yield all that the graph of names now says of these subjects, which are in N-Triples syntax."""
     base = state.value(db, "base")
     unused = set(stored_names.unused(db))
     for subject in subjects:

@@ -54,7 +54,7 @@ class Spellings:
         return bool(self._changed) or _links(self._decisions) != _links(earlier)
 
     def applied(self, project: Project, repeated: bool, key: str, made: Publication) -> Publication:
-        """What is published for a record, given what its rules made."""
+        """Return what is published for a record, given what its rules made."""
         if not (self._replacements or self._changed):
             return made
 
@@ -67,7 +67,7 @@ class Spellings:
         return publication_of(project, repeated, json.loads(documents.dc), documents.rules, rdf)
 
     def outdated(self, base: str, indexed: bool) -> Iterator[Relinked]:
-        """The public records that do not yet follow the decisions adopted in this transaction."""
+        """Yield the public records that do not yet follow the decisions adopted in this transaction."""
         changed, self._changed = self._changed, set()
         if not changed:
             return
@@ -84,7 +84,10 @@ class Spellings:
                 yield Relinked(item, rdf)
 
     def statements(self, base: str) -> set[str]:
-        """What the decisions add to the graph of names, as lines. Nothing is said of a name that is not public."""
+        """Return what the decisions add to the graph of names, as lines.
+
+        Nothing is said of a name that is not public.
+        """
         if not self._decisions:
             return set()
         spellings.drop_withdrawn(self._db)
@@ -144,7 +147,7 @@ def _document(lines: set[str]) -> str:
 
 
 def _authority_links(site: Path, base: str) -> set[str]:
-    """The lines of authorities.ttl, as N-Triples."""
+    """Return the lines of authorities.ttl, as N-Triples."""
     path = site / "authorities.ttl"
     lines = ntriples.from_turtle(read_text(path), base, str(path)) if path.exists() else []
     lines = [names.respell_subject(base, line) for line in lines]

@@ -334,7 +334,7 @@ def preview(
 
 
 def settle(db: sqlite3.Connection, commit: int) -> None:
-    """Just before a commit: serve the pictures that its records link to, and forget those that nothing names."""
+    """Just before a commit, serve the pictures that its records link to, and forget those that nothing names."""
     if not media.has_any(db):
         return
     base = state.value(db, "base")

@@ -37,13 +37,13 @@ _ASIDE = re.compile(r"([^()]+?) ?\(([^()]+)\)")
 
 
 def date_advice(text: str, era: str = "", forms: Forms = NO_FORMS) -> Message:
-    """The warning for a date that cannot be read. Dates with the same fault get the same words."""
+    """Return the warning for a date that cannot be read. Dates with the same fault get the same words."""
     fault = "prose" if len(text) > LONGEST_DATE else _fault(without_label(tidy(text)), _calendar(era, forms))
     return Message("dates.unread", advice=Message(f"dates.{fault}"))
 
 
 def _fault(text: str, counting: Calendar) -> str:
-    """The name of the advice in the catalogue."""
+    """Return the name of the advice in the catalogue."""
     if days := days_by_order(text):
         return "day-or-month" if len(days) == 2 else "other-order"
     if _YEAR_LAST.search(text):
@@ -128,7 +128,7 @@ def interpret(text: str, era: str = "", forms: Forms = NO_FORMS) -> DateValue:
 
 
 def interpret_span(start: str, end: str, era: str = "", forms: Forms = NO_FORMS) -> DateValue:
-    """A start and an end column as one date. A start with an empty end is that date alone."""
+    """Return a start and an end column as one date. A start with an empty end is that date alone."""
     first, last = interpret(start, era, forms), interpret("" if end == "9999" else end, era, forms)
     if end != "9999" and last.text in ("", first.text):
         return first
@@ -147,7 +147,7 @@ def interpret_span(start: str, end: str, era: str = "", forms: Forms = NO_FORMS)
 
 
 def years_of(readings: Iterable[Reading]) -> tuple[int | None, int | None]:
-    """The earliest and the latest year of several dates. An end that any of them leaves open is None."""
+    """Return the earliest and the latest year of several dates. An end that any of them leaves open is None."""
     readings = list(readings)
     starts = [reading.earliest for reading in readings if reading.earliest is not None]
     ends = [reading.latest for reading in readings if reading.latest is not None]

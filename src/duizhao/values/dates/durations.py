@@ -43,7 +43,7 @@ class _Found(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def read_duration(text: str) -> int | None:
-    """The seconds in `01:46:47`, `7:57` (minutes and seconds) or `1 小時 24 分 54 秒`, even amid prose.
+    """Return the seconds in `01:46:47`, `7:57` (minutes and seconds) or `1 小時 24 分 54 秒`, even amid prose.
 
     A length that follows a word such as 放映時間 wins. Failing that, the text must give just one.
     """
@@ -84,7 +84,7 @@ def _seconds(match: re.Match[str]) -> int:
 
 
 def _is_something_else(length: _Found) -> bool:
-    """Whether it is a time of day or an aspect ratio."""
+    """Return whether it is a time of day or an aspect ratio."""
     is_amid_prose = bool(length.before or length.after)
     if length.typed in _RATIOS and is_amid_prose:
         return True

@@ -26,7 +26,7 @@ _MOST_WORDS = 7
 
 
 def dates_in(text: str) -> list[str]:
-    """The dates and periods in a text, as typed."""
+    """Return the dates and periods in a text, as typed."""
     return [text[start:end] for start, end in _stretches(text)]
 
 
@@ -35,7 +35,7 @@ def mentions_date(text: str) -> bool:
 
 
 def without_dates(text: str) -> list[str]:
-    """What stands before, between and after a text's dates and periods."""
+    """Return what stands before, between and after a text's dates and periods."""
     pieces, position = [], 0
     for start, end in _stretches(text):
         pieces.append(text[position:start].rstrip(_BETWEEN.replace(")", "").replace("）", "")))
@@ -47,7 +47,7 @@ def without_dates(text: str) -> list[str]:
 
 
 def _stretches(text: str) -> Iterator[tuple[int, int]]:
-    """Where each date starts and ends."""
+    """Yield where each date starts and ends."""
     if _is_date(text.strip()):
         yield 0, len(text)
         return
@@ -68,7 +68,7 @@ def _stretches(text: str) -> Iterator[tuple[int, int]]:
 
 
 def _longest_date(text: str, words: list[re.Match[str]]) -> int:
-    """Where the longest date that starts at the first of these words ends, or 0."""
+    """Return where the longest date that starts at the first of these words ends, or 0."""
     for last in reversed(words):
         run = text[words[0].start() : last.end()]
         is_house_number = run.replace("-", "").isdecimal() and _HOUSE_NUMBER.match(text, last.end())
@@ -79,12 +79,12 @@ def _longest_date(text: str, words: list[re.Match[str]]) -> int:
 
 
 def _past_time_of_day(text: str, end: int) -> int:
-    """Where a date ends, with any season, weekday or hour that follows it."""
+    """Return where a date ends, with any season, weekday or hour that follows it."""
     time = _TIME_OF_DAY.match(text, end)
     return time.end() if time else end
 
 
 def _is_date(text: str) -> bool:
-    """Whether the whole text is a date, or says that the date is unknown."""
+    """Return whether the whole text is a date, or says that the date is unknown."""
     value = interpret(text)
     return bool(value.reading) or (not value.problem and bool(re.search("年代|日期|時間", text)))

@@ -33,7 +33,7 @@ def read_phrase(text: str, counting: Calendar) -> Span | None:
 
 
 def says_unknown(text: str) -> bool:
-    """Whether a tidied cell says that the date is not known, as 創作時間 / 年代不明 does."""
+    """Return whether a tidied cell says that the date is not known, as 創作時間 / 年代不明 does."""
     return all(_UNKNOWN.fullmatch(without_label(line.strip())) for line in text.split("\n"))
 
 
@@ -78,7 +78,7 @@ def _with_aside(text: str, counting: Calendar) -> Span | None:
 
 
 def _after_its_period(text: str, counting: Calendar) -> Span | None:
-    """A period and then a date with no brackets, as in 清 乾隆 西元1736-1795年. Both must hold."""
+    """Read a period and then a date with no brackets, as in 清 乾隆 西元1736-1795年. Both must hold."""
     parts = _PERIOD_THEN_DATE.fullmatch(text)
     period = parts and read_period(parts[1])
     date = parts and period and read_span(parts[2], Calendar(forms=counting.forms))
@@ -86,7 +86,10 @@ def _after_its_period(text: str, counting: Calendar) -> Span | None:
 
 
 def _said_twice(main: str, aside: str, counting: Calendar) -> Span | None:
-    """A date and another in brackets. Both must hold, as in 光緒21年(1895), unless the second is another event's."""
+    """Read a date and another in brackets.
+
+    Both must hold, as in 光緒21年(1895), unless the second is another event's.
+    """
     if read_period(main):
         aside = re.sub("~$", DASH, aside)  # 戰後時期(1945~) has no end
 

@@ -20,7 +20,7 @@ _LONGEST_HANDOVER = 10
 
 
 def read_period(text: str) -> Span | None:
-    """One or more names in a row. Each narrows the one before (日治時期昭和年間) or follows it (清末民初)."""
+    """Read one or more names in a row. Each narrows the one before (日治時期昭和年間) or follows it (清末民初)."""
     period, position = None, 0
     while position < len(text):
         name = _NAME.match(text, position)
@@ -87,7 +87,7 @@ class Calendar:
     forms: frozenset[str] = frozenset()
 
     def year(self, digits: str) -> int | None:
-        """The astronomical year, in which 1 BCE is 0."""
+        """Return the astronomical year, in which 1 BCE is 0."""
         number = int(digits)
         if not number:
             return None
@@ -103,7 +103,9 @@ class Calendar:
         return number if self.gregorian or is_padded else None
 
     def had_lunar_months(self, digits: str, year: int) -> bool:
-        """Whether the year is counted by an era, and is one before that era's land took the Gregorian calendar."""
+        """Return whether the year is counted by an era, and is one before that era's land
+        took the Gregorian calendar.
+        """
         if self.era is None or int(digits) >= 1000:
             return False
         return self.backwards or year <= self.era.lunar_until
@@ -162,7 +164,7 @@ def _year_last(text: str, counting: Calendar) -> Span | None:
 
 
 def named_era(text: str, counting: Calendar) -> tuple[str, Calendar]:
-    """The text after an era's name, and that era's calendar. A period may come first, as in 清光緒21年."""
+    """Return the text after an era's name, and that era's calendar. A period may come first, as in 清光緒21年."""
     named = _ERA.match(text)
     if not named or (named["period"] and not read_period(named["period"])):
         return text, counting
@@ -183,7 +185,7 @@ def parts_of(text: str) -> Parts | None:
 
 
 def month_number(month: str) -> str:
-    """The digits for a month's English name. Digits stay as they are."""
+    """Return the digits for a month's English name. Digits stay as they are."""
     for number, name in enumerate(MONTHS, 1):
         if month and name.startswith(month):
             return str(number)
@@ -191,7 +193,7 @@ def month_number(month: str) -> str:
 
 
 def gregorian(year: int, month: str, day: str) -> Span | None:
-    """A year, month or day, if there ever was one."""
+    """Return a year, month or day, if there ever was one."""
     edtf = year_text(year)
     if month:
         if not 1 <= int(month) <= 12:
@@ -233,7 +235,7 @@ def _decade(digits: str, unit: str, counting: Calendar) -> Span | None:
 
 
 def _masked(digits: str) -> Span:
-    """All the years that begin with these digits."""
+    """Return all the years that begin with these digits."""
     edtf = digits.ljust(4, "X")
     return Span(edtf, edtf, int(digits.ljust(4, "0")), int(digits.ljust(4, "9")))
 

@@ -57,7 +57,7 @@ class Span:
 
     @staticmethod
     def years(earliest: int | None, latest: int | None) -> Span:
-        """A stretch of whole years that the text does not itself spell out."""
+        """Return a stretch of whole years that the text does not itself spell out."""
         return Span(year_text(earliest), year_text(latest), earliest, latest, rough=True)
 
     def reading(self) -> Reading:
@@ -68,7 +68,7 @@ class Span:
         return replace(self, rough=True)
 
     def marked(self, mark: str) -> Span:
-        """With `~` (approximate) or `?` (uncertain) on each end."""
+        """Return the span with `~` (approximate) or `?` (uncertain) on each end."""
         return replace(self, first=_marked(self.first, mark), last=_marked(self.last, mark))
 
     def or_earlier(self) -> Span | None:
@@ -78,7 +78,7 @@ class Span:
         return None if self.earliest is None else replace(self, last=OPEN, latest=None)
 
     def until(self, end: Span) -> Span | None:
-        """From its start to the other's end, unless that runs backwards."""
+        """Return the span from its start to the other's end, unless that runs backwards."""
         if self.start > end.end or self.first == end.last == OPEN:
             return None
         return Span(self.first, end.last, self.earliest, end.latest, self.rough or end.rough, self.named and end.named)
@@ -87,7 +87,7 @@ class Span:
         return self.start <= other.start and other.end <= self.end
 
     def meet(self, other: Span) -> Span | None:
-        """The time that lies in both, if there is any."""
+        """Return the time that lies in both, if there is any."""
         later = max(self, other, key=lambda span: span.start)
         earlier = min(self, other, key=lambda span: span.end)
         return later.until(earlier)
@@ -104,7 +104,7 @@ class Span:
 
 
 def around(spans: Sequence[Span]) -> Span | None:
-    """The shortest span that holds them all."""
+    """Return the shortest span that holds them all."""
     first = min(spans, key=lambda span: span.start)
     whole = first.until(max(spans, key=lambda span: span.end))
     return whole and whole.roughly()

@@ -29,7 +29,7 @@ _ANYWHERE = re.compile(rf"({_WORD})\.?[ ,]*")
 
 
 def peel(text: str) -> tuple[str, Meanings]:
-    """The text without one qualifier at its start or else its end, and what that word means."""
+    """Return the text without one qualifier at its start or else its end, and what that word means."""
     if word := _LEADING.match(text):
         return text[word.end() :], frozenset([QUALIFIERS[word[1]]])
     if word := _TRAILING.search(text):
@@ -38,14 +38,17 @@ def peel(text: str) -> tuple[str, Meanings]:
 
 
 def meanings_of(words: str) -> Meanings | None:
-    """What a text of nothing but qualifiers means, or None if it has any other word."""
+    """Return what a text of nothing but qualifiers means, or None if it has any other word."""
     if _ANYWHERE.sub("", words).strip():
         return None
     return frozenset(QUALIFIERS[word] for word in _ANYWHERE.findall(words))
 
 
 def meanings_in_label(label: str) -> Meanings:
-    """What a label such as 推測年代 says of its date. One character, as in 前台拍攝日期, is too little to go by."""
+    """Return what a label such as 推測年代 says of its date.
+
+    One character, as in 前台拍攝日期, is too little to go by.
+    """
     whole = meanings_of(label)
     if whole is None:
         whole = frozenset(QUALIFIERS[word] for word in _ANYWHERE.findall(label) if len(word) > 1 or word in "約?")
@@ -53,7 +56,7 @@ def meanings_in_label(label: str) -> Meanings:
 
 
 def counted(counting: Calendar, meanings: Meanings) -> Calendar:
-    """The calendar that the words ask for."""
+    """Return the calendar that the words ask for."""
     if "before_christ" in meanings:
         counting = Calendar(backwards=True, forms=counting.forms)
     elif "gregorian" in meanings:
@@ -62,7 +65,7 @@ def counted(counting: Calendar, meanings: Meanings) -> Calendar:
 
 
 def qualified(span: Span | None, meanings: Meanings) -> Span | None:
-    """The span as the words have it."""
+    """Return the span as the words have it."""
     if span and "approximate" in meanings:
         span = span.marked("~")
     if span and "uncertain" in meanings:
@@ -145,7 +148,9 @@ def _as_the_column_has_it(text: str, readings: dict[str, Span], counting: Calend
 
 
 def _is_early(text: str) -> bool:
-    """Whether it is like 618-907 or 700s, whose years are too large for any era, and too well formed for a slip."""
+    """Return whether it is like 618-907 or 700s, whose years are too large for any era, and too well
+    formed for a slip.
+    """
     if span := _EARLY_SPAN.fullmatch(text):
         return int(span[1]) > LONGEST_ERA and 0 < int(span[2]) - int(span[1]) < _LONGEST_EARLY_SPAN
     return bool(_EARLY_DECADE.fullmatch(text))
@@ -157,7 +162,7 @@ def _could_be_two_years(text: str) -> bool:
 
 
 def _is_edtf_range(text: str) -> bool:
-    """Whether it is like 1945?/1955~, where each mark belongs to its own end."""
+    """Return whether it is like 1945?/1955~, where each mark belongs to its own end."""
     return "/" in text and any(_EDTF_END.fullmatch(end) for end in text.split("/"))
 
 
@@ -198,7 +203,7 @@ def _open_range(left: str, mark: str, right: str, counting: Calendar) -> Span | 
 
 
 def _lies_within_a_date(left: str, mark: str, right: str) -> bool:
-    """Whether a hyphen or slash parts the numbers of one date, as in 5/8/94, or may do so."""
+    """Return whether a hyphen or slash parts the numbers of one date, as in 5/8/94, or may do so."""
     if mark not in ("-", "/"):
         return False
     if re.search(rf"\d{mark}\d", left) or re.fullmatch(rf"\d+(?:{mark}\d+)+", right):
@@ -214,7 +219,7 @@ def _is_mistyped_month(year: str, number: str) -> bool:
 
 
 def _completed_start(left: str, right: str) -> str:
-    """A start with what only the end spells out: 18-19世紀, 5-7 August 2005, March-April 1950."""
+    """Return a start with what only the end spells out: 18-19世紀, 5-7 August 2005, March-April 1950."""
     if (unit := _UNIT.search(right)) and re.search(r"\d(?:st|nd|rd|th)?$", left):
         return left + unit[0]
     if left.isdecimal() and (rest := re.fullmatch(rf"\d\d?( {MONTH} \d{{4}})", right)):
@@ -225,7 +230,7 @@ def _completed_start(left: str, right: str) -> str:
 
 
 def _end(start: Span, left: str, right: str, counting: Calendar, ranges: int) -> Span | None:
-    """The end of a range, which may leave out what it shares with the start."""
+    """Return the end of a range, which may leave out what it shares with the start."""
     typed_start, counting = named_era(left, counting)
     right = re.sub(r"^(\d\d?) \d{4}$", r"\1", right) if re.match(MONTH, left) else right
     if (day := _later_that_year(start, right)) is not None:
@@ -243,7 +248,7 @@ def _end(start: Span, left: str, right: str, counting: Calendar, ranges: int) ->
 
 
 def _later_that_year(start: Span, right: str) -> Span | None:
-    """The end in 2005/8/5~8/7, 2005/8/5~7 or 2005年8月至10月."""
+    """Return the end in 2005/8/5~8/7, 2005/8/5~7 or 2005年8月至10月."""
     known = re.fullmatch(r"(\d{4})-(\d\d)(-\d\d)?", start.first)
     end = _MONTH_AND_DAY.fullmatch(right)
     if not (known and end and right):
@@ -258,7 +263,7 @@ def _later_that_year(start: Span, right: str) -> Span | None:
 
 
 def _completed_year(start: str, digits: str) -> int:
-    """The end of 1920–25, 1963–4 or 1998–02."""
+    """Return the end of 1920–25, 1963–4 or 1998–02."""
     year = int(start[: -len(digits)] + digits)
     crosses_a_century = len(digits) == 2 and int(start) - year > 80
     return year + 100 if crosses_a_century else year

@@ -19,13 +19,13 @@ class Era(NamedTuple):
     lunar_until: int = 0
 
     def year(self, number: int) -> int | None:
-        """The Gregorian year of the era's nth year, if it had one."""
+        """Return the Gregorian year of the era's nth year, if it had one."""
         length = LONGEST_ERA if self.last is None else self.last - self.first + 1
         return self.first + number - 1 if 1 <= number <= length else None
 
 
 def any_of(words: Iterable[str]) -> str:
-    """A pattern for one of these, longest first. A Latin word is never matched inside another."""
+    """Return a pattern for one of these, longest first. A Latin word is never matched inside another."""
     patterns = []
     for word in sorted(words, key=len, reverse=True):
         is_latin = word[0].isascii() and word[0].isalpha()
@@ -108,7 +108,7 @@ _COUNTED = re.compile(
 
 
 def tidy(text: str) -> str:
-    """In lower case, with Arabic numerals, and without the time of day."""
+    """Return the text in lower case, with Arabic numerals, and without the time of day."""
     text = unicodedata.normalize("NFKC", text.translate(_DASHES)).casefold()
     text = _COUNTED.sub(lambda counted: arabic(counted[0].removeprefix("初")), text)
     for pattern, replacement in _STEPS:

@@ -26,7 +26,7 @@ _LONGEST = 300
 
 @lru_cache(maxsize=20_000)
 def areas_in(text: str) -> tuple[Area, ...]:
-    """The smallest areas that a text names: 宜蘭縣頭城鎮 for an address there, and both for 宜蘭、花蓮."""
+    """Return the smallest areas that a text names: 宜蘭縣頭城鎮 for an address there, and both for 宜蘭、花蓮."""
     if len(text) > _LONGEST:
         return ()
 
@@ -53,13 +53,13 @@ def areas_in(text: str) -> tuple[Area, ...]:
 
 
 def locate(text: str) -> Area | None:
-    """The one area in which a place lies."""
+    """Return the one area in which a place lies."""
     areas = areas_in(text)
     return areas[0] if len(areas) == 1 else None
 
 
 def is_area(text: str) -> bool:
-    """Whether the text is just the name of one area, and not of something in it."""
+    """Return whether the text is just the name of one area, and not of something in it."""
     area = locate(text)
     if area is None:
         return False
@@ -80,14 +80,14 @@ def _parts(text: str) -> list[str]:
 
 
 def _list_mark(joint: re.Match[str]) -> str:
-    """A mark where a joint stands between two counties. In 桃園縣 桃園市, the second is a township of the first."""
+    """Put a mark where a joint stands between two counties. In 桃園縣 桃園市, the second is a township of the first."""
     county = gazetteer().full_counties.get(folded(joint[1]))
     before = _in_county(folded(joint.string[: joint.start()])) if county else None
     return "、" if county and before and before.county != county.name else joint[0]
 
 
 def _in_county(part: str) -> Area | None:
-    """The area that a part names, if it names its county."""
+    """Return the area that a part names, if it names its county."""
     table = gazetteer()
     if county := table.full_counties.get(part) or table.bare_counties.get(part):
         return county
@@ -104,7 +104,7 @@ def _in_county(part: str) -> Area | None:
 
 
 def _township_of(county: str, text: str) -> tuple[Area | None, str]:
-    """The county's township whose name the text starts with, and the rest of the text."""
+    """Return the county's township whose name the text starts with, and the rest of the text."""
     table = gazetteer()
     if township := table.bare_within[county].get(text):
         return township, ""
@@ -117,7 +117,7 @@ def _lone_township(part: str) -> Area | None:
 
 
 def _after_county(part: str, county: str) -> str:
-    """What follows the county's name in a part, or all of a part that does not start with it."""
+    """Return what follows the county's name in a part, or all of a part that does not start with it."""
     table = gazetteer()
     for names in (table.full_counties, table.bare_counties):
         named, rest = names.opening(part)

@@ -42,7 +42,7 @@ class Names:
         return self._areas.get(text)
 
     def opening(self, text: str) -> tuple[Area | None, str]:
-        """The area whose name a text starts with, and the rest of the text."""
+        """Return the area whose name a text starts with, and the rest of the text."""
         for length in range(min(len(text), self._longest), 1, -1):
             # 三重市場 is a market, not an address in 三重市.
             if (area := self._areas.get(text[:length])) and not text.startswith("场", length):
@@ -113,12 +113,12 @@ def gazetteer() -> Gazetteer:
 
 
 def folded(text: str) -> str:
-    """Without case, spaces and apostrophes, and with 臺 as 台."""
+    """Return the name without case, spaces and apostrophes, and with 臺 as 台."""
     return re.sub(r"[\s'-]", "", fold(text))
 
 
 def _rows(old_names: dict[str, list[str]]) -> tuple[list[_Row], list[_Row]]:
-    """The counties and the townships. In the table each county comes before its own townships."""
+    """Return the counties and the townships. In the table each county comes before its own townships."""
     header, *rows = table_rows("areas")
     counties: list[_Row] = []
     townships: list[_Row] = []

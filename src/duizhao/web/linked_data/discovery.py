@@ -168,7 +168,7 @@ class Description:
         self._licence(iri)
 
     def _licence(self, iri: str) -> None:
-        """That of the metadata. The records' own licences are for the things that they describe."""
+        """Give the metadata's licence. The records' own licences are for the things that they describe."""
         if self._settings.license:
             self._say(iri, "dcterms:license", f"<{self._settings.license}>")
 

@@ -28,12 +28,12 @@ def other_spellings(name: Name) -> list[str]:
 
 
 def is_linked(name: Name) -> bool:
-    """Whether a public record links to it."""
+    """Return whether a public record links to it."""
     return name.kind in catalogue().kinds_of(name.label)
 
 
 def authority_links(name: Name, items: list[Item]) -> list[str]:
-    """Those that the site gives for a name, then those that the sources of these records give."""
+    """Return those that the site gives for a name, then those that the sources of these records give."""
     known = authorities(catalogue().state)
     links = known.links(name)
     for item in items:
@@ -42,7 +42,7 @@ def authority_links(name: Name, items: list[Item]) -> list[str]:
 
 
 def moved(kind: str, label: str, extension: str = "") -> Response | None:
-    """The answer for a spelling that public records use but no longer link to. None for any other."""
+    """Return the answer for a spelling that public records use but no longer link to. Return None for any other."""
     state, spelling = catalogue().state, Name(kind, label)
     known = authorities(state)
     # authorities.ttl may call a name replaced, but only a decision takes records' links away from it.
@@ -70,7 +70,7 @@ def moved(kind: str, label: str, extension: str = "") -> Response | None:
 
 
 def name_rdf(name: Name, extension: str) -> Response:
-    """A name, with a page of the records that link to it and its roles in them."""
+    """Return a name, with a page of the records that link to it and its roles in them."""
     view, number = catalogue(), page_number()
     base, known = view.state.base, authorities(view.state)
     hits = search(view, Search(label=name.label), (number - 1) * _RECORDS_IN_A_PAGE, _RECORDS_IN_A_PAGE)
@@ -88,7 +88,7 @@ def name_rdf(name: Name, extension: str) -> Response:
 
 
 def _mentions(base: str, name: Name, document: str) -> list[str]:
-    """A record's links to a name, and the role groups that those are in."""
+    """Return a record's links to a name, and the role groups that those are in."""
     node, core = f"<{name.iri(base)}>", namespace(base, "core")
     triples = list(split(document))
     groups = {subject for subject, _, value in triples if value == node}
@@ -103,7 +103,7 @@ def _mentions(base: str, name: Name, document: str) -> list[str]:
 
 
 def index_rdf(extension: str) -> Response:
-    """A page of the names of every kind, or of the request's `kind`, from the label `from` on."""
+    """Return a page of the names of every kind, or of the request's `kind`, from the label `from` on."""
     view = catalogue()
     base, known = view.state.base, authorities(view.state)
     wanted, start = request.args.get("kind", ""), request.args.get("from", "")

@@ -40,7 +40,7 @@ class Link(NamedTuple):
 
 
 def document_header(base: str, item: Item, extension: str = "") -> str:
-    """The Link header of one of a record's documents, or with no extension of its IRI."""
+    """Return the Link header of one of a record's documents, or with no extension of its IRI."""
     stem = page_url(base, item.project, item.key, "")
     links = [f'<{stem}{other}>; rel="alternate"; type="{_TYPES[other]}"' for other in _TYPES if other != extension]
     if extension:
@@ -59,7 +59,7 @@ def page_header(base: str, item: Item) -> str:
 
 
 def linkset(base: str, item: Item) -> dict[str, Any]:
-    """Every link from the page, and those back to it from its pictures and documents (RFC 9264)."""
+    """Return every link from the page, and those back to it from its pictures and documents (RFC 9264)."""
     page = page_url(base, item.project, item.key)
     ways_back = {"item": "collection", "describedby": "describes"}
 

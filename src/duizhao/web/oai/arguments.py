@@ -50,7 +50,7 @@ class Cursor(NamedTuple):
 
 
 def checked(given: MultiDict[str, str]) -> dict[str, str]:
-    """The arguments, if they are legal for their verb."""
+    """Return the arguments, if they are legal for their verb."""
     verbs = given.getlist("verb")
     if len(verbs) != 1 or given["verb"] not in _VERBS:
         raise OaiError("badVerb", f"Give verb once, as one of: {', '.join(_VERBS)}.")
@@ -74,7 +74,7 @@ def checked(given: MultiDict[str, str]) -> dict[str, str]:
 
 
 def cursor(arguments: dict[str, str]) -> Cursor:
-    """Where a list request starts, or goes on."""
+    """Return where a list request starts, or goes on."""
     if "resumptionToken" in arguments:
         return _resume(arguments["verb"], arguments["resumptionToken"])
 
@@ -90,7 +90,7 @@ def cursor(arguments: dict[str, str]) -> Cursor:
 
 
 def _moment(text: str, time_of_day: str) -> int:
-    """In seconds. A bare day is taken at `time_of_day`."""
+    """Return the time in seconds. A bare day is taken at `time_of_day`."""
     whole = text + time_of_day if len(text) == 10 else text
     try:
         if re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[0-5]\dZ", whole, re.ASCII):

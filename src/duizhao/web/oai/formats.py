@@ -22,7 +22,10 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", re.ASCII)
 
 
 def origin_description(origin: Origin | None) -> str:
-    """With those of earlier harvests inside it. Empty if a part that the schema requires is unknown."""
+    """Return a record's origin with those of earlier harvests inside it.
+
+    It is empty if a part that the schema requires is unknown.
+    """
     if origin is None or not (_DATE.fullmatch(origin.datestamp) and _DATE.fullmatch(origin.harvest_date)):
         return ""
 

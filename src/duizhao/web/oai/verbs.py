@@ -35,7 +35,7 @@ class Provider:
         self._scheme = f"oai:{settings.repository_id}:"
 
     def answer(self, arguments: dict[str, str], now: float) -> str:
-        """What stands inside the verb's element."""
+        """Return what stands inside the verb's element."""
         match arguments["verb"]:
             case "Identify":
                 return self._identify(now)
@@ -116,7 +116,7 @@ class Provider:
         return body + self._resumption(at, page, more=len(items) > size)
 
     def _resumption(self, at: Cursor, page: list[Item], more: bool) -> str:
-        """The token of the next page, or the empty token that ends a list."""
+        """Return the token of the next page, or the empty token that ends a list."""
         sent = at.sent + len(page)
         token, total = "", sent
         if more:
@@ -156,7 +156,7 @@ class Provider:
         return "".join(records)
 
     def _provenance(self, items: list[Item]) -> dict[int, str]:
-        """By id, the `about` element of each record that was harvested from elsewhere."""
+        """Return, by id, the `about` element of each record that was harvested from elsewhere."""
         found = {}
         for project in {item.project for item in items}:
             ids = {item.key: item.id for item in items if item.live and item.project == project}
@@ -167,7 +167,7 @@ class Provider:
 
 
 def _container(name: str, content: str) -> str:
-    """The root element of one of the protocol's companion schemas."""
+    """Return the root element of one of the protocol's companion schemas."""
     return f'<{name} xmlns="{_OAI}{name}" xsi:schemaLocation="{_OAI}{name} {_OAI}{name}.xsd">{content}</{name}>'
 
 
@@ -202,7 +202,10 @@ def oai() -> Response:
 
 
 def _echo(arguments: dict[str, str]) -> str:
-    """The request's arguments as attributes. An identifier that is not a URI cannot stand in a valid response."""
+    """Return the request's arguments as attributes.
+
+    An identifier that is not a URI cannot stand in a valid response.
+    """
     return "".join(
         f" {name}={attribute(FORBIDDEN.sub('', value))}"
         for name, value in arguments.items()

@@ -64,7 +64,7 @@ class Section:
 
 
 def crosswalk_report(catalogue: Catalogue, project: str | None, language: str) -> str:
-    """One self-contained page, for one project or all."""
+    """Return one self-contained page, for one project or all."""
     template = rendering.standalone().get_template("crosswalk_report.jinja")
     return template.render(
         t=rendering.Words(language, catalogue.state),

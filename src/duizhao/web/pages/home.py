@@ -64,7 +64,7 @@ _SHOWN = 10
 
 
 def _showcase(project: str) -> list[Item]:
-    """A few records from all over a project, those with pictures first."""
+    """Return a few records from all over a project, those with pictures first."""
     items: list[Item] = []
     for picture in ("yes", "no"):
         items += Matches(catalogue(), Search(filters={"project": project, "picture": picture})).spread(_SHOWN)
@@ -72,7 +72,9 @@ def _showcase(project: str) -> list[Item]:
 
 
 def _ways_in(**filters: str) -> dict[str, dict[str, int]]:
-    """The commonest subjects, creators, places and values of the archive's own facets, to start browsing from."""
+    """Return the commonest subjects, creators, places and values of the archive's own facets,
+    to start browsing from.
+    """
     matches, projects = Matches(catalogue(), Search(filters=filters)), catalogue().state.projects
     counties = matches.counts("county")
     found = matches.name_counts()
@@ -127,7 +129,7 @@ def project_page(project: str) -> Response:
 
 
 def _examples(project: str) -> dict[tuple[str, str], str]:
-    """An element and a rule → a value that it made. A project's own example files may hold what is withheld."""
+    """Return an element and a rule → a value that it made. A project's own example files may hold what is withheld."""
     examples: dict[tuple[str, str], str] = {}
     for item in Matches(catalogue(), Search(filters={"project": project})).page(0, 50):
         dc = item.dc

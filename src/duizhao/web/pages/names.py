@@ -34,13 +34,13 @@ def _letters(text: str) -> str:
 
 @lru_cache(maxsize=len(KINDS))
 def _entries(state: State, kind: str) -> list[Entry]:
-    """Every name of a kind, by label. `state` must be the request's own."""
+    """Return every name of a kind, by label. `state` must be the request's own."""
     return list(map(Entry._make, catalogue().names(kind, "", state.names.get(kind, 0))))
 
 
 @lru_cache(maxsize=len(KINDS))
 def _spelt(state: State, kind: str) -> dict[str, str]:
-    """Each label → the letters of all its spellings."""
+    """Return each label → the letters of all its spellings."""
     found = {}
     for label, _ in _entries(state, kind):
         found[label] = BREAK.join(map(_letters, [label, *other_spellings(Name(kind, label))]))

@@ -126,7 +126,7 @@ def _as_data(saved: SavedQuestion, form: str, query: str, result: Rows, words: W
 
 @blueprint.get("/questions/<name>/choices")
 def choices(name: str) -> Response:
-    """The values of a blank that hold what has been typed, commonest first."""
+    """Return the values of a blank that hold what has been typed, commonest first."""
     blank = next((b for b in _question(name).blanks if b.variable == request.args.get("blank")), None) or abort(404)
     return send(to_json(_completions(blank, request.args.get("q", ""))), "application/json")
 

@@ -96,7 +96,7 @@ class Statements:
         self.own = [self._field(*column) for column in record.columns()] if record.has_own_layout else []
 
     def others(self) -> dict[str, list[Name]]:
-        """The names that stand in no value of the layout that is shown first, under their headings."""
+        """Return the names that stand in no value of the layout that is shown first, under their headings."""
         placed = {piece.name for line in self.own or self.dc.values() for value in line.values for piece in value}
         found = {}
         for heading, linked in self._relations.items():
@@ -165,7 +165,10 @@ def _pieces(value: str, labels: Mapping[str, Name | tuple[str, str]], anywhere: 
 
 
 def _occurrences(value: str, labels: Iterable[str], anywhere: bool) -> list[tuple[int, str]]:
-    """Where each label first stands by itself, and not as part of a longer word. The longer of two comes first."""
+    """Return where each label first stands by itself, and not as part of a longer word.
+
+    The longer of two comes first.
+    """
     found = []
     for label in labels:
         start = value.find(label)
@@ -219,7 +222,7 @@ def _wholes(record: RecordView) -> Iterator[Item]:
 
 
 def _ancestors(record: RecordView) -> list[Card]:
-    """From the top down to the record's parent. A catalogue may have records that are parts of each other."""
+    """Return the records from the top down to its parent. Records may be parts of each other."""
     chain: list[Card] = []
     seen = {record.iri}
     while len(chain) < _ANCESTORS and (whole := next(_wholes(record), None)):

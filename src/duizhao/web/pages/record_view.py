@@ -186,7 +186,7 @@ class RecordView:
         return shorten(self.description or " · ".join(filter(None, facts)), 200)
 
     def fields(self) -> Iterator[tuple[Field, list[str]]]:
-        """The public source fields that have values, with each repeating group kept together."""
+        """Yield the public source fields that have values, with each repeating group kept together."""
         groups_shown = set()
         for field in self.project.fields:
             if not field.group:
@@ -202,7 +202,7 @@ class RecordView:
         return list(self.fields())
 
     def columns(self) -> Iterator[tuple[Field, list[str]]]:
-        """The same without the fields that are only cut from another public one."""
+        """Return the same without the fields that are only cut from another public one."""
         return ((field, texts) for field, texts in self.filled if is_column(self.project, field))
 
     def _filled(self, node: str, fields: list[Field]) -> Iterator[tuple[Field, list[str]]]:
@@ -222,7 +222,7 @@ class RecordView:
         return {heading: self._names(iris) for heading, iris in linked.items()}
 
     def roles_of(self, label: str) -> list[str]:
-        """What a name is to this record: its roles as the record words them, or else headings of RELATIONS."""
+        """Return what a name is to this record: its roles as the record words them, or else headings of RELATIONS."""
         roles = []
         for credit in self._groups(f"{self._core}credit"):
             agents = self._names(self._texts(credit, f"{self._core}agent"))
@@ -247,7 +247,7 @@ class RecordView:
                 yield Origin(element, value, rule, [field for field in read if field in filled])
 
     def schema_org(self) -> dict[str, Any]:
-        """The schema.org part of the graph, in the plain form that search engines read."""
+        """Return the schema.org part of the graph, in the plain form that search engines read."""
         classes = [iri.removeprefix(SCHEMA) for iri in self._texts(self.iri, f"{RDF}type") if iri.startswith(SCHEMA)]
         found: dict[str, list[Any]] = {
             "@type": classes or ["CreativeWork"],

@@ -89,7 +89,7 @@ def cards(items: Iterable[Item], words: Sequence[Word] = ()) -> list[Card]:
 
 
 def published_at(iri: str) -> Item | None:
-    """The record with this IRI, if it is public."""
+    """Return the record with this IRI, if it is public."""
     view = catalogue()
     project, _, segment = iri.removeprefix(f"{view.state.base}id/").partition("/")
     item = view.item(project, key_of(unquote(segment)))
@@ -134,7 +134,7 @@ def page_number() -> int:
 
 class Results:
     def __init__(self, label: str = "") -> None:
-        """The records that pass the request's filters and, if a `label` is given, link to that name."""
+        """Find the records that pass the request's filters and, if a `label` is given, link to that name."""
         self.wanted = wanted_search(label)
         self.matches = Matches(catalogue(), self.wanted)
         self.total, self.number = self.matches.total, page_number()
@@ -153,7 +153,7 @@ class Results:
         return " ".join(f'"{word.text}"' for word in self.matches.text.typed)
 
     def single_words(self) -> dict[str, int]:
-        """Each of several words → what it finds alone. It shows which of them made a search fail."""
+        """Return each of several words → what it finds alone. It shows which of them made a search fail."""
         if len(self.words) < 2:
             return {}
         return {word.text: Matches(catalogue(), Search(f'"{word.text}"')).total for word in self.words[:6]}
@@ -195,7 +195,7 @@ class Results:
         return found
 
     def facets(self) -> Iterator[Facet]:
-        """The facets that have something to offer. The archives' own come after the project."""
+        """Yield the facets that have something to offer. The archives' own come after the project."""
         first, own = ["picture", "project"], [name for name in self.counts if name not in HEADINGS]
         for name in dict.fromkeys([*first, *own, *HEADINGS]):
             if name == "township" and not {"county", "township"} & dict(self.wanted.conditions).keys():

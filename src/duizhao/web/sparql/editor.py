@@ -34,7 +34,7 @@ class Completion(NamedTuple):
 
 @cache
 def _outside_labels() -> dict[str, str]:
-    """An outside term → its Chinese label."""
+    """Return an outside term → its Chinese label."""
     listed: dict[str, str] = tomllib.loads(Path(__file__).with_name("terms.toml").read_text(encoding="utf-8"))
     return {f"dc:{element}": label for element, label in LABELS.items()} | listed
 
@@ -76,7 +76,7 @@ def query_page(query: str, result: Rows | None, error: QueryError | None) -> Res
 
 
 def _brief(iri: str) -> str:
-    """An IRI for reading: prefixed, or without the base and its percent signs."""
+    """Return an IRI for reading: prefixed, or without the base and its percent signs."""
     state = catalogue().state
     for prefix, space in state.prefixes.items():
         if iri.startswith(space):

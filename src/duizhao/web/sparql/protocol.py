@@ -36,7 +36,7 @@ def _parsed(data: bytes) -> MultiDict[str, str]:
 
 
 def _posted() -> MultiDict[str, str]:
-    """The parameters in either form of POST."""
+    """Return the parameters in either form of POST."""
     if request.mimetype == "application/sparql-update":
         raise QueryError(Message("web.read-only"), 403)
     known = request.mimetype in ("application/sparql-query", "application/x-www-form-urlencoded")
@@ -49,7 +49,7 @@ def _posted() -> MultiDict[str, str]:
 
 
 def _arguments() -> MultiDict[str, str]:
-    """The protocol's parameters, from the URL and the body."""
+    """Return the protocol's parameters, from the URL and the body."""
     try:
         given = _parsed(request.query_string)
         if request.method == "POST":
@@ -82,7 +82,7 @@ def endpoint() -> Response:
 
 
 def _answer(given: MultiDict[str, str]) -> Response:
-    """In the format that `download` names, or else the one that the client accepts."""
+    """Answer in the format that `download` names, or else the one that the client accepts."""
     download, accept = given.get("download", ""), request.headers.get("Accept")
     if download:
         answer = _ask(given, download if download in TABLES else "", download if download in GRAPHS else "")
