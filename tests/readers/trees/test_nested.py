@@ -106,8 +106,8 @@ def test_in_json_too_where_a_record_with_no_id_has_its_position(tmp_path):
 def test_a_nested_record_has_its_parent_and_inherits_values_and_privacy(site, tmp_path):
     tiny.define(site, NESTED + '[fields.mark]\ncolumn = "@audience"\n[[withhold]]\nfield = "mark"\nis = ["internal"]')
     result = tiny.convert(site, put(tmp_path / "in.xml", BOXES))
-    assert (result.published) == (3)
-    assert (result.withheld) == (4)
+    assert result.published == 3
+    assert result.withheld == 4
     assert "SEALED" not in result.text
     assert [result.graph[key]["p:owner"] for key in ("B1", "F1", "L1")] == [["Museum"], ["Museum"], ["Ash"]]
     assert [result.graph[key]["dcterms:isPartOf"] for key in ("F1", "L1")] == [["B1"], ["F1"]]
@@ -128,10 +128,13 @@ def test_a_test_on_a_selector_reaches_nested_records_too(site, tmp_path, selecto
     assert "p:note" not in result.graph["F1"]
 
 
-def test_an_internal_record_is_rejected_by_a_project_that_would_not_look(site, tmp_path):
+def test_an_internal_record_waits_in_a_project_that_would_not_look(site, tmp_path):
     tiny.define(site, NESTED)
     result = tiny.convert(site, put(tmp_path / "in.xml", BOXES))
-    assert (result.rejected) == (2)
+    assert sorted(result.graph) == ["B1", "F1", "L1"]
+    assert result.waiting == 1  # its folder is hidden with it
+    assert result.rejected == 0  # a rejected row would leave its last good version public
+    assert any("has no field for that mark" in finding.message for finding in result.findings)
     assert "SEALED" not in result.text
 
 
@@ -139,7 +142,7 @@ def test_nested_records_are_never_swallowed_in_silence(site, tmp_path):
     tiny.define(site, "")
     result = tiny.convert(site, put(tmp_path / "in.xml", BOXES), record_path="/list/item")
     assert "nested records" in result.causes
-    assert (result.published, result.waiting) == (1, 1)  # the second box says that it is secret
+    assert (result.published, result.waiting) == (1, 2)  # one box is secret, and another internal
 
 
 @pytest.mark.parametrize(
