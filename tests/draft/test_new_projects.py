@@ -78,7 +78,7 @@ def test_choices_override_the_proposal(cli, site, sheet):
 )
 def test_mistakes_write_nothing(cli, site, sheet, arguments, words):
     result = cli("new", arguments[0], sheet, *arguments[1:])
-    assert (result.status) == (2)
+    assert result.status == 2
     assert words in result.err
     assert not (site.exists())
 
@@ -123,7 +123,7 @@ def test_the_bundled_projects_pass(cli):
 def test_a_faulty_rule_fails_the_test(cli, site, old, new, words):
     edit(adopt(site, "lanyang") / "date.rq", old, new)
     result = cli("test", "lanyang")
-    assert (result.status) == (1)
+    assert result.status == 1
     assert words in result.out
 
 

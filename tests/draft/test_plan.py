@@ -92,7 +92,7 @@ def test_a_bundled_project_reads_back_whole_but_cannot_be_saved(site, name):
 def test_a_later_files_new_columns_start_private(plan, tmp_path):
     later = table(tmp_path, "典藏號¦名稱 Title¦捐贈者¦duizhao: findings\n004¦燈¦甲¦x")
     (added,) = extend(plan, profile_files([later], ReadOptions()))
-    assert (added.name) == ("捐贈者")
+    assert added.name == "捐贈者"
     assert not (added.public)
     assert added in plan.columns
 

@@ -163,7 +163,7 @@ def test_a_point_and_a_facet_are_drafted(site, tmp_path):
     path = table(tmp_path, f"id¦title¦材質¦緯度¦經度{rows}")
     material = proposed(path).columns[2]
     assert material.options["facet"]
-    assert (material.separators) == (["、"])
+    assert material.separators == ["、"]
     drafted(site, path)
     assert 'latitude> "24.8"' in rdf(site, path)
 

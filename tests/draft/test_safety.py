@@ -267,7 +267,7 @@ def test_force_refuses_files_whose_privacy_it_cannot_read(cli, site, gifts):
     cli("new", "p", gifts, "--private", "donor")
     edit(site / "mappings/p/project.toml", "private = true", "privat = true")
     result = cli("new", "p", gifts, "--force")
-    assert (result.status) == (2)
+    assert result.status == 2
     assert "privat = true" in (site / "mappings/p/project.toml").read_text("utf-8")
 
 

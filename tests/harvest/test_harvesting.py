@@ -120,7 +120,7 @@ def test_a_list_that_ends_early_withdraws_nothing(harvest, site, provider, state
     before, provider.states_size = last_harvest(site, "dublincore"), states_size
     provider.now, provider.faults[3] = "2020-03-01T08:00:00Z", [provider.error("noRecordsMatch")]
     result = harvest("--full")
-    assert (result.status) == (1)
+    assert result.status == 1
     assert "nothing is withdrawn" in result.err
     assert (titles(site), last_harvest(site, "dublincore")) == (ALL, before)
 
@@ -161,7 +161,7 @@ def test_a_redirect_is_followed_only_on_the_same_server(harvest, site, provider)
     with providing() as other:
         provider.faults[1] = [Answer(status=302, headers={"Location": other.url})]
         assert f"redirects to another server, {other.url}" in harvest().err
-        assert (other.asked) == ([])
+        assert other.asked == []
     provider.faults[1] = [Answer(status=301, headers={"Location": "/moved"})]
     assert (harvest().status, titles(site)) == (0, ALL)
 

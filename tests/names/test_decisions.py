@@ -205,7 +205,7 @@ def test_a_bad_file_stops_a_load_but_not_a_withdrawal(site, text, problem):
 )
 def test_slips_decide_nothing(cli, site, arguments, problem):
     result = cli("names", *arguments)
-    assert (result.status) == (2)
+    assert result.status == 2
     assert problem in result.err
     assert not ((site / "names.toml").exists())
 

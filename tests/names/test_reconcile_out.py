@@ -94,7 +94,7 @@ def test_it_waits_as_long_as_it_is_told(cli, mock, waits):
 def test_a_failure_keeps_the_answers_so_far_and_the_next_run_goes_on(cli, site, mock, faults, problem):
     mock.faults = [None, *faults]
     result = cli("reconcile", mock.url)
-    assert (result.status) == (2)
+    assert result.status == 2
     assert problem in result.err
 
     (kept,) = (site / "reconciliation").glob("*.jsonl")
@@ -109,9 +109,9 @@ def test_names_do_not_follow_a_service_to_another_server(cli, mock):
     with hosting(lambda environ, start: reached.append(1) or Response("{}")(environ, start)) as other:
         mock.faults = [Response(status=307, headers={"Location": other})]
         result = cli("reconcile", mock.url)
-    assert (result.status) == (2)
+    assert result.status == 2
     assert f"another server, {other}" in result.err
-    assert (reached) == ([])
+    assert reached == []
 
 
 def test_a_403_with_details_is_a_fault_that_may_pass(cli, mock, waits):
@@ -154,7 +154,7 @@ def test_limit_again_and_the_sites_own_setting(cli, site, mock):
 def test_a_service_that_cannot_be_used(cli, mock, manifest, problem):
     mock.manifest = manifest
     result = cli("reconcile", mock.url)
-    assert (result.status) == (2)
+    assert result.status == 2
     assert problem in result.err
 
 

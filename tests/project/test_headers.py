@@ -68,7 +68,7 @@ def test_joined_levels_match_in_either_language_and_declared_headings_are_droppe
 def test_rival_columns_are_not_published_and_the_message_says_so(site, table):
     define(site, f'unknown = "ignore"\n{NOTES}')
     result = convert(site, table)
-    assert (result.published) == (1)
+    assert result.published == 1
     assert "Z" not in result.text
     assert ["so none of them is published" in finding.message for finding in result.findings] == [True, True]
 

@@ -87,6 +87,7 @@ def test_refusals(tmp_path, make, words):
         opened(tmp_path / "in")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="only an administrator may make links there")
 def test_a_link_to_a_folder_is_named_as_skipped(tmp_path):
     put(tmp_path / "all" / "a.csv", "id,title\nA,a\n")
     put(tmp_path / "more" / "b.csv", "id,title\nB,b\n")

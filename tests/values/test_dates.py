@@ -103,7 +103,7 @@ def test_the_table_of_cases(case):
     marks = {"approximate": "~", "uncertain": "?", "open": "..", "never": "~"}
     if mark := marks.get(note.replace(",", " ").partition(" ")[0]):
         assert mark in edtf
-        assert (value.text) == (case["typed"])
+        assert value.text == case["typed"]
     if note[:1].isdecimal():
         assert edtf == note
 

@@ -69,7 +69,7 @@ def test_a_field_cut_from_a_hidden_one_is_hidden(site):
 def test_a_field_cut_from_a_private_one_gives_nothing(site):
     define(site, '[fields.x]\nprivate = true\n[fields.y]\nfrom = "x"\ndate = true', date="p:y")
     result = convert(site, "id,title,x\nA,a,1987\n")
-    assert (result.published) == (1)
+    assert result.published == 1
     assert "1987" not in result.text
 
 

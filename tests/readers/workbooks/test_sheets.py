@@ -19,7 +19,7 @@ FILES, KINDS = CASES / "files", CASES / "privacy" / "ltl-sheet-per-kind.xlsx"
 @pytest.mark.parametrize("sheets", [["*"], ["影片資料", "百年戲偶"], ["2", "1", "*"]])
 def test_several_sheets_are_read(cli, sheets):
     result = cli("convert", "litienlu", KINDS, *(word for sheet in sheets for word in ("--sheet", sheet)))
-    assert (result.status) == (0)
+    assert result.status == 0
     assert (result.out.count("<oai_dc:dc")) == (2)
     assert "not read" not in result.err
 
@@ -29,7 +29,7 @@ def test_an_unread_sheet_of_records_is_named_and_stops_a_replace(cli, site):
     assert "sheet 百年戲偶: has the key column, but was not read" in cli("load", "litienlu", KINDS).err
 
     result = cli("load", "litienlu", KINDS, "--replace")
-    assert (result.status) == (2)
+    assert result.status == 2
     assert '"百年戲偶" have the key column' in result.err
     assert len(public(site)["dc"]) == 2
 
@@ -57,7 +57,7 @@ def test_the_lower_row_of_a_header_is_no_record_even_if_it_names_no_field(site):
 def test_a_private_heading_above_the_header_is_kept(site):
     tiny.define(site, '[fields.note]\ncolumn = "備註"')
     result = tiny.convert(site, "公開,,,內部\nid,title,備註,備註\nA1,Kite,open,SECRET\n")
-    assert (result.published) == (1)
+    assert result.published == 1
     assert "SECRET" not in result.text
 
 
@@ -122,8 +122,8 @@ def test_errors_links_and_what_is_hidden(tmp_path, save):
 def test_hidden_rows_can_be_skipped(site):
     tiny.define(site, '[source]\nhidden_rows = "skip"\n[fields.remark]\nprivate = true')
     result = tiny.convert(site, CASES / "privacy" / "hidden.xlsx")
-    assert (result.published) == (2)
-    assert (result.causes) == ([])
+    assert result.published == 2
+    assert result.causes == []
     assert "HIDDEN" not in result.text
 
 

@@ -73,4 +73,4 @@ def test_most_rows_take_the_shortcut():
 @pytest.mark.parametrize("damage", ["&", "&nbsp;", "&#xD800;", "&#9999999;"])
 def test_a_broken_reference_is_damage(damage):
     with pytest.raises(ValueError, match=r"&|range"):
-        read(edited(workbook(inline=False), "two", damage))
+        read(edited(workbook(inline=False), "spaced", damage))

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+import sys
 
 import pytest
 from support.samples import costume, put
@@ -87,6 +88,7 @@ def test_a_drafted_project_lacks_the_union_catalogs_categories(site, cli, tmp_pa
     assert "no-categories" in [obstacle.code for obstacle in Site(site).check("union-catalog")]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="an open graph cannot be removed there")
 def test_health_fails_when_the_graph_does(site, load, browse):
     load(costume("A"))
     assert browse().get("/health").json == {"status": "ok", "ledger": "ok", "graph": "ok"}
