@@ -60,6 +60,8 @@ class Addresses:
 
     base: str
     forms: tuple[str, ...]
+    #: The kind of name that the index of names shows when it is asked for none.
+    first_kind: str = "name"
     #: A project, or a kind of name → its keys or labels that have stand-ins. Projects' names start with a slash.
     stand_ins: dict[str, dict[str, str]] = field(default_factory=dict)
     #: The query string of a search that has pages of its own → their folder, and how many there are.
@@ -89,8 +91,9 @@ class Addresses:
             return self._search(dict(parse_qsl(query)), is_listed)
         if path == "names" and query:
             arguments = dict(parse_qsl(query))
-            usual = next((kind for kind in KINDS if f"names?kind={kind}&page=1" in self.fixed), "")
-            return self.fixed.get(f"names?kind={arguments.get('kind', usual)}&page={arguments.get('page', 1)}")
+            return self.fixed.get(
+                f"names?kind={arguments.get('kind', self.first_kind)}&page={arguments.get('page', 1)}"
+            )
         if path in self.fixed:
             return self.fixed[path]
 

@@ -59,7 +59,7 @@ class Contents:
             kind: [label for label, _ in catalogue.names(kind, "", state.names.get(kind, 0))] for kind in KINDS
         }
 
-        self.addresses = Addresses(state.base, chosen.forms)
+        self.addresses = Addresses(state.base, chosen.forms, next(filter(self._names.get, KINDS), "name"))
         keys = defaultdict(list)
         for item in self._items:
             keys[f"/{item.project}"].append(item.key)
