@@ -1,4 +1,4 @@
-"""Things that the checkout does not hold. Their tests skip without them, except in CI."""
+"""Things that the checkout does not hold. Their tests skip without them, but CI insists on the programs it installs."""
 
 import os
 import shutil
@@ -17,7 +17,7 @@ def lacking(reason):
 
 def shared(name):
     path = ROOT.parent / "shared" / name
-    return path.resolve() if path.exists() else lacking(f"../shared/{name} is absent")
+    return path.resolve() if path.exists() else pytest.skip(f"../shared/{name} is absent")
 
 
 def program(*names):
