@@ -5,10 +5,12 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from support.samples import CLAM, ROOT
 from support.servers import DUIZHAO, fetch, serving
 
 
+@pytest.mark.slow
 def test_the_demo_runs_from_a_wheel(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
@@ -19,6 +21,6 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     with serving([*DUIZHAO, "demo"], **where) as server:
         assert fetch(f"{server.url}id/lanyang/{CLAM}").headers["Location"] == f"{server.url}doc/lanyang/{CLAM}.ttl"
         assert fetch(f"{server.url}oai?verb=ListRecords&metadataPrefix=oai_dc").body.count(b"<record>") == 18
-        assert b"core%3Ainstrument" in fetch(f"{server.url}sparql", headers={"Accept": "text/html"}).body
+        assert b"works-by-instrument" in fetch(f"{server.url}sparql", headers={"Accept": "text/html"}).body
         assert fetch(f"{server.url}static/site.css").status == 200
     assert not (tmp_path / "site").exists()

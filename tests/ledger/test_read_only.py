@@ -31,6 +31,7 @@ def titles(url):
     return [[key for key in "ABC" if f"Fan {key}".encode() in answer.body] for answer in (harvest, query)]
 
 
+@pytest.mark.slow
 def test_it_follows_the_owners_loads(site):
     gifts = Gifts(site)
     gifts.load(gift("A"), gift("B"))

@@ -42,6 +42,7 @@ def test_any_batch_size_gives_the_same_bytes(cli, varied, to):
         assert list(map(outcome, others)) == [outcome(whole)] * 2
 
 
+@pytest.mark.slow
 def test_worker_processes_give_the_same_site(cli, varied, tmp_path):
     alone = cli("load", "lanyang", varied, "--json", "--site", tmp_path / "1", "--jobs", 1)
     shared = cli("load", "lanyang", varied, "--json", "--site", tmp_path / "2", "--jobs", 2, "--batch-size", 7)
@@ -68,6 +69,7 @@ class Killer(Progress):
             self.process.kill()
 
 
+@pytest.mark.slow
 def test_a_cluster_outlives_one_worker_but_not_its_last_nor_another_version(varied, tmp_path, monkeypatch):
     from distributed import Client
 

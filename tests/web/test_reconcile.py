@@ -149,6 +149,7 @@ def test_odd_batches(client, queries, status):
     assert client.post("/reconcile", data={"queries": queries}).status_code == status
 
 
+@pytest.mark.slow
 def test_openrefine_matches_a_column(app, tmp_path):
     home = Path("/usr/share/openrefine")
     if not home.exists():

@@ -44,6 +44,7 @@ def test_a_program_is_answered_in_english_unless_it_asks(demo):
     assert "沒有提到這個名稱" in demo.get("/name/x", headers={"Accept-Language": "zh-TW"}).text
 
 
+@pytest.mark.slow
 def test_clients_that_stop_reading_dumps_are_dropped(site, load):
     load(costume("A"))
     with serving([sys.executable, "-c", ENDLESS, "serve", "--site", site]) as server:

@@ -23,6 +23,8 @@ from duizhao.messages import Message
 from duizhao.site.catalogue import viewing
 from duizhao.site.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 TITLES = "/sparql?query=SELECT ?key { ?record core:key ?key } ORDER BY ?key"
 
 

@@ -11,6 +11,8 @@ from support.views import stored_quads
 
 from duizhao import Site
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_real_store_ends_up_with_exactly_the_public_graphs(cli, site, load, tmp_path):
     load(costume("A", creator="甲"), costume("B"))

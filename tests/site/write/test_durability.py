@@ -60,6 +60,7 @@ def subjects(url):
 
 
 @posix
+@pytest.mark.slow
 def test_loads_killed_at_many_points_while_a_client_reads(site, tmp_path):
     Site(site).load("lanyang", [version(tmp_path, "first")])
     stop, current = Event(), "first"
@@ -91,6 +92,7 @@ def test_loads_killed_at_many_points_while_a_client_reads(site, tmp_path):
 
 @posix
 @pytest.mark.parametrize("kilobytes", [40, 300, 900])
+@pytest.mark.slow
 def test_a_write_that_fails_for_space_leaves_the_previous_state(site, tmp_path, kilobytes):
     import resource
 

@@ -28,6 +28,7 @@ def fates(site):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_each_undo_gives_back_the_state_before(site, gifts, seed):
     chance = random.Random(seed)
     gifts.load()

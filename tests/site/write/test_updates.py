@@ -143,6 +143,7 @@ STEPS = st.tuples(
 
 @settings(max_examples=20)
 @given(st.lists(STEPS, min_size=3, max_size=6))
+@pytest.mark.slow
 def test_any_history_ends_like_a_fresh_load_of_the_survivors(steps):
     with tempfile.TemporaryDirectory() as folder:
         site, fresh, file = Site(Path(folder) / "site"), Site(Path(folder) / "fresh"), Path(folder) / "in.csv"

@@ -74,6 +74,7 @@ def test_a_query_past_a_limit_gets_an_error_and_the_next_one_works(site, load, b
     assert post(client, "ASK { ?r dc:title ?t }").json["boolean"] is True
 
 
+@pytest.mark.slow
 def test_slow_queries_fill_the_pool_time_out_and_hold_up_nothing_else(site, load):
     load(costume("A"))
     with served(site, "--query-timeout", "4") as server, ThreadPoolExecutor() as threads:
