@@ -128,7 +128,9 @@ def test_a_snapshot_is_cleared_only_when_no_reader_holds_it(site, load):
     quads = set(store)
     load(costume("A", role="鷸"))
     load(costume("B"))
-    assert (snapshots(), set(store)) == (2, quads)
+    assert snapshots() == 2
+    assert set(store) == quads
+    del store  # Windows removes no file that is open
     assert len(reader.current()) > len(quads)
     load(costume("B"))
     assert snapshots() == 1
