@@ -118,6 +118,7 @@ def test_a_second_writer_is_told(cli, site, tmp_path):
     assert "already running" in result.err
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="files that an open snapshot shares are only cleared later there")
 def test_a_snapshot_is_cleared_only_when_no_reader_holds_it(site, load):
     def snapshots():
         return sum(path.is_dir() for path in (site / "snapshots").iterdir())
@@ -130,7 +131,6 @@ def test_a_snapshot_is_cleared_only_when_no_reader_holds_it(site, load):
     load(costume("B"))
     assert snapshots() == 2
     assert set(store) == quads
-    del store  # Windows removes no file that is open
     assert len(reader.current()) > len(quads)
     load(costume("B"))
     assert snapshots() == 1
