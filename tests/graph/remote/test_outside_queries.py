@@ -104,7 +104,6 @@ ANSWERED = [
     ),
     f"SELECT ?r {{ {TITLED} FILTER (REGEX(STR(?r), 'lanyang') && !REGEX(STR(?t), '[朝巾]', 'i')) }}",
     f"SELECT ?r {{ {TITLED} OPTIONAL {{ ?r dc:language ?l }} FILTER REGEX(STR(?l), '.*') }}",
-    f"SELECT ?r (REPLACE(LCASE(STR(?t)), '^.', '') AS ?a) (REPLACE(xsd:string(?t), '.$', '') AS ?b) {{ {TITLED} }}",
     "SELECT ?r (LANG(?t) AS ?l) { ?r dcterms:title ?t FILTER LANGMATCHES(LANG(?t), 'zh') }",
     f"SELECT ?r (IF(BOUND(?l), 'yes', 'no') AS ?has) {{ {TITLED} OPTIONAL {{ ?r dc:language ?l }} }}",
 ]
@@ -125,6 +124,8 @@ DOUBTFUL = [
     f"SELECT ?r (?n > 600 AS ?long) {{ {TIMED} }}",
     f"SELECT ?r (?n * 1.23456789e0 AS ?x) {{ {TIMED} }}",
     f"SELECT ?r (REPLACE(?t, '朝', '代') AS ?new) {{ {TITLED} }}",
+    f"SELECT ?r (REPLACE(LCASE(STR(?t)), '^.', '') AS ?a) {{ {TITLED} }}",
+    f"SELECT ?r (REPLACE(xsd:string(?t), '.$', '') AS ?b) {{ {TITLED} }}",
     f"SELECT ?r {{ {TITLED} FILTER (CONTAINS(?r, 'lanyang') || STRLEN(?t) = 3) }}",
     f"SELECT ?r (IRI('x') AS ?x) {{ {TITLED} }}",
     "SELECT ?r ?p { ?r (dcterms:isPartOf|core:project)+ ?p }",
@@ -143,7 +144,8 @@ def test_both_stores_give_the_same_answer_or_an_error(twins, size, query):
         assert size == "large"
         assert error.status in (422, 502)
     else:
-        assert outside == inside if "ORDER BY" in query else sorted(outside) == sorted(inside)
+        arranged = list if "ORDER BY" in query else sorted
+        assert arranged(outside) == arranged(inside)
 
 
 @pytest.mark.parametrize("name", saved_queries(samples.ROOT / "nowhere"))

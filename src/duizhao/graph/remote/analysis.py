@@ -73,7 +73,7 @@ class Analysis:
             return "division"
         if node.name == "Extend" and getattr(node["expr"], "name", "") in _TESTS:
             return "boolean"
-        if node.name == "Builtin_REPLACE" and not str(node["replacement"]).isascii():
+        if node.name == "Builtin_REPLACE" and (not str(node["replacement"]).isascii() or _is_recast(node["arg"])):
             return "replace"
         if node.name in ("Builtin_IRI", "Builtin_URI") and isinstance(node["arg"], Literal) and ":" not in node["arg"]:
             return "relative-iri"
@@ -88,6 +88,14 @@ class Analysis:
 
     def _may_be_text(self, operand: Any) -> bool:
         return isinstance(operand, Variable) and not self._sources.get(operand, set()) <= self._numbers
+
+
+def _is_recast(text: Any) -> bool:
+    """Say whether this is `xsd:string(…)`, or STR in another case. Virtuoso's REPLACE cuts those in mid-character."""
+    name = getattr(text, "name", "")
+    if name in ("Builtin_LCASE", "Builtin_UCASE"):
+        return getattr(text["arg"], "name", "") == "Builtin_STR"
+    return name == "Function" and text["iri"] == XSD.string
 
 
 def _walk(node: Any) -> Iterator[CompValue]:

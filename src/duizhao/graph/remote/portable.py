@@ -58,25 +58,21 @@ def with_chinese_intact(tokens: list[str]) -> list[str]:
 
 
 def _with_patterns_by_character(tokens: list[str]) -> list[str]:
-    """Return the query with the computed texts that REGEX and REPLACE search put so that Virtuoso sees characters.
+    """Return the query with the computed texts that REGEX searches put so that Virtuoso sees characters.
 
     It takes the result of STR or CONCAT for bytes, so `REGEX(STR(?title), "臺南")` would match nothing. A SUBSTR that
-    keeps all of the text cures that. REPLACE needs the text to have a language, which its result must then lose.
+    keeps all of the text cures that.
     """
     computed = {following for token, following in pairwise(tokens) if token == "AS"}
     written: list[str] = []
     rest = tokens
     while rest:
         token, *rest = rest
-        if token in ("REGEX", "REPLACE"):
+        if token == "REGEX":
             arguments, after = cut_at(")", rest[1:])
             text, others = cut_at(",", arguments)
-            is_recast = text[0] == f"<{XSD}string>" or (text[0] in ("LCASE", "UCASE") and text[2] == "STR")
-            if token == "REGEX" and (len(text) > 1 or text[0] in computed):
+            if len(text) > 1 or text[0] in computed:
                 rest = ["(", "SUBSTR", "(", *text, ",", "1", ")", *others, *after]
-            elif token == "REPLACE" and is_recast:
-                written += ["STR", "("]
-                rest = ["(", "STRLANG", "(", *text, ",", '"zh"', ")", *others, ")", *after]
         written.append(token)
     return written
 
