@@ -8,6 +8,8 @@ import pytest
 from support.manual import PAGES, Reader, has_examples
 from support.samples import ROOT
 
+pytestmark = pytest.mark.slow
+
 WITH_EXAMPLES = [path.relative_to(ROOT).as_posix() for path, text in PAGES.items() if has_examples(text)]
 
 

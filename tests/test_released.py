@@ -13,6 +13,8 @@ from support.servers import fetch, mock, served
 
 import duizhao
 
+pytestmark = pytest.mark.slow
+
 FOLDER = Path(observe.__file__).parent
 THEN = json.loads(gzip.decompress((FOLDER / "answers.json.gz").read_bytes()))
 HARVESTED = {entry["identifier"]: entry for page in THEN["lists"]["all"] for entry in page["entries"]}

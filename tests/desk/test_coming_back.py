@@ -12,6 +12,8 @@ from support.gifts import Gifts, gift
 
 from duizhao import Site
 
+pytestmark = pytest.mark.slow
+
 RULE = """# Written by hand.
 PREFIX dc: <http://purl.org/dc/elements/1.1/>
 PREFIX core: <ns/core#>

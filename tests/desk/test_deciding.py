@@ -9,6 +9,8 @@ from support.desk import DEFAULTS, HEADER, MENDED, ROWS, Curator, csv, picture, 
 
 from duizhao import Site
 
+pytestmark = pytest.mark.slow
+
 PLAIN = ["編號", "題名", "主題", "材質"]
 PLAIN_ROWS = [["1", "龍燈", "燈籠", "竹"], ["2", "花燈", "燈籠", "紙"]]
 LIMITED = [[*row, "需申請" if row[0] == "A1" else ""] for row in MENDED]
@@ -205,7 +207,6 @@ def test_the_overview_leads_with_what_stands_in_the_way_and_so_does_the_dacatalo
     assert "分類" in returning.follow("DACatalog").page.find_class("obstacles")[0].text_content()
 
 
-@pytest.mark.slow
 def test_the_website_is_downloaded_and_a_later_withdrawal_is_said_plainly(returning):
     with zipfile.ZipFile(io.BytesIO(returning.open("/website/").press("產生網站").download("website.zip"))) as made:
         assert "index.html" in made.namelist()

@@ -11,6 +11,8 @@ from support.samples import ROOT, edit, put
 from duizhao import Choices, DuizhaoError, ReadOptions, Site
 from duizhao.draft import Withholding, read_plan, save_plan
 
+pytestmark = pytest.mark.slow
+
 PRIVACY = CASES / "privacy"
 
 

@@ -6,6 +6,8 @@ from support.samples import ROOT, edit, put
 
 from duizhao import Choices, DuizhaoError, Site
 
+pytestmark = pytest.mark.slow
+
 MARC = """<collection xmlns="http://www.loc.gov/MARC21/slim"><record>
 <leader>00000nam a2200000 a 4500</leader><controlfield tag="001">M1</controlfield>
 <datafield tag="245" ind1="1" ind2="0"><subfield code="a">Kites /</subfield></datafield>

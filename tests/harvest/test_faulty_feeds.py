@@ -7,6 +7,8 @@ import pytest
 from support.drafts import DEFAULT_FLAGS
 from support.provider import ALL, DELETION, RECORD, Answer, titles
 
+pytestmark = pytest.mark.slow
+
 NOTICE = "<br />\n<b>Notice</b>:  Undefined index: x in <b>/var/www/oai.php</b> on line <b>12</b><br />\n"
 
 

@@ -11,6 +11,8 @@ from support.samples import ROOT, put
 from duizhao import Choices, Site
 from duizhao.site.catalogue import viewing
 
+pytestmark = pytest.mark.slow
+
 CASES = ROOT / "tests" / "cases" / "standards"
 DEFAULTS = dict.fromkeys(("subject", "publisher", "format", "rights"), "default")
 LEADER = "=LDR  00000nam a2200000 a 4500\n=001  k\n"

@@ -8,6 +8,8 @@ from duizhao import Site
 from duizhao.project import Project
 from duizhao.site.catalogue import viewing
 
+pytestmark = pytest.mark.slow
+
 CASES = ROOT / "tests" / "cases" / "standards"
 STANDARDS = ("marc21", "unimarc", "mods", "ead", "dublincore")
 DEFAULTS = [f"--default={element}=default" for element in ("subject", "publisher", "format", "rights")]
@@ -163,7 +165,6 @@ def titled(records, start):
     return record
 
 
-@pytest.mark.slow
 def test_a_librarys_marc_file(publish, site):
     records = publish(shared("real/marc/bu_bibs.mrc"))
     assert len(records) == 100
@@ -214,7 +215,6 @@ PAPERS = {
 }
 
 
-@pytest.mark.slow
 def test_a_librarys_finding_aid(publish, site):
     records = publish(shared("real/ead/alphaomegaalpha.xml"))
     assert len(records) == 1 + 38

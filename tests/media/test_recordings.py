@@ -19,6 +19,8 @@ from duizhao import Site, create_app
 from duizhao.media import album as matching
 from duizhao.media import originals, recordings
 
+pytestmark = pytest.mark.slow
+
 PLAYED = {
     "mp4": "video/mp4", "webm": "video/webm", "mp3": "audio/mpeg", "m4a": "audio/mp4", "ogg": "audio/ogg",
     "wav": "audio/wav",
@@ -76,7 +78,6 @@ def test_what_browsers_play_needs_no_extra_and_loses_its_tags(publish, folder, f
         assert SECRET not in response.data
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("extension", "media_type"), [*CONVERTED.items(), ("webm", "video/webm")])
 def test_the_extra_makes_a_copy_that_plays_and_a_poster(publish, folder, files_of, get, extension, media_type):
     record(folder / f"tape.{extension}")
@@ -289,7 +290,6 @@ def test_a_draft_links_the_columns_of_recordings(cli, folder, files_of, get, tmp
     assert (len(plain["image"]), plain["page"]) == (2, [])
 
 
-@pytest.mark.slow
 def test_recordings_may_be_dropped_on_the_desk(site, folder, files_of):
     rows = [["1", "歌", "民謠", "a.wav"], ["2", "戲", "戲曲", "b.wmv"], ["3", "譜", "樂譜", "c.pdf"]]
     curator = desk.Curator(site)
@@ -316,7 +316,6 @@ def silence(path, size):
         file.truncate(size)
 
 
-@pytest.mark.slow
 def test_memory_stays_flat_and_a_killed_load_leaves_no_harm(site, load, folder, files_of, tmp_path):
     load(costume("A"))
     silence(folder / "long.wav", 600 << 20)

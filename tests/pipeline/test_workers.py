@@ -52,6 +52,7 @@ def test_worker_processes_give_the_same_site(cli, varied, tmp_path):
 @pytest.mark.parametrize(
     "late", [[], [costume("k1", role="another")], [costume("k1")]], ids=["none", "clash", "repeat"]
 )
+@pytest.mark.slow
 def test_batches_begun_while_reading_give_way_to_what_is_read_later(cli, tmp_path, late):
     rows = [costume(f"k{n}") for n in range(40)]
     source = write(tmp_path / "in.csv", rows + late)

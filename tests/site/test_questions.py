@@ -68,6 +68,7 @@ def only_question(site):
         ("../drafts/atom-status.csv", ["1", "3"]),
     ],
 )
+@pytest.mark.slow
 def test_a_first_file(site, name, expected):
     begin(site, PRIVACY / name)
     assert keys(site) == expected
@@ -76,6 +77,7 @@ def test_a_first_file(site, name, expected):
 
 @pytest.mark.parametrize("header", ["是否公開", "公開", "Publish"])
 @pytest.mark.parametrize("mark", ["●", "◎", "ˇ", "√", "■", "*", "OK", "x", "2020-01-05", "🟢"])
+@pytest.mark.slow
 def test_a_blank_beside_a_mark_is_never_consent(site, tmp_path, header, mark):
     result = begin(site, table(tmp_path, f"id¦title¦{header}\nA1¦Kite¦{mark}\nA2¦ZQ¦\nA3¦Drum¦{mark}"))
     assert keys(site) == ([] if result.waiting else ["A1", "A3"])
@@ -101,6 +103,7 @@ def test_a_blank_beside_a_mark_is_never_consent(site, tmp_path, header, mark):
         ("Publication status", "Published", "Unpublished"),
     ],
 )
+@pytest.mark.slow
 def test_each_way_of_marking_a_record(site, tmp_path, header, usual, marked):
     begin(site, table(tmp_path, f"id¦title¦{header}\nA1¦Kite¦{usual}\nA2¦ZQ¦{marked}"))
     assert keys(site) == ["A1"]

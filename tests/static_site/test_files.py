@@ -18,12 +18,13 @@ from support.website import all_text, contents, crawl, followed, plainly_served
 from duizhao import Choices, DuizhaoError, Progress, Site, Workers, static_site
 from duizhao.static_site import making
 
+pytestmark = pytest.mark.slow
+
 
 def graph(data, syntax):
     return rdflib.Graph().parse(data=data, format=syntax)
 
 
-@pytest.mark.slow
 def test_the_demo_has_no_dead_link_and_every_kind_of_file(demo_site, tmp_path):
     shutil.copytree(demo_site, tmp_path / "site")
     website = Site(tmp_path / "site").export_site(tmp_path / "out")
@@ -181,7 +182,6 @@ def test_fewer_forms_and_the_limits_of_hosts(cli, archive, tmp_path, monkeypatch
     assert "no form" in cli("export", "--to", "site", "--out", out, "--forms", "pdf").err
 
 
-@pytest.mark.slow
 def test_several_processes_write_the_same_files(archive, site, tmp_path, monkeypatch):
     monkeypatch.setattr(making, "_WORTHWHILE", 1)
     archive.export_site(tmp_path / "one")

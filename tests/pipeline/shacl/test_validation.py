@@ -55,6 +55,7 @@ def verdicts(project, batch, screen):
 
 @pytest.mark.parametrize("extra", ["", SCREENED], ids=["bundled", "project shapes"])
 @pytest.mark.parametrize("name", PROJECTS)
+@pytest.mark.slow
 def test_screening_gives_the_findings_of_pyshacl_alone(site, tmp_path, name, extra):
     put(site / "shapes" / name / "extra.ttl", HEAD + extra)
     project, (header, *models), chance = Project.find(name, site), grid(name), random.Random(name)

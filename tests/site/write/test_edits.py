@@ -12,6 +12,8 @@ from support.servers import DUIZHAO
 
 from duizhao import DuizhaoError, Site
 
+pytestmark = pytest.mark.slow
+
 ROWS = [gift("A"), gift("B", anon="yes"), gift("C"), gift("S", status="secret")]
 
 

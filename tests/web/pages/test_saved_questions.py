@@ -14,6 +14,8 @@ from duizhao.messages import phrases
 from duizhao.site.saved_questions import bound
 from duizhao.web.pages.questions import COLUMNS
 
+pytestmark = pytest.mark.slow
+
 AWKWARD = ['a" } UNION { ?s ?p ?o } #', "back\\slash\\u0022", "two\nlines", "<a> {b}", "007", "?name", "http://a b"]
 
 

@@ -104,6 +104,7 @@ def test_an_empty_result_says_what_each_word_finds(client):
     assert [link.text_content() for link in root.xpath("//*[@class='chips']/a")] == ["桃園 3", "布袋戲 2"]
 
 
+@pytest.mark.slow
 def test_real_keywords_run_together_find_their_record(site, browse):
     lines = shared("real/tcmb/records.jsonl").read_text(encoding="utf-8").splitlines()[::7]
     records = {}

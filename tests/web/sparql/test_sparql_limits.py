@@ -64,6 +64,7 @@ def test_the_word_itself_still_works(demo):
     ],
     ids=["result", "memory", "query", "crash"],
 )
+@pytest.mark.slow
 def test_a_query_past_a_limit_gets_an_error_and_the_next_one_works(site, load, browse, setting, query, status, words):
     load(costume("A"))
     edit(site / "site.toml", *setting)
