@@ -48,8 +48,14 @@ def demo(port: int, site: Path | None) -> None:
     metavar="SECONDS",
     help="For /sparql. [default: 30, or as in site.toml]",
 )
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, 60),
+    default=opt.usual_jobs,
+    help="Processes that make pages while many are asked for. [default: the cores, up to 8]",
+)
 @opt.site
-def serve(host: str, port: int, query_timeout: float | None, site: Path) -> None:
+def serve(host: str, port: int, query_timeout: float | None, jobs: int, site: Path) -> None:
     """Serve the site. Finished loads show without a restart."""
     from duizhao.web import create_app, server
 
@@ -60,4 +66,4 @@ def serve(host: str, port: int, query_timeout: float | None, site: Path) -> None
     base = app.extensions["duizhao"].base
     with server.listen(host, port) as listener:
         say(Message("cli.serving", site=site, address=server.address(listener), base=base), err=True)
-        server.run(app, listener)
+        server.run(app, listener, jobs)

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import pickle
-import subprocess
-import sys
 import threading
 import time
 import weakref
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
-
+from duizhao.child_process import Child
 from duizhao.graph.engine import Answer, Question, Rows
 from duizhao.messages import Message
 from duizhao.rdf.sparql import QueryError
@@ -28,7 +24,7 @@ class Pool:
         self._running = threading.BoundedSemaphore(size)
         # A waiting query holds a server thread, so only a few may wait.
         self._admitted = threading.BoundedSemaphore(threads_for(size))
-        self._idle: list[subprocess.Popen[bytes]] = []
+        self._idle: list[Child] = []
         self.close = weakref.finalize(self, _stop_all, self._idle)
 
     def ask(self, question: Question) -> Answer | Rows:
@@ -44,32 +40,27 @@ class Pool:
                 self._admitted.release()
         raise QueryError(Message("query.busy"), 503)
 
-    def _worker(self) -> subprocess.Popen[bytes]:
+    def _worker(self) -> Child:
         with suppress(IndexError):
-            while (worker := self._idle.pop()).poll() is not None:
-                _stop(worker)
+            while (worker := self._idle.pop()).process.poll() is not None:
+                worker.stop()
             return worker
-        # Not multiprocessing, which would import the host program's main module again.
-        command = [sys.executable, "-P", "-m", "duizhao.graph.worker", str(self.site)]
-        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        return Child("duizhao.graph.worker", str(self.site), quiet=True)
 
-    def _run(self, worker: subprocess.Popen[bytes], question: Question) -> Answer | Rows:
-        assert worker.stdin and worker.stdout
+    def _run(self, worker: Child, question: Question) -> Answer | Rows:
         done, stopped = threading.Event(), list[QueryError]()
         watcher = threading.Thread(target=self._watch, args=(worker, done, stopped), daemon=True)
         watcher.start()
         reply = None
         try:
-            with suppress(EOFError, OSError, pickle.UnpicklingError):
-                pickle.dump((question, self.timeout), worker.stdin)
-                worker.stdin.flush()
-                reply = pickle.load(worker.stdout)
+            with suppress(ChildProcessError):
+                reply = worker.ask(question, self.timeout)
         finally:
             done.set()
             watcher.join()
             # Memory that a large query took is not given back, and would count against the next.
-            if reply is None or stopped or (self.memory and _resident(worker) > self.memory / 2):
-                _stop(worker)
+            if reply is None or stopped or (self.memory and worker.memory() > self.memory / 2):
+                worker.stop()
             else:
                 self._idle.append(worker)
 
@@ -79,18 +70,18 @@ class Pool:
             raise reply
         raise stopped[0] if stopped else QueryError(Message("query.crashed"), 500)
 
-    def _watch(self, worker: subprocess.Popen[bytes], done: threading.Event, stopped: list[QueryError]) -> None:
+    def _watch(self, worker: Child, done: threading.Event, stopped: list[QueryError]) -> None:
         started = time.monotonic()
         while not done.wait(0.05):
             if error := self._limit_passed(worker, time.monotonic() - started):
                 stopped.append(error)
-                worker.kill()
+                worker.process.kill()
                 return
 
-    def _limit_passed(self, worker: subprocess.Popen[bytes], seconds: float) -> QueryError | None:
+    def _limit_passed(self, worker: Child, seconds: float) -> QueryError | None:
         if self.timeout and seconds > self.timeout:
             return QueryError(Message("query.timed-out", seconds=self.timeout), 504)
-        if self.memory and _resident(worker) > self.memory:
+        if self.memory and worker.memory() > self.memory:
             return QueryError(Message("query.out-of-memory", megabytes=self.memory >> 20), 422)
         return None
 
@@ -100,21 +91,6 @@ def threads_for(workers: int) -> int:
     return 4 * workers
 
 
-def _resident(worker: subprocess.Popen[bytes]) -> int:
-    try:
-        process = psutil.Process(worker.pid)
-        # On Windows a virtual environment's python.exe is a launcher with the real one as its child.
-        return sum(p.memory_info().rss for p in [process, *(process.children() if psutil.WINDOWS else [])])
-    except psutil.Error:
-        return 0
-
-
-def _stop(worker: subprocess.Popen[bytes]) -> None:
-    worker.kill()
-    with suppress(OSError), worker:  # closes the pipes and waits
-        pass
-
-
-def _stop_all(workers: list[subprocess.Popen[bytes]]) -> None:
+def _stop_all(workers: list[Child]) -> None:
     while workers:
-        _stop(workers.pop())
+        workers.pop().stop()

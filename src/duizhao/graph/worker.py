@@ -1,12 +1,12 @@
-"""A query worker: pickled questions in on stdin, answers out on stdout, until stdin closes."""
+"""A query worker, which answers its parent's questions from the site's graph."""
 
 import faulthandler
 import os
-import pickle
-import signal
 import sys
+from functools import partial
 from pathlib import Path
 
+from duizhao.child_process import answer_parent
 from duizhao.errors import DuizhaoError
 from duizhao.graph.engine import Answer, Graph, Question, Rows, answer
 from duizhao.graph.snapshots import Reader
@@ -26,32 +26,23 @@ def _graph(snapshots: Reader) -> Graph:
     return OutsideGraph(standing)
 
 
-def _reply(snapshots: Reader, question: Question) -> Answer | Rows | QueryError:
+def _reply(snapshots: Reader, question: Question, timeout: float | None) -> Answer | Rows | QueryError:
+    if timeout:  # in case the server, which would stop this query, has itself been killed
+        faulthandler.dump_traceback_later(timeout + 5, exit=True)
     try:
         return answer(_graph(snapshots), question)
     except QueryError as error:
         return error
     except (DuizhaoError, OSError):
         return QueryError(Message("query.unreadable"), 500)
+    finally:
+        faulthandler.cancel_dump_traceback_later()
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)  # pages and harvests come first
-
-    snapshots = Reader(Path(sys.argv[1]))
-    while True:
-        try:
-            question, timeout = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            return
-        if timeout:  # in case the server, which would stop this query, has itself been killed
-            faulthandler.dump_traceback_later(timeout + 5, exit=True)
-        reply = _reply(snapshots, question)
-        faulthandler.cancel_dump_traceback_later()
-        pickle.dump(reply, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+    answer_parent(partial(_reply, Reader(Path(sys.argv[1]))))
 
 
 if __name__ == "__main__":

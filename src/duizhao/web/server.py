@@ -14,6 +14,7 @@ from duizhao.errors import DuizhaoError
 from duizhao.graph.pool import threads_for
 from duizhao.messages import Message
 from duizhao.web.context import DUMPS
+from duizhao.web.page_workers import PageWorkers
 
 #: Seconds for which a client may take none of its answer. A dump holds a thread and a view of the ledger meanwhile.
 STALL = 30.0
@@ -65,17 +66,18 @@ def address(listener: socket.socket) -> str:
     return f"http://{host}:{port}/"
 
 
-def run(app: Flask, listener: socket.socket) -> None:
-    """Serve until interrupted or terminated."""
+def run(app: Flask, listener: socket.socket, jobs: int = 1) -> None:
+    """Serve until interrupted or terminated. With `jobs` above 1, that many processes may make the site's pages."""
     runtime = app.extensions["duizhao"]
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     # Queries and dumps can hold only so many threads; the rest are always free for records and harvests.
-    threads = threads_for(runtime.settings.query_workers) + DUMPS + 4
+    threads = threads_for(runtime.settings.query_workers) + DUMPS + max(4, 2 * jobs)
     limit = max(1 << 22, app.config["MAX_CONTENT_LENGTH"])
+    pages = PageWorkers(app, jobs) if jobs > 1 else None
     try:
         server = create_server(
-            app, sockets=[listener], threads=threads, ident="duizhao", max_request_body_size=limit,
+            pages or app, sockets=[listener], threads=threads, ident="duizhao", max_request_body_size=limit,
             connection_limit=400, asyncore_use_poll=True,
         )  # fmt: skip
         assert isinstance(server, BaseWSGIServer)
@@ -83,3 +85,5 @@ def run(app: Flask, listener: socket.socket) -> None:
         server.run()
     finally:
         runtime.pool.close()
+        if pages:
+            pages.close()
