@@ -2,10 +2,12 @@
 
 `&` intersects two and `bit_count()` counts one, each in microseconds for 100,000 records. Python has no quick way
 to set or list many bits, but reads and writes binary numerals quickly, so the functions here go by way of those.
+That takes time for every id up to the highest, so a set with few members, such as a name's records, goes another way.
 """
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count
 
@@ -13,10 +15,20 @@ RecordSet = int
 
 _ONE = ord("1")
 _FLAGS = bytes.maketrans(b"01", b"\0\1")
+#: A set is sparse if it holds under one in so many of the ids up to its highest.
+_SPARSE = 32
+_NOT_ZERO = re.compile(rb"[^\0]")
 
 
 def record_set(ids: Sequence[int]) -> RecordSet:
-    digits = bytearray(b"0") * (max(ids, default=0) + 1)
+    size = max(ids, default=0) + 1
+    if len(ids) * _SPARSE < size:
+        octets = bytearray(size // 8 + 1)
+        for number in ids:
+            octets[number >> 3] |= 1 << (number & 7)
+        return int.from_bytes(octets, "little")
+
+    digits = bytearray(b"0") * size
     for number in ids:
         digits[number] = _ONE
     return int(digits[::-1], 2)
@@ -28,7 +40,12 @@ def holds(records: RecordSet, number: int) -> bool:
 
 def members(records: RecordSet) -> Iterator[int]:
     """Return the ids in a set, lowest first."""
-    return compress(count(), flags(records))
+    size = records.bit_length()
+    if records.bit_count() * _SPARSE >= size:
+        return compress(count(), flags(records))
+    octets = records.to_bytes(size // 8 + 1, "little")
+    places = map(re.Match.start, _NOT_ZERO.finditer(octets))
+    return (8 * place + bit for place in places for bit in range(8) if octets[place] >> bit & 1)
 
 
 def among(records: RecordSet, ids: Iterable[int]) -> Iterator[int]:
