@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sqlite3
 import threading
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
@@ -14,7 +15,7 @@ from weakref import WeakKeyDictionary
 
 from duizhao.ledger.items import Item
 from duizhao.ledger.search.entry import NAME_FACETS, part_tag, tag
-from duizhao.ledger.search.listings import ORDERS, Box, Listings, count_labels, ids_from, matching
+from duizhao.ledger.search.listings import ORDERS, Box, Listings, count_labels, matching
 from duizhao.ledger.search.sets import RecordSet, among, members, record_set
 from duizhao.project import Project
 from duizhao.values.search_words import Phrase, Word, segmented, words_of
@@ -100,6 +101,8 @@ FACETS = ("project", "type", "decade", "language", "licence", "county", "townshi
 NAMES_COUNTED = 12
 #: In a larger result, the commonest names are picked from an even sample of this size. Their counts are still exact.
 _SAMPLE = 800
+#: So many of the records that share a name are weighed as related ones.
+_NEIGHBOURS = 40
 
 _listings: WeakKeyDictionary[object, Listings] = WeakKeyDictionary()
 _reading = threading.Lock()
@@ -252,22 +255,21 @@ def parts(view: View, whole: str, limit: int) -> Hits:
 def related(view: View, item: Item, limit: int, other_than: Sequence[int] = ()) -> list[Item]:
     """Return the records that share most of this one's creators, subjects and places. A rare name counts for more."""
     scores: dict[int, float] = defaultdict(float)
-    labels = count_labels(view.db, [item.id])
+    listings, labels = listings_of(view), count_labels(view.db, [item.id])
     for facet in NAME_FACETS:
         for label in islice(labels[facet], 8):
-            neighbours = _neighbours(view.db, tag(label, facet), item.id)
+            neighbours = _neighbours(listings.tagged(view.db, tag(label, facet)), item.id)
+            weight = 1 / math.sqrt(len(neighbours) or 1)
             for number in neighbours:
-                scores[number] += 1 / math.sqrt(len(neighbours))
+                scores[number] += weight
 
     others = [number for number in scores if number not in other_than]
     others.sort(key=lambda number: (-scores[number], abs(number - item.id)))
     return view.by_ids(others[:limit])
 
 
-def _neighbours(db: sqlite3.Connection, token: str, item_id: int) -> list[int]:
-    """Return other records with a tag. Of a great many, only those loaded just after or just before this one."""
-    after = ids_from(db, "SELECT rowid AS id FROM search(?) WHERE rowid > ? LIMIT 40", f'"{token}"', item_id)
-    if len(after) == 40:
-        return after
-    query = "SELECT rowid AS id FROM search(?) WHERE rowid < ? ORDER BY rowid DESC LIMIT ?"
-    return after + ids_from(db, query, f'"{token}"', item_id, 40 - len(after))
+def _neighbours(ids: Sequence[int], item_id: int) -> list[int]:
+    """Return the others among these ordered ids. Of a great many, only those just after or just before this one."""
+    after = ids[(end := bisect_right(ids, item_id)) : end + _NEIGHBOURS]
+    start = bisect_left(ids, item_id)
+    return [*after, *reversed(ids[max(0, start + len(after) - _NEIGHBOURS) : start])]
