@@ -57,13 +57,14 @@ def demo(port: int, site: Path | None) -> None:
 @opt.site
 def serve(host: str, port: int, query_timeout: float | None, jobs: int, site: Path) -> None:
     """Serve the site. Finished loads show without a restart."""
-    from duizhao.web import create_app, server
+    from duizhao.web import create_app, rendering, server
 
     app, folder = create_app(site, query_timeout=query_timeout), Site(site, progress=Console())
     if not folder.has_applied_settings():
         say(Message("cli.settings-not-applied"), err=True)
     folder.catch_up_store()
     base = app.extensions["duizhao"].base
+    rendering.collect_for_pages()
     with server.listen(host, port) as listener:
         say(Message("cli.serving", site=site, address=server.address(listener), base=base), err=True)
         server.run(app, listener, jobs)

@@ -130,15 +130,20 @@ def _in_order(
         yield batch, result()
 
 
-def _prepare_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
-    gc.set_threshold(200_000)  # a batch makes many tuples and almost no cycles
+def follow_parent() -> None:
+    """In a worker process, leave Ctrl-C to the parent, and end when the parent does, even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
-    def follow_parent() -> None:
+    def wait() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
+    threading.Thread(target=wait, daemon=True).start()
+
+
+def _prepare_worker() -> None:
+    follow_parent()
+    gc.set_threshold(200_000)  # a batch makes many tuples and almost no cycles
     import_module("pyshacl")  # the first batch will need it
     gc.freeze()  # so that no collection walks through its modules

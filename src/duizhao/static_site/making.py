@@ -27,13 +27,14 @@ from duizhao.ledger import recordings
 from duizhao.messages import Message
 from duizhao.model import Progress, to_json
 from duizhao.pipeline.intake.records import batched
-from duizhao.pipeline.workers import Workers
+from duizhao.pipeline.workers import Workers, follow_parent
 from duizhao.rdf.iris import manifest_url, page_url
 from duizhao.site import export
 from duizhao.static_site import host_rules, search_index
 from duizhao.static_site.addresses import Addresses, Links
 from duizhao.web import create_app
 from duizhao.web.context import catalogue
+from duizhao.web.rendering import collect_for_pages
 
 #: Fewer jobs than this are not worth starting processes for.
 _WORTHWHILE = 600
@@ -94,7 +95,9 @@ _makers: list[Maker] = []
 
 
 def _begin(chosen: Choices, addresses: Addresses, out: Path) -> None:
+    follow_parent()
     _makers.append(Maker(chosen, addresses, out))
+    collect_for_pages()
 
 
 def _do(jobs: list[Job]) -> list[int | None]:

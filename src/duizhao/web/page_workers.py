@@ -6,7 +6,6 @@ page of a record, a name or a search to a worker, which has the same app. No wor
 
 from __future__ import annotations
 
-import gc
 import io
 import sys
 import threading
@@ -23,6 +22,7 @@ from duizhao.child_process import Child, answer_parent
 from duizhao.errors import DuizhaoError
 from duizhao.web import create_app
 from duizhao.web.context import Runtime
+from duizhao.web.rendering import collect_for_pages
 
 #: These read the ledger and nothing else. What runs SPARQL stays with the server, which has the query workers.
 _PAGES = ("/doc/", "/about/", "/search")
@@ -119,7 +119,7 @@ def _answer(app: Flask, request: dict[str, str]) -> _Answer | None:
 def main() -> None:
     with suppress(DuizhaoError):  # the server goes on alone, and tells of a site that cannot be read
         app = create_app(sys.argv[1])
-        gc.freeze()  # so that no collection walks through the modules
+        collect_for_pages()
         answer_parent(partial(_answer, app))
 
 

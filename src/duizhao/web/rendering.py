@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Mapping
 from functools import cache, wraps
 from typing import Any, NamedTuple, ParamSpec
@@ -178,6 +179,12 @@ def configure(environment: Environment) -> None:
     environment.globals["static_site"] = _StaticSite()
 
 
+def collect_for_pages() -> None:
+    """Set the garbage collector for a process that does little but render pages, each of which leaves some cycles."""
+    gc.freeze()  # so that no collection walks through the modules
+    gc.set_threshold(5000)
+
+
 @cache
 def standalone() -> Environment:
     """Return the templates, for pages that are made outside a request."""
@@ -214,7 +221,7 @@ def remembered(view: Callable[P, Response]) -> Callable[P, Response]:
         pages, accept = _recent.setdefault(catalogue().state, {}), request.headers.get("Accept")
         key = request.path, request.query_string, accept, language(), runtime().settings, is_static()
         found = pages.pop(key, None)
-        response = _as_response(*found) if found else view(*arguments, **named)
+        response = _as_response(*found, language()) if found else view(*arguments, **named)
         if (found := found or g.pop("page", None)) and len(found.html) <= _LARGEST_KEPT:
             pages[key] = found
             for oldest in list(pages)[:-_RECENT_PAGES] if len(pages) > _RECENT_PAGES else ():
@@ -242,11 +249,10 @@ def page(template: str, status: int = 200, link: str = "", **values: Any) -> Res
     )
     if status == 200:
         g.page = _Page(html, link)
-    return _as_response(html, link, status)
+    return _as_response(html, link, chosen, status)
 
 
-def _as_response(html: str, link: str, status: int = 200) -> Response:
-    chosen = language()
+def _as_response(html: str, link: str, chosen: str, status: int = 200) -> Response:
     headers = [("Vary", "Accept, Accept-Language, Cookie"), ("Content-Language", chosen)]
     if link:
         headers.append(("Link", link))
