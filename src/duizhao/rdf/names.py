@@ -52,7 +52,12 @@ class Name(NamedTuple):
     label: str
 
     def iri(self, base: str) -> str:
-        return f"{base}{self.kind}/{quote(self.label, safe='')}"
+        return f"{base}{self.kind}/{_quoted(self.label)}"
+
+
+@lru_cache(maxsize=20_000)
+def _quoted(label: str) -> str:
+    return quote(label, safe="")
 
 
 @lru_cache(maxsize=8)
@@ -79,6 +84,7 @@ def mentioned(base: str, document: bytes) -> list[Name]:
     return [_name(path) for path in dict.fromkeys(_pattern(base).findall(document))]
 
 
+@lru_cache(maxsize=20_000)
 def parse(base: str, iri: str) -> Name | None:
     """Return the name that an IRI stands for, if it is one of the site's names."""
     kind, _, label = iri.removeprefix(base).partition("/")

@@ -9,6 +9,7 @@ import math
 import mimetypes
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -20,8 +21,8 @@ from duizhao.messages import CHINESE, ENGLISH, LANGUAGES, Message, phrase
 from duizhao.model import to_json
 from duizhao.project import Project
 from duizhao.project.fields import Field
-from duizhao.rdf.graph import RecordGraph
-from duizhao.rdf.iris import DCTERMS, key_of, manifest_url, page_url, project_iri, record_iri
+from duizhao.rdf import names
+from duizhao.rdf.iris import DCTERMS, key_of, manifest_url, page_url, project_iri
 from duizhao.rdf.pictures import MediaFile, Picture, pictures_of, recordings_of
 from duizhao.site.catalogue import Catalogue, Item, State
 from duizhao.web.context import catalogue, runtime
@@ -124,6 +125,11 @@ def _collection(project: Project, page: int = 0, total: int = 0) -> Json:
     return {"id": f"{project.base}iiif/{project.name}/{name}.json", "type": "Collection", "label": label}
 
 
+@lru_cache(maxsize=4096)
+def _label(project: Project, field: Field) -> Json:
+    return _in_both(project.vocabulary.label(field.term, language) for language in LANGUAGES)
+
+
 class _Manifest:
     def __init__(self, view: Catalogue, item: Item) -> None:
         self._view, self._item, self._project = view, item, view.state.projects[item.project]
@@ -141,8 +147,7 @@ class _Manifest:
     def as_json(self) -> Json:
         base, item, project = self._base, self._item, self._project
         record, files = RecordView(project, item), recordings_of(base, item.document)
-        graph = RecordGraph(base, record_iri(base, item.project, item.key), item.rdf)
-        licences = graph.links(f"{DCTERMS}license")
+        licences = [iri for iri in record.iris(f"{DCTERMS}license") if not names.parse(base, iri)]
         rights = _RIGHTS.fullmatch(licences[0]) if len(licences) == 1 else None
         statement = [project.definition.credit or project.definition.title, *item.dc.get("rights", ())]
 
@@ -152,7 +157,7 @@ class _Manifest:
         about = {
             "summary": self._texts([record.description]),
             "metadata": [
-                {"label": self._label(field), "value": self._texts(texts)}
+                {"label": _label(project, field), "value": self._texts(texts)}
                 for field, texts in record.fields()
                 if not field.link
             ],
@@ -167,20 +172,17 @@ class _Manifest:
             "rendering": [self._download(file) for file in files if not file.plays],
             "partOf": [_collection(project)],
         }
-        return self.as_reference() | _filled(about) | {"items": list(self._canvases(files, graph))}
+        return self.as_reference() | _filled(about) | {"items": list(self._canvases(files, record))}
 
     def _texts(self, texts: Iterable[str]) -> Json:
         return _filled({self._language: [_as_text(text) for text in dict.fromkeys(texts) if text]})
 
-    def _label(self, field: Field) -> Json:
-        return _in_both(self._project.vocabulary.label(field.term, language) for language in LANGUAGES)
-
-    def _canvases(self, files: list[MediaFile], graph: RecordGraph) -> Iterator[Json]:
+    def _canvases(self, files: list[MediaFile], record: RecordView) -> Iterator[Json]:
         """Sound and film come first, as on the record's page."""
         played = [file for file in files if file.plays]
         pictures = {picture.url: picture for picture in self._pictures}
         # The catalogue's playing time stands for a file on another host only if there is no doubt which is meant.
-        stated = [float(value.value) for value in graph.literals(f"{graph.core}seconds")]
+        stated = record.seconds if played else []
         guess = stated[0] if len(stated) == len(played) == 1 else 0
 
         bodies = [(_recording(file, guess), pictures.pop(file.poster, None)) for file in played]

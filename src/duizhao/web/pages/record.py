@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -95,8 +95,9 @@ class Statements:
         #: The archive's own fields in its order, if the page shows those first.
         self.own = [self._field(*column) for column in record.columns()] if record.has_own_layout else []
 
+    @cached_property
     def others(self) -> dict[str, list[Name]]:
-        """Return the names that stand in no value of the layout that is shown first, under their headings."""
+        """The names that stand in no value of the layout that is shown first, under their headings."""
         placed = {piece.name for line in self.own or self.dc.values() for value in line.values for piece in value}
         found = {}
         for heading, linked in self._relations.items():

@@ -82,6 +82,11 @@ def _fields_read(project: Project, rule_name: str) -> list[Field]:
     return project.fields_behind(term for rule in project.rules if rule.name == rule_name for term in rule.reads)
 
 
+@lru_cache(maxsize=4096)
+def _relation(predicate: str) -> str | None:
+    return RELATIONS.get(predicate.rpartition("/")[2].rpartition("#")[2])
+
+
 @lru_cache(maxsize=64)
 def _date_fields(project: Project) -> list[Field]:
     return [field for field in project.sources_of("date") if field.date]
@@ -104,12 +109,13 @@ class RecordView:
     def _own(self) -> dict[str, list[str]]:
         """Each predicate of the record itself, with its objects."""
         own: dict[str, list[str]] = defaultdict(list)
-        opening = f"<{self.iri}> <"
-        for line in self.document.split("\n"):
-            if line.startswith(opening):
-                predicate, _, value = line[len(opening) : -2].partition("> ")
-                own[predicate].append(value)
+        for rest in f"\n{self.document}".split(f"\n<{self.iri}> <")[1:]:
+            predicate, _, value = rest.partition("> ")
+            own[predicate].append(value.partition("\n")[0][:-2])
         return own
+
+    def iris(self, predicate: str) -> list[str]:
+        return [text_of(value) for value in self._own.get(predicate, ()) if is_iri(value)]
 
     def _links(self, predicate: str) -> list[str]:
         return [link for text in self._texts(self.iri, predicate) if (link := web_link(text))]
@@ -124,19 +130,24 @@ class RecordView:
     def pictures(self) -> list[Picture]:
         return [picture for picture in pictures_of(self.project.base, self.document) if web_link(picture.url)]
 
-    @property
+    @cached_property
     def page(self) -> str:
         """The record's page at its archive, if it has one."""
         return page_of(self.project.base, self.document)
 
-    @property
+    @cached_property
     def licences(self) -> list[str]:
         return self._links(f"{DCTERMS}license")
 
-    @property
+    @cached_property
     def wholes(self) -> list[str]:
         """The IRIs of the records that this one is part of. They may not be public."""
         return [iri for iri in self._texts(self.iri, f"{DCTERMS}isPartOf") if iri.startswith(f"{self.project.base}id/")]
+
+    @property
+    def seconds(self) -> list[float]:
+        """The playing times that the catalogue gives."""
+        return [float(text_of(value)) for value in self._own.get(f"{self._core}seconds", ()) if not is_iri(value)]
 
     @property
     def date(self) -> str:
@@ -216,10 +227,9 @@ class RecordView:
         """Each heading of RELATIONS → the names that the record links to in that way."""
         linked: dict[str, list[str]] = {heading: [] for heading in RELATIONS.values()}
         for predicate, values in self._own.items():
-            heading = RELATIONS.get(predicate.rpartition("/")[2].rpartition("#")[2])
-            if heading:
+            if heading := _relation(predicate):
                 linked[heading] += [text_of(value) for value in values if is_iri(value)]
-        return {heading: self._names(iris) for heading, iris in linked.items()}
+        return {heading: self._names(iris) if iris else [] for heading, iris in linked.items()}
 
     def roles_of(self, label: str) -> list[str]:
         """Return what a name is to this record: its roles as the record words them, or else headings of RELATIONS."""

@@ -100,9 +100,9 @@ def _marked(text: str, found: list[tuple[int, int]]) -> Markup:
     pieces, done = [], 0
     for start, end in found:
         start = max(start, done)
-        pieces += [escape(text[done:start]), Markup("<mark>{}</mark>").format(text[start:end])]
+        pieces.append(f"{escape(text[done:start])}<mark>{escape(text[start:end])}</mark>")
         done = end
-    return Markup().join([*pieces, text[done:]])
+    return Markup("".join([*pieces, escape(text[done:])]))
 
 
 PAGE = 20
