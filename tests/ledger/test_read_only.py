@@ -3,7 +3,9 @@
 import os
 import shutil
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 from support.gifts import Gifts, gift
 from support.samples import ROOT
@@ -18,10 +20,10 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-def served_read_only(site):
+def served_read_only(site, *options):
     for path in [site, *site.rglob("*")]:
         os.chown(path, 65534, 65534)
-    return serving([*AS_READER, *DUIZHAO, "serve", "--site", site])
+    return serving([*AS_READER, *DUIZHAO, "serve", "--site", site, *options])
 
 
 def titles(url):
@@ -59,3 +61,12 @@ def test_a_frozen_replica_of_the_first_format_is_served(site):
     with served_read_only(site) as server:
         assert b"<dc:title>" in fetch(f"{server.url}oai?verb=ListRecords&metadataPrefix=oai_dc").body
         assert b"true" in fetch(f"{server.url}sparql?query=ASK%7B?r+dc:title+?t%7D").body
+
+
+def test_such_a_replica_is_copied_once_however_many_ask(site):
+    with zipfile.ZipFile(ROOT / "tests" / "released" / "site.zip") as archive:
+        archive.extractall(site.parent)
+    with served_read_only(site, "--jobs", "2") as server, ThreadPoolExecutor(8) as clients:
+        pages = clients.map(fetch, [f"{server.url}search?q={number}" for number in range(80)])
+        assert {page.status for page in pages} == {200}
+        assert not psutil.Process(server.pid).children()

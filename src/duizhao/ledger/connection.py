@@ -145,6 +145,11 @@ def _migrate(db: sqlite3.Connection, site: Path) -> None:
         raise DuizhaoError(Message("ledger.not-migrated", site=site, reason=error)) from error
 
 
+def is_copied(site: Path) -> bool:
+    """Say whether this process reads the site from a migrated copy of its own."""
+    return (site / _FILE).resolve() in _copies
+
+
 def _migrated_copy(original: Connection, path: Path) -> Connection:
     """A read-only site in an old format is served from a temporary copy, made once for each state of it."""
     path, signature = path.resolve(), _signature(path)

@@ -20,6 +20,7 @@ from werkzeug.test import run_wsgi_app
 
 from duizhao.child_process import Child, answer_parent
 from duizhao.errors import DuizhaoError
+from duizhao.ledger import connection
 from duizhao.web import create_app
 from duizhao.web.context import Runtime
 from duizhao.web.rendering import collect_for_pages
@@ -36,8 +37,9 @@ class PageWorkers:
     """A WSGI app that answers just as `app` does, with up to `size` more processes. Close it when done."""
 
     def __init__(self, app: Flask, size: int) -> None:
-        self._app, self._size = app, size
+        self._app = app
         self._runtime: Runtime = app.extensions["duizhao"]
+        self._size = 0 if connection.is_copied(self._runtime.site) else size  # each would copy the whole ledger again
         self._lock = threading.Lock()
         #: How many pages are being made or waited for, and how many workers have been started and not lost.
         self._wanted = self._started = 0
