@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import hypothesis
 import pytest
 from support import samples
+from support.servers import visiting
 
 from duizhao import Site, create_app
 from duizhao.cli import run
@@ -78,7 +79,5 @@ def demo_site(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def demo(demo_site):
-    app = create_app(demo_site)
-    app.testing = True
-    yield app.test_client(use_cookies=False)
-    app.extensions["duizhao"].close()
+    with visiting(demo_site) as client:
+        yield client

@@ -1,4 +1,4 @@
-"""Real processes on loopback."""
+"""Sites and mocks that answer requests, most of them as real processes on loopback."""
 
 import http.client
 import re
@@ -12,7 +12,18 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
+from duizhao import create_app
+
 DUIZHAO = [sys.executable, "-m", "duizhao"]
+
+
+@contextmanager
+def visiting(site):
+    """A client of the site's app in this process, which keeps no cookies and so can be shared by tests."""
+    app = create_app(site)
+    app.testing = True
+    with closing(app.extensions["duizhao"]):
+        yield app.test_client(use_cookies=False)
 
 
 @contextmanager

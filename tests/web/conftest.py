@@ -1,7 +1,6 @@
 import pytest
 from support import album, museum
-
-from duizhao import create_app
+from support.servers import visiting
 
 
 @pytest.fixture(scope="session")
@@ -15,7 +14,5 @@ def museum_site(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def visitor(museum_site):
-    app = create_app(museum_site)
-    app.testing = True
-    yield app.test_client(use_cookies=False)
-    app.extensions["duizhao"].close()
+    with visiting(museum_site) as client:
+        yield client
