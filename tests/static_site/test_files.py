@@ -182,6 +182,12 @@ def test_fewer_forms_and_the_limits_of_hosts(cli, archive, tmp_path, monkeypatch
     assert "no form" in cli("export", "--to", "site", "--out", out, "--forms", "pdf").err
 
 
+@pytest.mark.parametrize(("forms", "linked"), [(["iiif", "ttl"], ["doc/p/P.ttl"]), (["iiif"], [])])
+def test_a_manifest_names_its_turtle_only_if_that_is_exported(archive, tmp_path, forms, linked):
+    archive.export_site(tmp_path / "out", forms=forms)
+    assert re.findall(r'/(doc/[^"]*)"', (tmp_path / "out/iiif/p/P/manifest.json").read_text("utf-8")) == linked
+
+
 def test_several_processes_write_the_same_files(archive, site, tmp_path, monkeypatch):
     monkeypatch.setattr(making, "_WORTHWHILE", 1)
     archive.export_site(tmp_path / "one")

@@ -163,7 +163,8 @@ class Contents:
 
     def _of(self, numbers: Iterable[int], *more: object) -> str:
         """Return the version of a file that shows these items."""
-        return _digest(self._version, [(number, self._live[number].digest) for number in numbers], more)
+        shown = hashlib.sha256(b"".join([b"%d %b" % (number, self._live[number].digest) for number in numbers]))
+        return _digest(self._version, shown.digest(), more)
 
     def _records(self) -> Iterator[Job]:
         addresses, base = self.addresses, self._state.base
@@ -172,7 +173,7 @@ class Contents:
         families, media, forms = _Families(), dict[str, None](), {}
         for project in self._state.projects:
             for item in self._view.published(project):
-                for whole in part_of.findall(item.document):
+                for whole in part_of.findall(item.document) if b"isPartOf>" in item.rdf else ():
                     families.join(item.id, by_iri.get(whole, item.id))
                 media |= dict.fromkeys(media_files(self._view, item) if b"/media/" in item.rdf else ())
                 forms[item.id] = [

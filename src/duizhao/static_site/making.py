@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import filecmp
 import io
-import json
 import multiprocessing
 import shutil
 import zipfile
@@ -15,7 +14,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 from urllib.parse import unquote
 
 from werkzeug.test import EnvironBuilder, run_wsgi_app
@@ -25,7 +24,7 @@ from duizhao.formats.record import PublicRecord
 from duizhao.formats.registry import DOCUMENTS
 from duizhao.ledger import recordings
 from duizhao.messages import Message
-from duizhao.model import Progress, to_json
+from duizhao.model import Progress
 from duizhao.pipeline.intake.records import batched
 from duizhao.pipeline.workers import Workers, follow_parent
 from duizhao.rdf.iris import manifest_url, page_url
@@ -143,10 +142,8 @@ class Maker:
         url, (file,) = job.subject, job.files
         if file.endswith(".html"):
             yield self._links.rewritten(self._text(url, "text/html"), url, file).encode()
-        elif file.startswith("iiif/"):
-            yield self._iiif(url)
-        elif file.startswith("sitemap"):
-            yield self._addresses.with_exported_urls(self._text(url)).encode()
+        elif file.startswith(("iiif/", "sitemap")):
+            yield self._with_urls(url)
         else:
             yield self._pieces(url)
 
@@ -167,23 +164,13 @@ class Maker:
             if file.startswith("id/"):
                 yield _embedding(self._links.rewritten(page, url, file, from_root=position > 0), graph.decode())
             elif file.startswith("iiif/"):
-                yield self._iiif(manifest_url("", item.project, item.key))
+                yield self._with_urls(manifest_url("", item.project, item.key))
             else:
                 yield graph if file.endswith(".jsonld") else _document(file.rpartition(".")[2], record)
 
-    def _iiif(self, url: str) -> bytes:
-        base = self._addresses.base
-
-        def is_exported(value: Any) -> bool:
-            link = value.get("id", "") if isinstance(value, dict) else ""
-            return not link.startswith(f"{base}doc/") or self._addresses.file(link.removeprefix(base)) is not None
-
-        def pruned(node: dict[str, Any]) -> dict[str, Any]:
-            if "seeAlso" in node:
-                node["seeAlso"] = list(filter(is_exported, node["seeAlso"]))
-            return {name: value for name, value in node.items() if value != [] or name != "seeAlso"}
-
-        return self._addresses.with_exported_urls(to_json(json.loads(self._text(url), object_hook=pruned))).encode()
+    def _with_urls(self, url: str) -> bytes:
+        """Return a document that gives whole addresses, with those of the export in it."""
+        return self._addresses.with_exported_urls(self._text(url)).encode()
 
     def _media(self, job: Job) -> Iterator[Content]:
         kept = self._chosen.site / recordings.FOLDER / job.subject.removeprefix("media/")

@@ -59,6 +59,8 @@ def text_of(cell: str) -> str:
 
 def error_in(cell: str) -> str | None:
     """Return the spreadsheet error that an uncleaned cell shows, whether a reader noted it or it was saved as text."""
+    if "#" not in cell and ":" not in cell and NOTE_MARK not in cell:  # most cells, so it is worth being quick
+        return None
     text = text_of(cell).strip()
     return text if _ERROR.fullmatch(text) else note_of(cell, "error")
 

@@ -100,6 +100,11 @@ def is_static() -> bool:
     return has_app_context() and bool(current_app.config.get("STATIC_SITE"))
 
 
+def has_form(form: str) -> bool:
+    """Say whether records come in this form, such as `ttl` or `iiif`. As plain files, they have only those chosen."""
+    return not is_static() or form in current_app.config.get("STATIC_FORMS", ())
+
+
 def catalogue() -> Catalogue:
     """Return the site as it was when this request first looked."""
     view: Catalogue | None = g.get("view")

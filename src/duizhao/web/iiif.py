@@ -25,7 +25,7 @@ from duizhao.rdf import names
 from duizhao.rdf.iris import DCTERMS, key_of, manifest_url, page_url, project_iri
 from duizhao.rdf.pictures import MediaFile, Picture, pictures_of, recordings_of
 from duizhao.site.catalogue import Catalogue, Item, State
-from duizhao.web.context import catalogue, runtime
+from duizhao.web.context import catalogue, has_form, runtime
 from duizhao.web.linked_data.records import published
 from duizhao.web.pages.record_view import RecordView
 from duizhao.web.responses import negotiate, send
@@ -154,6 +154,7 @@ class _Manifest:
         pages = [_web_page(page_url(base, item.project, item.key), {self._language: [record.title]})]
         if record.page:
             pages.append(_web_page(record.page, _wording("Go to the original record")))
+        turtle: Json = {"id": page_url(base, item.project, item.key, "ttl"), "type": "Dataset"}
         about = {
             "summary": self._texts([record.description]),
             "metadata": [
@@ -165,10 +166,7 @@ class _Manifest:
             "rights": f"http://{rights[1]}" if rights else "",
             "provider": [_provider(base)],
             "homepage": pages,
-            "seeAlso": [
-                {"id": page_url(base, item.project, item.key, "ttl"), "type": "Dataset"}
-                | {"label": {"none": ["Turtle"]}, "format": "text/turtle"}
-            ],
+            "seeAlso": [turtle | {"label": {"none": ["Turtle"]}, "format": "text/turtle"}] if has_form("ttl") else [],
             "rendering": [self._download(file) for file in files if not file.plays],
             "partOf": [_collection(project)],
         }

@@ -24,7 +24,7 @@ from duizhao.rdf.ntriples import language_of as language_of_term
 from duizhao.rdf.ntriples import text_of
 from duizhao.site.catalogue import State
 from duizhao.site.saved_questions import SLOT, SavedQuestion
-from duizhao.web.context import catalogue, is_static, runtime
+from duizhao.web.context import catalogue, has_form, is_static, runtime
 from duizhao.web.responses import local, send
 
 P = ParamSpec("P")
@@ -176,6 +176,7 @@ def configure(environment: Environment) -> None:
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.filters["number"] = "{:,}".format
     environment.globals["labels"] = LABELS
+    environment.globals["has_form"] = has_form
     environment.globals["static_site"] = _StaticSite()
 
 
