@@ -120,8 +120,9 @@ def screen(project: Project, record: Record, cells: Cells) -> Screening:
     if record.bar and not (screening.withheld and record.bar.question):
         screening.withheld, screening.in_doubt = True, False
         screening.findings.append(replace(record.bar, place=record.place, key=record.key))
-    if record.key and not screening.withheld:
-        _heed_signs(project, record, list(questions.signs_in(project, record, cells, screening.heeded)), screening)
+    may_be_public = record.key and not screening.withheld
+    if may_be_public and (found := list(questions.signs_in(project, record, cells, screening.heeded))):
+        _heed_signs(project, record, found, screening)
     return screening
 
 
