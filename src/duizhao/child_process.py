@@ -5,6 +5,7 @@ It does not use multiprocessing, which would import the host program's main modu
 
 from __future__ import annotations
 
+import os
 import pickle
 import signal
 import subprocess
@@ -57,5 +58,9 @@ def answer_parent(answer: Callable[..., object]) -> None:
             request = pickle.load(sys.stdin.buffer)
         except EOFError:
             return
-        pickle.dump(answer(*request), sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        reply = answer(*request)
+        try:
+            pickle.dump(reply, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+        except BrokenPipeError:
+            os._exit(0)  # the parent has been killed, and a usual exit would try to flush again
