@@ -217,6 +217,31 @@ def test_a_column_that_is_said_to_govern_passes_only_what_is_approved(site, tmp_
     assert keys(site) == ["A1"]
 
 
+def test_a_governing_column_asks_about_the_blanks_that_its_test_lets_through(site, tmp_path):
+    begin(site, table(tmp_path, "id¦title¦使用限制\nA1¦Kite¦無"))
+    Site(site).answer("p", governs={"使用限制": True})
+    Site(site).load("p", table(tmp_path, "id¦title¦使用限制\nA2¦ZQ¦\nA3¦Fan¦無"))
+    assert (keys(site), only_question(site).keys) == (["A1", "A3"], ["A2"])
+
+
+def test_a_renamed_column_governs_under_its_new_header(site, tmp_path):
+    begin(site, table(tmp_path, "id¦title¦級\nA1¦ZQ¦甲"))
+    Site(site).answer("p", renamed={"級": "類"})
+    Site(site).load("p", table(tmp_path, "id¦title¦類\nA1¦ZQ¦甲"))
+    Site(site).answer("p", governs={"類": True})
+    assert keys(site) == []
+
+
+@pytest.mark.parametrize(
+    ("governs", "problem"), [({"使用限製": True}, 'no column "使用限製"'), ({"使用限制": False}, "cannot be ignored")]
+)
+def test_a_word_on_a_column_that_would_change_nothing_is_refused(site, tmp_path, governs, problem):
+    begin(site, table(tmp_path, "id¦title¦使用限制\nA1¦Kite¦無"))
+    with pytest.raises(DuizhaoError, match=problem):
+        Site(site).answer("p", governs=governs)
+    assert not (site / "mappings/p/approved.toml").exists()
+
+
 def test_a_cautioned_header_can_be_approved(site):
     begin(site, PRIVACY / "rename2-1.csv")
     Site(site).load("p", PRIVACY / "rename2-2.csv")

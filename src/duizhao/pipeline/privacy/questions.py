@@ -283,10 +283,15 @@ def _cell_kind(project: Project, name: str, field: Field | None) -> signs.CellKi
     return "rights" if field in project.sources_of("rights") else "remark" if is_remark else "other"
 
 
+def name_of(field: Field) -> str:
+    """Return what questions and answers call a field's column."""
+    return field.name if len(field.column) > _LONGEST_HEADER and "[" in field.column else field.column
+
+
 def _name(column: Column, field: Field | None) -> str:
     """Return a column's name in questions, which is empty for a column that is duizhao's own."""
     if field:
-        return field.name if len(field.column) > _LONGEST_HEADER and "[" in field.column else field.column
+        return name_of(field)
     return "" if is_ours(column) or not (column.path and column.path[-1]) else column.name.removeprefix(JOINED)
 
 
@@ -317,7 +322,7 @@ def _levels(name: str) -> list[str]:
 
 def _watched(project: Project, position: int, column: Column, name: str, field: Field | None) -> Watched | None:
     role, definition = role_in(project, name), project.definition
-    if project.approvals.governs.get(normal(name)) is False:
+    if (is_declared := project.approvals.governs.get(normal(name))) is False:
         return None
     if field is None:
         if is_joined(column):  # it speaks for the row of the second table
@@ -332,7 +337,7 @@ def _watched(project: Project, position: int, column: Column, name: str, field: 
     withholding = [test for test in definition.withhold if test.field == field.name]
     guards = {test for other in project.fields for test in other.guards if test.field == field.name}
     tests: list[Condition] = [*withholding, *guards]
-    if any(test.test == "unless" for test in tests):
+    if not is_declared and any(test.test == "unless" for test in tests):
         return None  # whatever passes such a test is approved by it
     is_vague = role is None or role.kind == "watched" or not role.certain
     by_test_alone = is_vague and any(test.test == "is" for test in tests) and not definition.standard

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from duizhao.errors import DuizhaoError, nearest
 from duizhao.ledger import holds
 from duizhao.ledger.sources import Sources
 from duizhao.messages import Message
+from duizhao.pipeline.privacy.questions import name_of, seen
 from duizhao.project import Project
 from duizhao.project.approvals import ANSWERS, with_answers
 from duizhao.project.files import find, project_folder
@@ -38,8 +39,11 @@ def answer(
         if project is None:
             project_folder(run.site, name)  # which raises if there is no such project at all
 
-        tables = _tables_for_columns(project, governs, renamed)
         asked = {question.id: question for question in open_questions(Sources(writer.db, name))}
+        tables = _tables_for_renames(project, renamed)
+        for column, does in governs.items():
+            known = _governing(project, column, does, asked.values()) if project else column
+            tables.append({"column": known, "governs": does})
         for known_as, is_yes in answers.items():
             if known_as not in asked:
                 raise DuizhaoError(Message("review.no-question", id=known_as, project=name))
@@ -62,15 +66,34 @@ def answer(
         return result
 
 
-def _tables_for_columns(
-    project: Project | None, governs: Mapping[str, bool], renamed: Mapping[str, str]
-) -> list[dict[str, Any]]:
+def _tables_for_renames(project: Project | None, renamed: Mapping[str, str]) -> list[dict[str, Any]]:
     columns = [field.column for field in project.fields] if project else list(renamed)
     for old in renamed:
         if normal(old) not in map(normal, columns):
             raise DuizhaoError(Message("review.no-column", column=old, hint=nearest(old, columns)))
-    tables: list[dict[str, Any]] = [{"column": new, "same_as": old} for old, new in renamed.items()]
-    return tables + [{"column": column, "governs": does} for column, does in governs.items()]
+    return [{"column": new, "same_as": old} for old, new in renamed.items()]
+
+
+def _governing(project: Project, column: str, does: bool, asked: Iterable[Question]) -> str:
+    """Return the name under which to note whether a column governs access. Raise if that would change nothing."""
+    by_name = {
+        normal(name): field
+        for field in project.fields
+        for name in (field.name, *field.aliases, field.column)
+        if not field.source
+    }
+    field = by_name.get(normal(project.approvals.renamed.get(column, column)))
+    if field is None:
+        is_asked = any(normal(question.column) == normal(column) for question in asked)
+        if not (is_asked or seen(column) in project.approvals.precedents):
+            hint = nearest(column, [field.column for field in project.fields])
+            raise DuizhaoError(Message("review.no-column", column=column, hint=hint))
+        return column
+
+    tests = [*project.definition.withhold, *(test for other in project.fields for test in other.guards)]
+    if not does and any(test.ask and test.field == field.name for test in tests):
+        raise DuizhaoError(Message("review.tested-column", column=column, project=project.name))
+    return name_of(field)
 
 
 def _settle(writer: Writer, name: str, question: Question, is_yes: bool) -> list[dict[str, Any]]:
