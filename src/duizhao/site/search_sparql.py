@@ -139,7 +139,7 @@ class _Writer:
         if facet == "has":
             return [f"?record dc:{value} [] ." if value in ELEMENTS else _NOTHING]
         if facet == "picture":
-            self.exclusions += [f"MINUS {{ ?record {_PICTURE} [] }}"] if value == "no" else []
+            self.exclusions += [f"MINUS {{ ?record {term} [] }}" for term in _PICTURE.split("|") if value == "no"]
             return {"yes": [f"?record {_PICTURE} [] ."], "no": []}.get(value, [_NOTHING])
         if facet == "decade":
             is_decade = re.fullmatch("0|-?[1-9][0-9]{0,2}0", value)
