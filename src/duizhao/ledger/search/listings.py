@@ -27,8 +27,6 @@ ORDERS = {
     "newest": "id DESC",
 }
 _SETS_REMEMBERED = 500
-#: A name with no more records than this is seldom asked for, and keeping it would cost more than its ids.
-_FEW = 10
 #: How many fields that are not facets stay in memory. Each may hold a text for every record.
 _FIELDS_REMEMBERED = 8
 _FACET_SETS = """
@@ -108,7 +106,6 @@ class Listings:
         self.facets = _facets(db) | {"decade": _decades(self._spans)}
         self._orders: dict[str, Sequence[int]] = {}
         self._found: dict[tuple[str, str], RecordSet] = {}
-        self._tagged: dict[str, Sequence[int]] = {}
         self._columns: dict[str, Column] = {}
         self._reading = threading.Lock()
 
@@ -143,13 +140,6 @@ class Listings:
                 self._found.clear()
             self._found[facet, value] = found
         return found
-
-    def tagged(self, db: sqlite3.Connection, token: str) -> Sequence[int]:
-        """Return the ids of the records that have a tag, in order. Those of a name that several share are kept."""
-        ids = self._tagged.get(token) or array("I", sorted(matching(db, f'"{token}"')))
-        if len(ids) > _FEW:
-            self._tagged[token] = ids
-        return ids
 
     def column(self, db: sqlite3.Connection, name: str) -> Column:
         """Return every record's values in a facet or a field. Those of `point` are written `latitude,longitude`."""

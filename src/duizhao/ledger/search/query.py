@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sqlite3
 import threading
+from array import array
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -103,8 +104,11 @@ NAMES_COUNTED = 12
 _SAMPLE = 800
 #: So many of the records that share a name are weighed as related ones.
 _NEIGHBOURS = 40
+#: A name with no more records than this is seldom asked for, so its ids are not kept.
+_FEW = 10
 
 _listings: WeakKeyDictionary[object, Listings] = WeakKeyDictionary()
+_tags: WeakKeyDictionary[object, dict[str, Sequence[int]]] = WeakKeyDictionary()
 _reading = threading.Lock()
 
 
@@ -255,10 +259,10 @@ def parts(view: View, whole: str, limit: int) -> Hits:
 def related(view: View, item: Item, limit: int, other_than: Sequence[int] = ()) -> list[Item]:
     """Return the records that share most of this one's creators, subjects and places. A rare name counts for more."""
     scores: dict[int, float] = defaultdict(float)
-    listings, labels = listings_of(view), count_labels(view.db, [item.id])
+    labels = count_labels(view.db, [item.id])
     for facet in NAME_FACETS:
         for label in islice(labels[facet], 8):
-            neighbours = _neighbours(listings.tagged(view.db, tag(label, facet)), item.id)
+            neighbours = _neighbours(_tagged(view, tag(label, facet)), item.id)
             weight = 1 / math.sqrt(len(neighbours) or 1)
             for number in neighbours:
                 scores[number] += weight
@@ -266,6 +270,15 @@ def related(view: View, item: Item, limit: int, other_than: Sequence[int] = ()) 
     others = [number for number in scores if number not in other_than]
     others.sort(key=lambda number: (-scores[number], abs(number - item.id)))
     return view.by_ids(others[:limit])
+
+
+def _tagged(view: View, token: str) -> Sequence[int]:
+    """Return the ids of the records that have a tag, in order. They are kept until the next commit."""
+    known = _tags.setdefault(view.state, {})
+    ids = known.get(token) or array("I", sorted(matching(view.db, f'"{token}"')))
+    if len(ids) > _FEW:
+        known[token] = ids
+    return ids
 
 
 def _neighbours(ids: Sequence[int], item_id: int) -> list[int]:
