@@ -32,7 +32,7 @@ def main() -> None:
     parser.add_argument("--parts", nargs="*", choices=PARTS, default=list(PARTS)[:-1], help="default: all but million")
     parser.add_argument("--work", type=Path, default=Path(__file__).parent / ".work", help="scratch and results")
     parser.add_argument("--against", metavar="COMMIT", default="", help="also measure this commit, in turn with ours")
-    parser.add_argument("--rounds", type=int, default=3, help="how often to repeat the shorter work")
+    parser.add_argument("--rounds", type=int, default=3, help="how often to repeat what is compared")
     arguments = parser.parse_args()
 
     # pip compiles the peers, so we must not start from source each time.

@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from benchmarks import questions
-from benchmarks.bench import Bench, megabytes
-from benchmarks.measure import Milestone
+from benchmarks.bench import Bench, Build, megabytes
+from benchmarks.measure import Cost, Milestone, median
 from benchmarks.results import Row, compared
 
 
 def embedded(bench: Bench) -> Iterator[Row]:
-    sites, served, whole = [bench.site(build) for build in bench.builds], [], []
-    for build, site in zip(bench.builds, sites, strict=True):
-        commit = Milestone(partial(_is_served, site))
-        whole.append(bench.first_load(build, site, milestone=commit))
-        served.append(commit.cost or whole[-1])
-    yield bench.row("First `load`, until its records are served", served)
+    sites = [bench.site(build) for build in bench.builds]
+    served: dict[Build, list[Cost]] = defaultdict(list)
+
+    def first_load(build: Build) -> Cost:
+        commit = Milestone(partial(_is_served, bench.site(build)))
+        cost = bench.first_load(build, bench.site(build), milestone=commit)
+        served[build].append(commit.cost or cost)
+        return cost
+
+    whole = bench.each_build(first_load)
+    yield bench.row("First `load`, until its records are served", list(map(median, served.values())))
     yield bench.row("First `load`, to its end", whole)
     yield bench.amounts("Its memory", "MB", [cost.megabytes for cost in whole])
     yield bench.amounts("The graph", "MB", [megabytes(site / "snapshots") for site in sites])

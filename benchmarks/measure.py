@@ -8,7 +8,7 @@ import statistics
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -84,4 +84,8 @@ def cpu_of(pid: int) -> float:
 def in_turn(rounds: int, *timings: Callable[[], Cost]) -> list[Cost]:
     """Return the median cost of each. They take turns, so that a slow spell of the machine falls on all alike."""
     results = [[timing() for timing in timings] for _ in range(rounds)]
-    return [Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in zip(*results, strict=True)]
+    return list(map(median, zip(*results, strict=True)))
+
+
+def median(costs: Iterable[Cost]) -> Cost:
+    return Cost(*map(statistics.median, zip(*costs, strict=True)))
