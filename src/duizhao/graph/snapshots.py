@@ -29,6 +29,8 @@ _SMALL = 2_000_000
 #: Chunks loaded at once. Oxigraph gives a chunk of this size one core.
 _LOADERS = 2
 
+#: Stands in the ledger for a snapshot's name, between a very large first load's commit and the writing of its graph.
+OWED = "owed"
 #: A graph's IRI, and N-Triples.
 Addition = tuple[str, bytes]
 
@@ -54,6 +56,8 @@ class Reader:
     def current(self) -> Store:
         while (name := connection.peek(self.site, "snapshot")) != self._name:
             self.let_go()
+            if name == OWED:
+                raise sparql.QueryError(Message("query.unwritten"), 503)
             self._lease = FileLock(self.site / "snapshots" / f"{name}.{secrets.token_hex(6)}.lease")
             with suppress(OSError):  # read-only storage, where nothing is cleared either
                 self._lease.acquire()

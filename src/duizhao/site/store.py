@@ -11,7 +11,7 @@ from pathlib import Path
 import tomlkit
 
 from duizhao.errors import DuizhaoError, storage_errors
-from duizhao.ledger import connection, outbox, state
+from duizhao.ledger import connection, outbox
 from duizhao.messages import Message
 from duizhao.model import Progress
 from duizhao.project.tomlfile import read_text
@@ -36,7 +36,7 @@ def move(site: Path, addresses: Mapping[str, str] | None, progress: Progress, ta
             if writer.adopt_store():
                 writer.commit_alone()
         with closing(connection.connect(site, write=True)) as db:
-            graph.bring_into_step(db, progress, take_over)
+            graph.bring_into_step(site, db, progress, take_over)
     return str(Settings.read(site).store.get("query_url", ""))
 
 
@@ -58,17 +58,16 @@ def _write_settings(site: Path, addresses: Mapping[str, str]) -> None:
 
 
 def is_behind(site: Path) -> bool:
-    """Return whether the site has an outside store, and the ledger knows that it owes it something."""
+    """Return whether the ledger knows that it owes the site's graph something, wherever that is."""
     with storage_errors(site), closing(connection.connect(site)) as db:
-        standing = outbox.standing(db)
-        return bool(standing and standing.addresses and not standing.has(state.last_commit(db).id))
+        return graph.is_behind(db)
 
 
 def catch_up_if_free(site: Path, progress: Progress) -> None:
     """This is for the commands that only read. They leave the store alone if the site is read-only or being written."""
     if os.access(site, os.W_OK):
         with suppress(DuizhaoError), locked(site), closing(connection.connect(site, write=True)) as db:
-            graph.catch_up(db, progress)
+            graph.catch_up(site, db, progress)
 
 
 def catch_up_meanwhile(site: Path, progress: Progress) -> None:

@@ -170,6 +170,41 @@ def test_a_large_load_is_public_before_it_is_compacted_and_stays_so_if_that_fail
     assert len([path for path in (site / "snapshots").iterdir() if path.is_dir()]) == 1
 
 
+def test_only_a_very_large_first_load_is_served_before_its_graph_is_written(site, load, browse, monkeypatch):
+    monkeypatch.setattr(graph, "_AT_ONCE", range(1))
+    monkeypatch.setattr(graph, "_MANY", 2)
+    seen = []
+
+    class Meanwhile(Progress):
+        def start(self, stage, total=None):
+            if stage.code in ("site.writing-graph", "site.compacting"):
+                paths = ["/doc/lanyang/A.html", "/doc/lanyang/D.html", "/sparql?query=ASK{}"]
+                seen.append([browse().get(path).status_code for path in paths])
+
+    for keys in ("ABC", "D"):
+        Site(site, progress=Meanwhile()).load("lanyang", write(site.parent / "in.csv", map(costume, keys)))
+    assert seen == [[200, 404, 503], [200, 404, 200], [200, 404, 200]]
+    assert public(site)
+
+
+@pytest.mark.parametrize(
+    "command", [["store"], ["query", "ASK {}"], ["compact"], ["rebuild"], ["hold", "lanyang", "B", "--reason", "asked"]]
+)
+def test_a_first_graph_that_could_not_be_written_is_made_by_the_next_command(cli, site, tmp_path, command):
+    def fail(*_):
+        raise OSError("No space left on device")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(graph, "_AT_ONCE", range(1))
+        patch.setattr(graph.snapshots, "_add", fail)
+        said = cli("load", "lanyang", write(tmp_path / "in.csv", map(costume, "AB")))
+    assert ("2 added" in said.out, "No space left" in said.err) == (True, True)
+
+    assert cli(*command).status == 0
+    assert "lanyang/A>" in str(public(site))
+    assert len([path for path in (site / "snapshots").iterdir() if path.is_dir()]) == 1
+
+
 def test_a_graph_that_is_written_at_once_is_the_same_and_is_not_merged(site, load, monkeypatch):
     load(costume("A"), costume("B .\n<x> ."), costume("C"))
     before = set(Reader(site).current())

@@ -1,7 +1,8 @@
 """Bringing the graph into line with the ledger.
 
 An embedded graph's next snapshot is written before the commit that names it. An outside store follows after the
-commit: see store_sync.py. Merging a snapshot's files changes no answer, so that too comes after the commit.
+commit: see store_sync.py. So does the graph of a very large first load, since there is no earlier one that could
+answer wrongly meanwhile. Merging a snapshot's files changes no answer, so that too comes after the commit.
 """
 
 from __future__ import annotations
@@ -54,10 +55,10 @@ def adopt(db: sqlite3.Connection, addresses: Mapping[str, Any]) -> bool:
     return True
 
 
-def prepare(site: Path, db: sqlite3.Connection, commit: int, afresh: bool, progress: Progress) -> bool:
+def prepare(site: Path, db: sqlite3.Connection, commit: int, afresh: bool, is_first: bool, progress: Progress) -> bool:
     """Do what must be committed along with the records, from nothing if `afresh` is set.
 
-    Returns whether the graph should be compacted after the commit.
+    `is_first` says that the site has never had a record. Returns whether to compact the graph after the commit.
     """
     links_before = connection.peek(site, "authorities")  # as last committed
     lost_links = less(links_before.encode(), state.value(db, "authorities").encode())
@@ -65,6 +66,9 @@ def prepare(site: Path, db: sqlite3.Connection, commit: int, afresh: bool, progr
     standing = outbox.standing(db)
     if standing and standing.addresses:
         _note_removals(db, standing, losses(db, commit, lost_links), afresh)
+        return False
+    if is_first and items.count_triples(db) >= _AT_ONCE.stop:
+        state.set_value(db, "snapshot", snapshots.OWED)
         return False
     return _write_snapshot(site, db, commit, afresh, lost_links, progress)
 
@@ -90,10 +94,10 @@ def try_to_compact(site: Path, db: sqlite3.Connection, progress: Progress) -> No
         raise
 
 
-def catch_up(db: sqlite3.Connection, progress: Progress) -> None:
+def catch_up(site: Path, db: sqlite3.Connection, progress: Progress) -> None:
     """After a commit, which a store's failure cannot take back. So that is only noted."""
     try:
-        bring_into_step(db, progress)
+        bring_into_step(site, db, progress)
     except DuizhaoError as error:
         progress.note(Message("store.behind", problem=error.message))
     except KeyboardInterrupt:
@@ -101,13 +105,35 @@ def catch_up(db: sqlite3.Connection, progress: Progress) -> None:
         raise
 
 
-def bring_into_step(db: sqlite3.Connection, progress: Progress, take_over: bool = False) -> None:
-    """Raises DuizhaoError if the site has an outside store, and it stays behind."""
+def is_behind(db: sqlite3.Connection) -> bool:
+    """Say whether the ledger knows that it owes the graph something."""
+    standing = outbox.standing(db)
+    if standing and standing.addresses:
+        return not standing.has(state.last_commit(db).id)
+    return state.value(db, "snapshot") == snapshots.OWED
+
+
+def bring_into_step(site: Path, db: sqlite3.Connection, progress: Progress, take_over: bool = False) -> None:
+    """Give the graph what it is owed. The caller has no transaction open. Raises DuizhaoError if it stays behind."""
+    if state.value(db, "snapshot") == snapshots.OWED:
+        _write_owed(site, db, progress)
+
     standing = outbox.standing(db)
     if standing and (standing.addresses or standing.left):
         from duizhao.site.write.store_sync import follow  # only now, as it imports httpx
 
         follow(db, standing, progress, take_over)
+
+
+def _write_owed(site: Path, db: sqlite3.Connection, progress: Progress) -> None:
+    tidy(site)  # a try that was killed may have filled the disk
+    try:
+        if _write_snapshot(site, db, state.last_commit(db).id, True, b"", progress):
+            try_to_compact(site, db, progress)
+    except (OSError, RuntimeError, sqlite3.Error) as error:
+        raise DuizhaoError(Message("site.graph-unwritten", site=site, reason=error)) from error
+    finally:
+        tidy(site)
 
 
 def _note_removals(db: sqlite3.Connection, standing: Standing, lost: Iterator[Loss], afresh: bool) -> None:
@@ -130,8 +156,8 @@ def _write_snapshot(
     current, name, total = state.value(db, "snapshot"), _new_name(commit), items.count_live(db)
 
     # Removing a triple costs several times as much as loading one.
-    many_removals = items.count_retracted(db) > max(1000, total / 3)
-    afresh = afresh or not current or many_removals or not snapshots.copy(site, current, name)
+    afresh = afresh or not current or items.count_retracted(db) > max(1000, total / 3)
+    afresh = afresh or not snapshots.copy(site, current, name)
     touched = total if afresh else items.count_changed(db, commit)
     at_once = afresh and items.count_triples(db) in _AT_ONCE
 

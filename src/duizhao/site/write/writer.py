@@ -92,7 +92,7 @@ class Writer:
         )
         #: Whether to build the graph from nothing rather than change a copy.
         self.afresh = state.set_value(db, "graph_outdated", "")
-        self._last = state.last_commit(db)
+        self._last, self._was_empty = state.last_commit(db), not items.last_id(db)
         #: Whether something public has changed besides records.
         self._restate = False
         self._compacting_is_due = False
@@ -182,12 +182,12 @@ class Writer:
 
     def commit(self, compact: bool = False) -> None:
         self.commit_alone(compact)
-        graph.catch_up(self.db, self.progress)
+        graph.catch_up(self.site, self.db, self.progress)
 
     def commit_alone(self, compact: bool = False) -> None:
         """Commit, and then compact the embedded graph if that is due or asked for.
 
-        An outside store, if there is one, is left to be caught up.
+        An outside store, or the graph of a very large first load, is left to be caught up.
         """
         if relinked := self.relink():
             self.progress.note(Message("names.relinked", count=relinked))
@@ -219,7 +219,7 @@ class Writer:
         db, commit, index = self.db, self.publisher.commit, self.publisher.index
         self.publisher.count_names()
         names.restate(db, self.spellings.statements(self.settings.base_url))
-        self._compacting_is_due = graph.prepare(self.site, db, commit, self.afresh, self.progress)
+        self._compacting_is_due = graph.prepare(self.site, db, commit, self.afresh, self._was_empty, self.progress)
         index.bring_up_to_date()
         stored_names.drop_unused(db)
 
