@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable, Mapping
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from typing import Any, NamedTuple, ParamSpec
 from urllib.parse import urlencode
 from weakref import WeakKeyDictionary
@@ -243,7 +243,7 @@ def page(template: str, status: int = 200, link: str = "", **values: Any) -> Res
         root=root,
         live=True,
         here=here,
-        local=local,
+        local=partial(local, base=state.base),
         page_url=page_url,
         name_url=lambda kind, label, extension="html": f"{Name(kind, label).iri(root + 'about/')}.{extension}",
         **values,

@@ -118,9 +118,9 @@ def former_iris(*iris: str) -> str:
     return "".join(same_as(iri, base, former) for iri in iris if iri.startswith(base))
 
 
-def local(url: str) -> str:
-    """Return a URL under the base as a path, which works at whatever address the site was reached."""
-    base = catalogue().state.base
+def local(url: str, base: str = "") -> str:
+    """Return a URL under the site's base as a path, which works at whatever address the site was reached."""
+    base = base or catalogue().state.base
     return urlsplit(base).path + url[len(base) :] if url.startswith(base) else url
 
 

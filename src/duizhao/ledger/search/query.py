@@ -267,9 +267,12 @@ def related(view: View, item: Item, limit: int, other_than: Sequence[int] = ()) 
             for number in neighbours:
                 scores[number] += weight
 
-    others = [number for number in scores if number not in other_than]
-    others.sort(key=lambda number: (-scores[number], abs(number - item.id)))
-    return view.by_ids(others[:limit])
+    for number in other_than:
+        scores.pop(number, None)
+    least = min(sorted(scores.values())[-limit:], default=0)
+    best = [number for number, score in scores.items() if score >= least]
+    best.sort(key=lambda number: (-scores[number], abs(number - item.id)))
+    return view.by_ids(best[:limit])
 
 
 def _tagged(view: View, token: str) -> Sequence[int]:
