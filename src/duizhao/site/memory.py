@@ -111,8 +111,8 @@ def _released(sources: Sources, old: Project, new: Project) -> set[str]:
 
     The edit approves them, and its own review names what it discloses.
     """
-    kept = {(test.field, test.test, test.words, test.empty) for test in _tests(new)}
-    dropped = [test for test in _tests(old) if (test.field, test.test, test.words, test.empty) not in kept]
+    kept = {(test.field, test.test, test.words, test.empty) for test in tests_of(new)}
+    dropped = [test for test in tests_of(old) if (test.field, test.test, test.words, test.empty) not in kept]
     digests: set[str] = set()
     for row in sources.latest() if dropped else ():
         cells = Cells(old, row.record)
@@ -124,13 +124,14 @@ def _released(sources: Sources, old: Project, new: Project) -> set[str]:
     return digests
 
 
-def _tests(project: Project) -> list[Condition]:
+def tests_of(project: Project) -> list[Condition]:
+    """Return every privacy test of a project, whether it withholds a record or hides a field."""
     return [*project.definition.withhold, *(guard for field in project.fields for guard in field.guards)]
 
 
 def _still_asks(project: Project, dropped: Condition) -> bool:
     """Say whether a dropped test's field has another that asks, which would take an approval for an answer."""
-    return any(test.field == dropped.field and test.ask for test in _tests(project))
+    return any(test.field == dropped.field and test.ask for test in tests_of(project))
 
 
 class SiteMemory(Memory):

@@ -18,6 +18,7 @@ from duizhao.project.files import find, project_folder
 from duizhao.project.headers import normal
 from duizhao.project.tomlfile import read_text
 from duizhao.site import questions
+from duizhao.site.memory import tests_of
 from duizhao.site.questions import Question
 from duizhao.site.write.changes import LoadResult
 from duizhao.site.write.operations import close_history
@@ -90,8 +91,7 @@ def _governing(project: Project, column: str, does: bool, asked: Iterable[Questi
             raise DuizhaoError(Message("review.no-column", column=column, hint=hint))
         return column
 
-    tests = [*project.definition.withhold, *(test for other in project.fields for test in other.guards)]
-    if not does and any(test.ask and test.field == field.name for test in tests):
+    if not does and any(test.ask and test.field == field.name for test in tests_of(project)):
         raise DuizhaoError(Message("review.tested-column", column=column, project=project.name))
     return name_of(field)
 
